@@ -1,0 +1,89 @@
+"""Network-flow algorithms on arrays, with gains and equal-flow groups.
+
+Names are imported on first use, so that a program loads only the algorithms that it runs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from solvers._balanced.balanced import BalancedFlow, max_balanced_flow
+    from solvers._certificate import certify
+    from solvers._compiled import on_compile
+    from solvers._compromise.compromise import Compromise, compromise
+    from solvers._constrained.constrained import ConstrainedSolution, constrained
+    from solvers._equalflow.curve import CostCurve, cost_curve
+    from solvers._errors import Infeasible, SolverError, Unbounded, Uncertified, Unsupported
+    from solvers._frontier.frontier import Frontier, frontier
+    from solvers._graphs import from_networkx, to_networkx
+    from solvers._mincost.lexicographic import Lexicographic
+    from solvers._mincost.solve import METHODS, solve
+    from solvers._network import OUTSIDE, Network
+    from solvers._solution import Solution
+
+__all__ = [
+    "METHODS",
+    "OUTSIDE",
+    "BalancedFlow",
+    "Compromise",
+    "ConstrainedSolution",
+    "CostCurve",
+    "Frontier",
+    "Infeasible",
+    "Lexicographic",
+    "Network",
+    "Solution",
+    "SolverError",
+    "Unbounded",
+    "Uncertified",
+    "Unsupported",
+    "certify",
+    "compromise",
+    "constrained",
+    "cost_curve",
+    "from_networkx",
+    "frontier",
+    "max_balanced_flow",
+    "on_compile",
+    "solve",
+    "to_networkx",
+]
+
+_HOMES = {
+    "BalancedFlow": "solvers._balanced.balanced",
+    "Compromise": "solvers._compromise.compromise",
+    "ConstrainedSolution": "solvers._constrained.constrained",
+    "CostCurve": "solvers._equalflow.curve",
+    "Frontier": "solvers._frontier.frontier",
+    "Infeasible": "solvers._errors",
+    "Lexicographic": "solvers._mincost.lexicographic",
+    "METHODS": "solvers._mincost.solve",
+    "Network": "solvers._network",
+    "OUTSIDE": "solvers._network",
+    "Solution": "solvers._solution",
+    "SolverError": "solvers._errors",
+    "Unbounded": "solvers._errors",
+    "Uncertified": "solvers._errors",
+    "Unsupported": "solvers._errors",
+    "certify": "solvers._certificate",
+    "compromise": "solvers._compromise.compromise",
+    "constrained": "solvers._constrained.constrained",
+    "cost_curve": "solvers._equalflow.curve",
+    "from_networkx": "solvers._graphs",
+    "frontier": "solvers._frontier.frontier",
+    "max_balanced_flow": "solvers._balanced.balanced",
+    "on_compile": "solvers._compiled",
+    "solve": "solvers._mincost.solve",
+    "to_networkx": "solvers._graphs",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'solvers' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(_HOMES[name]), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

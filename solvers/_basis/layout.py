@@ -1,0 +1,100 @@
+"""How a basis is held in memory.
+
+The basic arcs form a forest in which a node owns the arc to its parent. Each tree ends in one of
+three ways. It hangs from the ground, which stands for the outside. Or its root owns an arc back
+into the same tree, closing a cycle whose gain is not 1. Or it floats: its root owns nothing. As
+many trees float as there are basic levels, and a small dense system ties the two together. With
+one group and no gains this is the two-tree of Ahuja, Orlin, Sechi and Zuddas, section 2.2.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers._arrays import Floats, Ints, Records
+
+NONE = -1
+
+# How a node is held.
+HANGING, CYCLE_ROOT, FLOATING_ROOT, GROUND = 0, 1, 2, 3
+
+# The state of a column. At a bound, it is the direction in which the column can move.
+AT_UPPER, IDLE, AT_LOWER, BETWEEN = -1, 0, 1, 2
+
+#: A node's potential is `offset + factor * (its parent's)`, and an amount left at it reaches the parent
+#: times `factor`. In a floating tree the true potential is `potential + weight * lift[slot]`, so that a
+#: whole tree is repriced by changing one number. Other nodes have slot 0, which is never lifted.
+NODE = np.dtype(
+    [(name, np.int32) for name in ("parent", "arc", "child", "next", "previous", "depth", "slot", "kind")]
+    + [(name, np.float64) for name in ("offset", "factor", "potential", "weight")],
+    align=True,
+)
+ARC = np.dtype([("tail", np.int32), ("head", np.int32), ("gain", np.float64), ("cost", np.float64)], align=True)
+FLOW = np.dtype([(name, np.float64) for name in ("value", "lower", "upper")], align=True)
+
+#: One basic column's part in a pivot: the node that owns it, the amount that it passes on, its own
+#: change for each unit of the step, and the room that it has in that direction.
+MOVE = np.dtype(
+    [("node", np.int32), ("column", np.int32), ("amount", np.float64), ("change", np.float64), ("room", np.float64)],
+    align=True,
+)
+
+TALLY = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            "arcs",  # columns that are real arcs; one artificial arc a node follows, and then the levels
+            "first_level",
+            "floating",  # trees that float, and levels that are basic
+            "coupling_changed",
+            "moves",
+            "cursor",
+            "block",
+            "pivots",
+            "level_pivots",
+            "stalled",  # pivots in a row that moved nothing
+            "random",
+            "levels_held",
+            "entering",
+        )
+    ]
+    + [("overshoot", np.float64), ("cost_noise", np.float64)],
+    align=True,
+)
+
+
+class Sparse(NamedTuple):
+    """Row `i` has `value` at `place`, from `start[i]` up to `start[i + 1]`."""
+
+    start: NDArray[np.int32]
+    place: NDArray[np.int32]
+    value: Floats
+
+
+class Levels(NamedTuple):
+    """The level columns, and the dense system that ties the basic ones to the floating trees."""
+
+    by_level: Sparse
+    by_node: Sparse
+    basic: Ints  # the basic levels
+    slots: Ints  # the slots in use, then the free ones
+    coupling: Floats  # [slot, level]: what a unit of the level leaves at that tree's root
+    worth: Floats  # each level's column times the potentials before lifting
+    lift: Floats
+    factors: Floats  # the LU factors of the basic part of `coupling`
+    order: Ints  # their row permutation
+    work: Floats
+
+
+class Basis(NamedTuple):
+    """Everything that a pivot reads or writes."""
+
+    nodes: Records
+    arcs: Records
+    flows: Records
+    state: NDArray[np.int8]
+    moves: Records
+    position: NDArray[np.int32]  # where a node's move is, if `moves` at that position names the node
+    levels: Levels
+    tally: Records

@@ -1,0 +1,123 @@
+"""Potentials and reduced costs.
+
+A potential is always worked out from the parent's, never adjusted, so errors do not pile up.
+"""
+
+from solvers._arrays import Records
+from solvers._basis.coupling import add, factorise, measure_levels, solve_lifts
+from solvers._basis.forest import next_below, own
+from solvers._basis.layout import CYCLE_ROOT, FLOATING_ROOT, HANGING, NONE, Basis, Levels
+from solvers._compiled import inner
+
+
+@inner
+def potential_of(basis: Basis, index: int) -> float:
+    """The node's potential, lifted if its tree floats."""
+    node = basis.nodes[index]
+    return node.potential + node.weight * basis.levels.lift[node.slot] if node.slot else node.potential
+
+
+@inner
+def price_arc(basis: Basis, column: int) -> tuple[float, float]:
+    """An arc's reduced cost, and the size of the terms in it."""
+    arc = basis.arcs[column]
+    at_tail, at_head = potential_of(basis, arc.tail), arc.gain * potential_of(basis, arc.head)
+    return arc.cost - at_tail + at_head, abs(arc.cost) + abs(at_tail) + abs(at_head)
+
+
+@inner
+def price_level(basis: Basis, level: int) -> tuple[float, float]:
+    """A level's reduced cost, and the size of the terms in it."""
+    columns = basis.levels.by_level
+    reduced = basis.arcs[basis.tally[0].first_level + level].cost
+    terms = abs(reduced)
+    for entry in range(columns.start[level], columns.start[level + 1]):
+        term = columns.value[entry] * potential_of(basis, columns.place[entry])
+        reduced -= term
+        terms += abs(term)
+    return reduced, terms
+
+
+@inner
+def around_cycle(nodes: Records, root: int) -> tuple[float, float]:
+    """The root's potential as `offset + gain * itself`, once around its cycle."""
+    offset, gain, index = nodes[root].offset, nodes[root].factor, nodes[root].parent
+    while index != root:
+        node = nodes[index]
+        offset += gain * node.offset
+        gain *= node.factor
+        index = node.parent
+    return offset, gain
+
+
+@inner
+def update_potentials(basis: Basis, top: int, slot: int, track_levels: bool) -> None:
+    """Reprice `top` and all beneath it. If `top` is a floating root, its tree takes `slot`."""
+    nodes = basis.nodes
+    index = top
+    while index != NONE:
+        node = nodes[index]
+        if node.kind == HANGING:
+            parent = nodes[node.parent]
+            potential = node.offset + node.factor * parent.potential
+            weight, slot, node.depth = node.factor * parent.weight, parent.slot, parent.depth + 1
+        elif node.kind == CYCLE_ROOT:
+            offset, gain = around_cycle(nodes, index)
+            potential, weight, slot, node.depth = offset / (1.0 - gain), 0.0, 0, 1
+        else:
+            potential, weight, node.depth = 0.0, 1.0, 1
+        if track_levels and _track(basis.levels, node, index, potential, weight, slot):
+            basis.tally[0].coupling_changed = True
+        node.potential, node.weight, node.slot = potential, weight, slot
+        index = next_below(nodes, index, top)
+
+
+@inner
+def _track(levels: Levels, node: Records, index: int, potential: float, weight: float, slot: int) -> bool:
+    """Carry a node's new labels into the levels' sums. Returns whether the coupling changed."""
+    rows, changed = levels.by_node, False
+    for entry in range(rows.start[index], rows.start[index + 1]):
+        level, value = rows.place[entry], rows.value[entry]
+        levels.worth[level] += value * (potential - node.potential)
+        if slot != node.slot or weight != node.weight:
+            levels.coupling[node.slot, level] = add(levels.coupling[node.slot, level], -value * node.weight)
+            levels.coupling[slot, level] = add(levels.coupling[slot, level], value * weight)
+            changed = True
+    return changed
+
+
+@inner
+def update_lifts(basis: Basis) -> None:
+    """Lift the floating trees so that every basic level's reduced cost is zero."""
+    levels, tally = basis.levels, basis.tally[0]
+    if tally.coupling_changed:
+        factorise(levels, tally.floating)
+        tally.coupling_changed = False
+    for k in range(tally.floating):
+        level = levels.basic[k]
+        levels.work[k] = basis.arcs[tally.first_level + level].cost - levels.worth[level]
+    solve_lifts(levels, tally.floating)
+    for k in range(tally.floating):
+        levels.lift[levels.order[k]] = levels.work[k]
+
+
+@inner
+def refresh_levels(basis: Basis) -> None:
+    """Rebuild the dense system from the forest."""
+    measure_levels(basis.levels, basis.nodes, basis.tally[0].floating)
+    basis.tally[0].coupling_changed = True
+    update_lifts(basis)
+
+
+@inner
+def reprice(basis: Basis) -> None:
+    """Work out every potential after the costs have changed."""
+    nodes = basis.nodes
+    ground = nodes.size - 1
+    for index in range(ground):
+        if nodes[index].kind != FLOATING_ROOT:
+            own(nodes, basis.arcs, index, nodes[index].arc)
+    for index in range(ground):
+        if nodes[index].kind != HANGING or nodes[index].parent == ground:
+            update_potentials(basis, index, nodes[index].slot, False)
+    refresh_levels(basis)

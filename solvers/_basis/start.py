@@ -1,0 +1,221 @@
+"""Building a first basis."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers._arrays import Bools, Floats
+from solvers._basis.forest import hang, own
+from solvers._basis.layout import (
+    ARC,
+    AT_LOWER,
+    AT_UPPER,
+    BETWEEN,
+    FLOW,
+    GROUND,
+    IDLE,
+    MOVE,
+    NODE,
+    NONE,
+    TALLY,
+    Basis,
+    Levels,
+    Sparse,
+)
+from solvers._columns import Columns
+from solvers._compiled import inner, kernel
+from solvers._tolerances import OVERSHOOT
+
+
+def allocate(columns: Columns) -> Basis:
+    """Room for a basis of these columns, with one artificial arc from each node to the ground."""
+    nodes, arcs, groups = columns.supply.size, columns.loose.size, columns.unit.size
+    first_level = arcs + nodes
+    size = first_level + groups
+    table, flows = np.zeros(size, ARC), np.zeros(size, FLOW)
+    table["tail"] = np.concatenate([columns.tail, np.arange(nodes), np.full(groups, nodes)])
+    table["head"][:arcs], table["head"][arcs:] = columns.head, nodes
+    table["gain"][:arcs], table["gain"][arcs:] = columns.gain, 1.0
+    for name, values in (("lower", columns.lower), ("upper", columns.upper)):
+        flows[name][:arcs], flows[name][first_level:] = values[:arcs], values[arcs:]
+    tally = np.zeros(1, TALLY)
+    tally["arcs"], tally["first_level"] = arcs, first_level
+    tally["block"] = max(16, int(arcs**0.5) // 4)
+    tally["overshoot"] = OVERSHOOT * columns.scale
+    return Basis(
+        np.zeros(nodes + 1, NODE),
+        table,
+        flows,
+        np.zeros(size, np.int8),
+        np.zeros(nodes + groups + 1, MOVE),
+        np.zeros(nodes + 1, np.int32),
+        _levels(columns),
+        tally,
+    )
+
+
+def _levels(columns: Columns) -> Levels:
+    nodes, groups = columns.supply.size, columns.unit.size
+    level = np.repeat(np.arange(groups, dtype=np.int32), np.diff(columns.entry_start))
+    order = np.argsort(columns.entry_node, kind="stable")
+    start = np.cumsum(np.bincount(columns.entry_node + 1, minlength=nodes + 2)).astype(np.int32)
+    most = min(groups, nodes) + 1
+    return Levels(
+        by_level=Sparse(columns.entry_start.astype(np.int32), columns.entry_node.astype(np.int32), columns.entry_value),
+        by_node=Sparse(start, level[order], columns.entry_value[order]),
+        basic=np.zeros(most, np.int64),
+        slots=np.arange(1, most + 1, dtype=np.int64),
+        coupling=np.zeros((most + 1, groups)),
+        worth=np.zeros(groups),
+        lift=np.zeros(most + 1),
+        factors=np.zeros((most, most)),
+        order=np.zeros(most, np.int64),
+        work=np.zeros(most),
+    )
+
+
+def put(basis: Basis, field: Floats, values: Floats) -> None:
+    """Write one value for each arc and level into a field of the basis, passing over the artificial arcs."""
+    arcs, first_level = basis.tally["arcs"][0], basis.tally["first_level"][0]
+    field[:arcs], field[first_level:] = values[:arcs], values[arcs:]
+
+
+def take(basis: Basis, field: Floats) -> Floats:
+    """The reverse of `put`."""
+    return np.concatenate([field[: basis.tally["arcs"][0]], field[basis.tally["first_level"][0] :]])
+
+
+def artificial(basis: Basis) -> slice:
+    """The columns of the artificial arcs."""
+    return slice(basis.tally["arcs"][0], basis.tally["first_level"][0])
+
+
+@kernel
+def downhill_arcs(basis: Basis, cost: Floats) -> Bools:
+    """A forest that sends each node's water to the outside: by unlimited arcs if it can, else by its cheapest."""
+    arcs, ground = basis.tally[0].arcs, basis.nodes.size - 1
+    first, following = np.full(ground + 1, NONE, np.int32), np.empty(arcs, np.int32)
+    for column in range(arcs):
+        head = basis.arcs[column].head
+        following[column], first[head] = first[head], column
+    choice, queue = np.full(ground + 1, NONE, np.int32), np.empty(ground + 1, np.int32)
+    settled = np.zeros(ground + 1, np.bool_)
+    queue[0], count = ground, 1
+    for limited in range(2):
+        for at in range(count):
+            settled[queue[at]] = True
+        at = 0
+        while at < count:
+            settled[queue[at]] = True
+            column = first[queue[at]]
+            while column != NONE:
+                tail = basis.arcs[column].tail
+                if not settled[tail] and (limited or basis.flows[column].upper == np.inf):
+                    if choice[tail] == NONE:
+                        choice[tail], queue[count] = column, tail
+                        count += 1
+                    elif cost[column] < cost[choice[tail]]:
+                        choice[tail] = column
+                column = following[column]
+            at += 1
+    chosen = np.zeros(arcs, np.bool_)
+    for at in range(1, count):
+        chosen[choice[queue[at]]] = True
+    return chosen
+
+
+@kernel
+def install(basis: Basis, supply: Floats, wanted: Bools) -> None:
+    """Make a basis of as many `wanted` arcs as fit, keeping the other columns at their values.
+
+    Where a wanted arc cannot carry what its subtree leaves over, it stays at its bound and an
+    artificial arc takes the rest. Potentials are left to `reprice`.
+    """
+    nodes, flows, tally = basis.nodes, basis.flows, basis.tally[0]
+    ground = nodes.size - 1
+    tally.floating = 0
+    order = _grow_forest(basis, wanted)
+    excess = _excess(basis, supply)
+    for at in range(ground, 0, -1):
+        index = order[at]
+        node = nodes[index]
+        spare = flows[tally.arcs + index]
+        spare.value = spare.lower = spare.upper = 0.0
+        if node.arc < tally.arcs:
+            flow = flows[node.arc]
+            coefficient = 1.0 if basis.arcs[node.arc].tail == index else -basis.arcs[node.arc].gain
+            needed = flow.value + excess[index] / coefficient
+            value = min(max(needed, flow.lower), flow.upper)
+            passed = (value - flow.value) * coefficient
+            flow.value = value
+            excess[index] -= passed
+            excess[node.parent] += passed * node.factor
+            if abs(needed - value) > tally.overshoot:
+                own(nodes, basis.arcs, index, tally.arcs + index)
+        if node.arc >= tally.arcs and abs(excess[index]) > tally.overshoot:
+            spare.value = excess[index]
+            spare.lower, spare.upper = (0.0, np.inf) if spare.value > 0 else (-np.inf, 0.0)
+        hang(nodes, index)
+    for column in range(flows.size):
+        basis.state[column] = _resting_state(flows[column].value, flows[column].lower, flows[column].upper)
+    for index in range(ground):
+        basis.state[nodes[index].arc] = IDLE
+
+
+@inner
+def _resting_state(value: float, lower: float, upper: float) -> int:
+    if lower == upper:
+        return IDLE
+    return AT_LOWER if value <= lower else AT_UPPER if value >= upper else BETWEEN
+
+
+@kernel
+def _grow_forest(basis: Basis, wanted: Bools) -> NDArray[np.int32]:
+    """Give each node a parent, breadth first from the ground. Returns the nodes, parents first."""
+    nodes, arcs = basis.nodes, basis.arcs
+    ground = nodes.size - 1
+    first, following = np.full(ground + 1, NONE, np.int32), np.empty(2 * wanted.size, np.int32)
+    for column in range(wanted.size):
+        if wanted[column]:
+            tail, head = arcs[column].tail, arcs[column].head
+            following[2 * column], first[tail] = first[tail], 2 * column
+            following[2 * column + 1], first[head] = first[head], 2 * column + 1
+    for index in range(ground + 1):
+        nodes[index].arc = nodes[index].child = NONE
+        nodes[index].slot = 0
+    nodes[ground].kind, nodes[ground].arc = GROUND, 0
+    order = np.empty(ground + 1, np.int32)
+    order[0], count, stray = ground, 1, 0
+    for at in range(ground + 1):
+        if at == count:
+            while nodes[stray].arc != NONE:
+                stray += 1
+            own(nodes, arcs, stray, wanted.size + stray)
+            order[count] = stray
+            count += 1
+        end = first[order[at]]
+        while end != NONE:
+            other = arcs[end // 2].tail if end % 2 else arcs[end // 2].head
+            if nodes[other].arc == NONE:
+                own(nodes, arcs, other, end // 2)
+                order[count] = other
+                count += 1
+            end = following[end]
+    return order
+
+
+@kernel
+def _excess(basis: Basis, supply: Floats) -> Floats:
+    """What the real columns, at their present values, leave over at each node."""
+    tally, columns = basis.tally[0], basis.levels.by_level
+    excess = np.zeros(basis.nodes.size)
+    for index in range(supply.size):
+        excess[index] = supply[index]
+    for column in range(tally.arcs):
+        arc, value = basis.arcs[column], basis.flows[column].value
+        excess[arc.tail] -= value
+        excess[arc.head] += arc.gain * value
+    for level in range(basis.state.size - tally.first_level):
+        value = basis.flows[tally.first_level + level].value
+        for entry in range(columns.start[level], columns.start[level + 1]):
+            excess[columns.place[entry]] -= value * columns.value[entry]
+    return excess

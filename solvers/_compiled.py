@@ -1,0 +1,116 @@
+"""Compiling kernels with Numba, behind a cache that cannot go stale.
+
+Numba notices edits only to a cached function's own file. Here a kernel's cache folder is named
+after its file and every file of this package that it imports, directly or not.
+"""
+
+import hashlib
+import os
+import re
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+__all__ = ["inner", "kernel", "on_compile"]
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+_PACKAGE = Path(__file__).parent
+_IMPORT = re.compile(rb"^from solvers\.([\w.]+) import (.*)", re.MULTILINE)
+_LOCK = threading.Lock()
+
+
+def inner(function: _F) -> _F:
+    """Compile a step that only kernels call. It cannot allocate, and so counts no references."""
+    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(_F, numba.njit(error_model="numpy", forceinline=True, **options)(function))
+
+
+def kernel(function: _F) -> _F:
+    """Compile, on first use, a function that Python calls, and keep the result on disk."""
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    folder = _cache_folder(Path(function.__code__.co_filename))
+    if folder is None:
+        return cast(_F, numba.njit(**options)(function))
+    config: Any = numba.config
+    with _LOCK:
+        previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            return cast(_F, numba.njit(cache=True, **options)(function))
+        finally:
+            config.CACHE_DIR = previous
+
+
+@contextmanager
+def on_compile(notify: Callable[[], None]) -> Iterator[None]:
+    """Within this block, call `notify` once if a solver has to be compiled, before the wait begins."""
+
+    class Listener(event.Listener):
+        told = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.told:
+                self.told = True
+                notify()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+@cache
+def _cache_folder(source: Path) -> Path | None:
+    """The folder for this file's kernels, or None where nothing can be written."""
+    root = _cache_root()
+    if root is None or not source.is_file():
+        return None
+    digest = hashlib.sha256(numba.__version__.encode())
+    for path in sorted(_sources(source, set())):
+        digest.update(_read(path))
+    return root / digest.hexdigest()[:16]
+
+
+@cache
+def _read(path: Path) -> bytes:
+    return path.read_bytes()
+
+
+def _sources(path: Path, found: set[Path]) -> set[Path]:
+    """`path` and the files of this package that it imports, at any remove."""
+    found.add(path)
+    for module, names in _IMPORT.findall(_read(path)):
+        place = _PACKAGE.joinpath(*module.decode().split("."))
+        inside = [place / f"{name.decode()}.py" for name in (b"__init__", *re.findall(rb"\w+", names))]
+        for other in (place.with_suffix(".py"), *(inside if place.is_dir() else ())):
+            if other not in found and other.is_file():
+                _sources(other, found)
+    return found
+
+
+@cache
+def _cache_root() -> Path | None:
+    home = Path(os.path.expanduser("~"))
+    if sys.platform == "win32":
+        usual = os.environ.get("LOCALAPPDATA") or home / "AppData" / "Local"
+    else:
+        usual = os.environ.get("XDG_CACHE_HOME") or home / ".cache"
+    for place in (os.environ.get("NUMBA_CACHE_DIR"), usual, _PACKAGE / "__pycache__"):
+        if not place:
+            continue
+        root = Path(place) / "basin-planner"
+        try:
+            root.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=root).close()
+        except OSError:
+            continue
+        return root
+    return None

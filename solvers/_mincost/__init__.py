@@ -1,0 +1,1 @@
+"""Minimum-cost flow with gains and groups."""

@@ -1,0 +1,108 @@
+"""Sharing shortfalls in proportion, as far as a network allows.
+
+An arc that carries `x` falls short by the share `(full - x) / size`. The flow that minimises the
+sum of `size` times the square of that share is unique, and where flow can be traded one for one it
+makes the largest share as small as it can be, then the next, and so on (Fujishige's
+lexicographically optimal base). It is found by scaling: each round replaces the squares by a few
+straight pieces about the present flow, solves that ordinary problem, and narrows the pieces.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solvers._arrays import Floats
+from solvers._certificate import Prices
+from solvers._mincost.movable import around, connected_to, prune
+from solvers._network import OUTSIDE, Network
+from solvers._solution import Solution, Start
+
+#: Pieces on each side of the present flow, and how much narrower they get each round.
+PIECES, NARROWING = 6, 4.0
+#: The width, as a share, of the last round's pieces, which is about the error left in a share.
+FINEST = 2.0**-32
+#: An arc whose reduced cost is this many widths is done moving: later rounds change a slope by under two.
+DECIDED = 256.0
+#: No arc needs to move by more than this many times the pieces' total, even through gains.
+REACH = 1e3
+
+Solver = Callable[[Network, Start | None], Solution]
+
+
+def share_fairly(net: Network, flow: Floats, size: Floats, full: Floats, solve: Solver) -> Floats:
+    """The fairest flow, from any feasible one. Arcs of `size` zero do not count."""
+    arcs = net.arcs
+    net, flow, size, full = _with_level_arcs(net, flow, size, full)
+    shared = size > 0
+    # Each arc's slope at the present flow, less the potentials found so far, so that it shrinks with the width.
+    slope = np.divide(flow - full, size, out=np.zeros(net.arcs), where=shared)
+    live, width = np.arange(net.arcs), 1 / NARROWING
+    while width >= FINEST and shared[live].any():
+        part = around(net, flow, live)
+        change, reduced = _round(part, flow[live], size[live] * width, slope[live] / width, solve)
+        flow[live] = np.clip(flow[live] + change, part.lower, part.upper)
+        moved = np.divide(change, size[live], out=np.zeros(live.size), where=shared[live])
+        slope[live] = reduced * width + moved
+        if np.abs(moved).max() < (PIECES - 0.5) * width:
+            width /= NARROWING
+            free = prune(part, (np.abs(reduced) < DECIDED) | (part.group >= 0))
+            live = live[connected_to(part, free, shared[live])]
+    # A flow that rounding left a hair from a bound belongs on it.
+    for bound in (net.lower, net.upper):
+        flow = np.where(np.isfinite(bound) & (np.abs(flow - bound) <= 1e-14 * np.abs(bound)), bound, flow)
+    return flow[:arcs]
+
+
+def _round(net: Network, flow: Floats, piece: Floats, slope: Floats, solve: Solver) -> tuple[Floats, Floats]:
+    """The best change of flow, and `slope` reduced by its potentials. The slope rises by 1 with each `piece`."""
+    plain, shared = np.flatnonzero(piece == 0), np.flatnonzero(piece > 0)
+    number = np.tile(np.arange(-PIECES, PIECES), shared.size)
+    cut = np.repeat(shared, 2 * PIECES)
+    down, up, reach = net.lower - flow, net.upper - flow, REACH * PIECES * piece.sum()
+    length = np.clip((number + 1) * piece[cut], down[cut], up[cut]) - np.clip(number * piece[cut], down[cut], up[cut])
+    number, cut, length = number[length > 0], cut[length > 0], length[length > 0]
+    arcs = np.concatenate([plain, cut])
+    pieces = Network(
+        np.zeros(net.nodes),
+        net.tail[arcs],
+        net.head[arcs],
+        np.concatenate([slope[plain], slope[cut] + number + 0.5]),
+        np.concatenate([np.maximum(down[plain], -reach), np.where(number < 0, -length, 0.0)]),
+        np.concatenate([np.minimum(up[plain], reach), np.where(number < 0, 0.0, length)]),
+        net.gain[arcs],
+        net.group[arcs],
+        net.ratio[arcs],
+    )
+    solution = solve(pieces, Start(np.zeros(arcs.size)))
+    change = np.bincount(arcs, solution.flow, net.arcs).astype(float)
+    return change, Prices.of(net.replace(cost=slope), solution.potential).reduced
+
+
+def _with_level_arcs(net: Network, flow: Floats, size: Floats, full: Floats) -> tuple[Network, Floats, Floats, Floats]:
+    """Move the squares on a group's arcs to one new arc, which carries their total through a new node."""
+    counted = np.flatnonzero((net.group >= 0) & (size > 0))
+    groups, member = np.unique(net.group[counted], return_inverse=True)
+    ratio = net.ratio[counted]
+    total, weight, wanted, carried = (
+        np.bincount(member, terms, groups.size)
+        for terms in (ratio, ratio**2 / size[counted], ratio * full[counted] / size[counted], flow[counted])
+    )
+    nodes, zeros = net.nodes + np.arange(groups.size), np.zeros(groups.size)
+    outside, ones, unlimited = zeros + OUTSIDE, zeros + 1, zeros + np.inf
+    joined = Network(
+        np.concatenate([net.supply, zeros]),
+        np.concatenate([net.tail, outside, nodes]),
+        np.concatenate([net.head, nodes, outside]),
+        0.0,
+        np.concatenate([net.lower, -unlimited, -unlimited]),
+        np.concatenate([net.upper, unlimited, unlimited]),
+        np.concatenate([net.gain, ones, ones]),
+        np.concatenate([net.group, groups, outside]),
+        np.concatenate([net.ratio, total, ones]),
+    )
+    return (
+        joined,
+        np.concatenate([flow, carried, carried]),
+        np.concatenate([np.where(net.group >= 0, 0.0, size), zeros, total**2 / weight]),
+        np.concatenate([full, zeros, total * wanted / weight]),
+    )

@@ -1,0 +1,142 @@
+"""Several objectives in strict order."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers._arrays import Bools, Floats, Ints
+from solvers._certificate import Prices, at_bounds, check_feasible
+from solvers._columns import levels_of
+from solvers._mincost.fair import share_fairly
+from solvers._mincost.movable import around, connected_to, prune
+from solvers._mincost.solve import solve_from
+from solvers._network import Network
+from solvers._solution import Solution, Start
+from solvers._tolerances import TIED
+
+__all__ = ["Lexicographic"]
+
+
+class Lexicographic:
+    """Minimise one cost after another, each among the flows that are best for all before it.
+
+    No weights are involved. After each solve, an arc whose reduced cost is not zero is fixed where it
+    stands, which by complementary slackness leaves exactly the optimal flows. The next cost is
+    minimised on what can still move, by the same method.
+    """
+
+    def __init__(self, net: Network, *, method: str = "auto") -> None:
+        self._net, self._method = net, method
+        self._part, self._arcs = net, np.arange(net.arcs)
+        self._free = np.ones(net.arcs, dtype=bool)
+        self._pruned = np.zeros(net.arcs, dtype=bool)
+        self._flow = np.zeros(net.arcs)
+        self._basic: Bools | None = None
+        self._solved: list[tuple[str, int, str | None]] = []
+
+    def minimise(self, cost: ArrayLike) -> None:
+        """Keep only the flows of least `cost`, which has one value an arc."""
+        costs = self._per_arc(cost)
+        if self._solved:
+            if not costs[self._arcs][self._free].any():
+                return
+            self._shrink()
+            if not costs[self._arcs].any():
+                return
+        self._settle(costs)
+
+    def minimise_priced(self, cost: ArrayLike) -> Floats:
+        """As `minimise`, and return every node's potential for this cost, the earlier ones being held."""
+        if self._solved:
+            # Arcs that only a balance held still would carry a little more water, so they count for its price.
+            whole = self._pruned.copy()
+            self._pruned[:] = False
+            whole[self._arcs[self._free]] = True
+            self._arcs = np.flatnonzero(whole)
+            self._part = around(self._net, self._flow, self._arcs, keep_nodes=True)
+        return self._settle(self._per_arc(cost)).potential
+
+    def share_fairly(self, size: ArrayLike, full: ArrayLike) -> None:
+        """Keep the flows whose shortfalls `(full - flow) / size` are as even as the network allows.
+
+        They minimise the sum of `size` times the shortfall squared, over the arcs of positive `size`.
+        Such arcs must have finite bounds, and a positive ratio if they are in a group.
+        """
+        if not self._solved:
+            self.minimise(0.0)
+        sizes, fulls = self._per_arc(size), self._per_arc(full)
+        self._shrink()
+        shared = sizes[self._arcs] > 0
+        if not shared.any():
+            return
+        tied = connected_to(self._part, self._free, shared)
+        arcs = self._arcs[tied]
+        part = around(self._part, self._flow[self._arcs], tied)
+        self._flow[arcs] = share_fairly(part, self._flow[arcs], sizes[arcs], fulls[arcs], self._solve)
+        self._free = ~shared
+
+    def solution(self, potential: Floats | None = None) -> Solution:
+        """The flow reached, checked against the whole network, with its cost by the network's own costs."""
+        net = self._net
+        if not self._solved:
+            potential = self.minimise_priced(net.cost)
+        level = levels_of(net, self._flow)
+        check_feasible(net, self._flow, level)
+        methods, pivots, fallbacks = zip(*self._solved, strict=True)
+        fallback = next(filter(None, fallbacks), None)
+        return Solution(
+            self._flow.copy(),
+            np.full(net.nodes, np.nan) if potential is None else potential,
+            level,
+            float((net.cost * self._flow).sum()),
+            methods[fallbacks.index(fallback)],
+            sum(pivots),
+            fallback,
+        )
+
+    def _per_arc(self, values: ArrayLike) -> Floats:
+        return np.broadcast_to(np.asarray(values, dtype=float), self._net.arcs)
+
+    def _shrink(self) -> None:
+        keep = prune(self._part, self._free)
+        self._pruned[self._arcs[self._free & ~keep]] = True
+        if not keep.all():
+            kept = np.flatnonzero(keep)
+            self._part = around(self._part, self._flow[self._arcs], kept)
+            self._arcs, self._free = self._arcs[kept], np.ones(kept.size, dtype=bool)
+
+    def _start(self, arcs: Ints) -> Start | None:
+        if not self._solved:
+            return None
+        return Start(self._flow[arcs], None if self._basic is None else self._basic[arcs])
+
+    def _solve(self, net: Network, start: Start | None) -> Solution:
+        solution = solve_from(net, start, self._method)
+        self._solved.append((solution.method, solution.pivots, solution.fallback))
+        return solution
+
+    def _settle(self, costs: Floats) -> Solution:
+        part = self._part.replace(cost=costs[self._arcs])
+        solution = self._solve(part, self._start(self._arcs))
+        self._flow[self._arcs] = solution.flow
+        if solution._basic is not None:
+            if self._basic is None:
+                self._basic = np.zeros(self._net.arcs, dtype=bool)
+            self._basic[self._arcs] = solution._basic
+        self._free = tied_arcs(part, solution)
+        return solution
+
+
+def tied_arcs(net: Network, solution: Solution) -> Bools:
+    """The arcs that may differ between optimal flows. A group's arcs are all in or all out."""
+    prices = Prices.of(net, solution.potential)
+    at_lower, at_upper = at_bounds(net, solution.flow)
+    dear, cheap = prices.signs(TIED)
+    fixed = net.lower == net.upper
+    free = ~((dear & at_lower) | (cheap & at_upper) | fixed)
+    grouped = np.flatnonzero(net.group >= 0)
+    group, moves = net.group[grouped], net.ratio[grouped] != 0
+    held = np.logical_or(*prices.of_levels(net).signs(TIED))
+    held &= np.bincount(group, (at_lower | at_upper)[grouped] & moves, net.groups) > 0
+    held[group[fixed[grouped] & moves]] = True
+    free[grouped] = ~held[group] & moves
+    return free

@@ -1,0 +1,158 @@
+"""The primal network simplex with gains and any number of groups.
+
+It extends the two-tree simplex of Ahuja, Orlin, Sechi and Zuddas, "Algorithms for the Simple Equal
+Flow Problem", section 2; `solvers._basis.layout` describes the basis. Unlike the paper it does not
+trust a large cost to empty the artificial arcs, since with gains no cost is large enough. It tries
+one for speed, and if any flow remains on them it minimises that flow alone.
+"""
+
+import numpy as np
+
+from solvers._arrays import Bools, Floats
+from solvers._basis.direction import push_flow, ratio_test, trace_direction
+from solvers._basis.exchange import exchange, rest
+from solvers._basis.layout import FLOATING_ROOT, NONE, Basis
+from solvers._basis.potentials import reprice
+from solvers._basis.pricing import find_entering
+from solvers._basis.start import allocate, artificial, downhill_arcs, install, put, take
+from solvers._certificate import certify, check_infeasible
+from solvers._columns import Columns, columns_of
+from solvers._compiled import kernel
+from solvers._errors import Infeasible, Unbounded, Uncertified
+from solvers._network import Network
+from solvers._solution import Solution, Start
+from solvers._tolerances import COST_NOISE, flow_floor, largest
+
+OPTIMAL, UNBOUNDED, PAUSED = 0, 1, 2
+#: The kernel returns after tracing about this many arcs, so that Ctrl-C is heard.
+WORK_BETWEEN_PAUSES = 20_000_000
+#: An artificial arc costs this many times the dearest real one.
+ARTIFICIAL_PREMIUM = 16.0
+#: Rounding that spoils an answer is cleared by rebuilding the basis, at most this often.
+REBUILDS = 3
+
+
+def simplex(net: Network, start: Start | None = None) -> Solution:
+    """A certified least-cost flow."""
+    return optimal_basis(columns_of(net), start)[1]
+
+
+def optimal_basis(columns: Columns, start: Start | None = None) -> tuple[Basis, Solution]:
+    """An optimal basis, and its certified solution."""
+    basis = allocate(columns)
+    values, wanted = _first_guess(basis, columns, start)
+    rebuilds = 0
+    while True:
+        put(basis, basis.flows["value"], values)
+        install(basis, columns.supply, wanted)
+        try:
+            _optimise(basis, columns)
+            solution = solution_of(basis, columns)
+            certify(columns.net, solution)
+        except Uncertified:
+            values, wanted = np.clip(take(basis, basis.flows["value"]), columns.lower, columns.upper), basic_arcs(basis)
+            basis.tally["overshoot"] /= 100
+            rebuilds += 1
+            if rebuilds > REBUILDS or not np.isfinite(values).all():
+                raise
+        else:
+            return basis, solution
+
+
+def _first_guess(basis: Basis, columns: Columns, start: Start | None) -> tuple[Floats, Bools]:
+    if start is None:
+        return np.clip(0.0, columns.lower, columns.upper), downhill_arcs(basis, columns.cost)
+    values = columns.values(start.flow)
+    if start.basic is not None:
+        return values, start.basic[columns.loose]
+    return values, ((values > columns.lower) & (values < columns.upper))[: columns.loose.size]
+
+
+def _optimise(basis: Basis, columns: Columns) -> None:
+    spare = basis.flows[artificial(basis)]
+    if spare["value"].any():
+        descend(basis, columns.cost, ARTIFICIAL_PREMIUM * (largest(columns.cost[: columns.loose.size]) or 1.0))
+        if _lacks_flow(basis, columns):
+            descend(basis, np.zeros_like(columns.cost), 1.0)
+        if _lacks_flow(basis, columns):
+            check_infeasible(columns.net, potentials(basis))
+            raise Infeasible("no flow meets every balance and bound")
+        spare["value"] = spare["lower"] = spare["upper"] = 0.0
+    if descend(basis, columns.cost, 0.0) == UNBOUNDED:
+        raise Unbounded(arcs=_ray(basis, columns))
+
+
+def _lacks_flow(basis: Basis, columns: Columns) -> bool:
+    values = basis.flows["value"]
+    left = largest(values[artificial(basis)])
+    return left > 0 and left > 0.5 * flow_floor(columns.net.supply, take(basis, values), columns.scale)
+
+
+def descend(basis: Basis, cost: Floats, premium: float) -> int:
+    """Pivot until no column lowers `cost`, with `premium` for each unit on an artificial arc."""
+    put(basis, basis.arcs["cost"], cost)
+    spare = artificial(basis)
+    basis.arcs["cost"][spare] = np.where(basis.flows["lower"][spare] < 0, -premium, premium)
+    basis.arcs["cost"][spare][basis.flows["lower"][spare] == basis.flows["upper"][spare]] = 0.0
+    basis.tally["cost_noise"] = COST_NOISE * (max(premium, largest(cost[: spare.start])) or largest(cost))
+    limit = basis.tally["pivots"][0] + 100_000 + 200 * basis.state.size
+    while (outcome := _pivot(basis, WORK_BETWEEN_PAUSES)) == PAUSED:
+        if basis.tally["pivots"][0] > limit:
+            raise Uncertified("the simplex is not converging")
+    return outcome
+
+
+@kernel
+def _pivot(basis: Basis, work: int) -> int:
+    tally = basis.tally[0]
+    reprice(basis)
+    before = tally.pivots
+    while work > 0:
+        entering, sense = find_entering(basis)
+        if entering == NONE:
+            # The lifts are kept up by running sums, so an optimum counts only on fresh ones.
+            return PAUSED if tally.floating and tally.pivots > before else OPTIMAL
+        trace_direction(basis, entering, sense)
+        step, blocking = ratio_test(basis, entering, sense)
+        if step == np.inf:
+            tally.entering = entering
+            return UNBOUNDED
+        push_flow(basis, entering, sense, step)
+        if blocking == NONE:
+            rest(basis, entering, sense)
+        else:
+            leaving = basis.moves[blocking]
+            rest(basis, leaving.column, leaving.change)
+            exchange(basis, entering, leaving.column, leaving.node)
+        tally.pivots += 1
+        work -= tally.moves + tally.block
+    return PAUSED
+
+
+def potentials(basis: Basis) -> Floats:
+    """Every node's potential."""
+    nodes = basis.nodes[:-1]
+    return np.asarray(nodes["potential"] + nodes["weight"] * basis.levels.lift[nodes["slot"]])
+
+
+def basic_arcs(basis: Basis) -> Bools:
+    """Which loose arcs are in the basis."""
+    nodes = basis.nodes[:-1]
+    basic = np.zeros(basis.state.size, dtype=bool)
+    basic[nodes["arc"][nodes["kind"] != FLOATING_ROOT]] = True
+    return basic[: artificial(basis).start]
+
+
+def solution_of(basis: Basis, columns: Columns) -> Solution:
+    """The network's solution at this basis, not yet certified."""
+    values, pivots = take(basis, basis.flows["value"]), int(basis.tally["pivots"][0])
+    return columns.solution(values, potentials(basis), "simplex", pivots, basic_arcs(basis))
+
+
+def _ray(basis: Basis, columns: Columns) -> list[int]:
+    """The network's arcs that move in the direction last traced."""
+    moves = basis.moves[: basis.tally["moves"][0]]
+    moving = np.append(moves["column"][moves["change"] != 0], basis.tally["entering"][0])
+    spare = artificial(basis)
+    in_group = np.isin(columns.net.group, moving[moving >= spare.stop] - spare.stop)
+    return sorted([*columns.loose[moving[moving < spare.start]], *np.flatnonzero(in_group)])

@@ -1,0 +1,49 @@
+"""Every numerical tolerance, named once. All are relative, so no answer depends on the units."""
+
+import numpy as np
+
+from solvers._arrays import Floats
+
+#: A sum that is this small beside its terms is zero.
+CANCELLED = 1e-12
+#: The ratio test lets a flow pass its bound by this share of the typical flow, to choose a sound pivot.
+OVERSHOOT = 1e-12
+#: An arc enters when its reduced cost is this large beside the terms that make it up ...
+ENTERS = 1e-11
+#: ... and beside the largest cost, whose rounding error any potential may carry.
+COST_NOISE = 1e-13
+#: The same for flows, beside the largest flow.
+FLOW_NOISE = 1e-13
+#: A reduced cost under this share of its terms is a tie, which a later objective may settle.
+TIED = 1e-9
+#: The certificate's limit on balances and bounds, as a share of the flows concerned.
+FEASIBLE = 1e-9
+#: The certificate's limit on a reduced cost of the wrong sign, as a share of its terms.
+OPTIMAL = 1e-8
+#: Data often stand in for "no limit" with a bound such as 1e12, which says nothing of the flows' size.
+HUGE = 1e9
+
+
+def typical(*arrays: Floats, below: float = np.inf) -> float:
+    """The median of the non-zero magnitudes under `below`, from a sample, or 0 where there are none."""
+    sizes = np.abs(np.concatenate(arrays))
+    sizes = sizes[(sizes > 0) & (sizes < below)]
+    sizes = sizes[:: 1 + sizes.size // 4096]
+    return float(np.partition(sizes, (sizes.size - 1) // 2)[(sizes.size - 1) // 2]) if sizes.size else 0.0
+
+
+def flow_scale(supply: Floats, lower: Floats, upper: Floats) -> float:
+    """A guess at the size of the flows, made before any is known."""
+    bounds = typical(lower, upper, below=HUGE)
+    supplies = typical(supply[np.abs(supply) > FLOW_NOISE * max(min(bounds, 1.0), largest(supply))])
+    return min(bounds, supplies) or bounds or supplies or typical(lower, upper) or 1.0
+
+
+def flow_floor(supply: Floats, flow: Floats, scale: float) -> float:
+    """The error allowed in any balance or bound, however small its own terms."""
+    return FEASIBLE * typical(supply, flow) + FLOW_NOISE * max(largest(flow), min(scale, 1.0))
+
+
+def largest(values: Floats) -> float:
+    """The largest magnitude, or 0 of none."""
+    return float(max(values.max(initial=0.0), -values.min(initial=0.0)))
