@@ -1,0 +1,119 @@
+"""Walking a document while gathering every fault in it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from scenarios._document import Document, Keys, Place
+from scenarios._problems import Invalid, Problem, nearest
+
+T = TypeVar("T")
+D = TypeVar("D")
+
+
+@dataclass
+class Findings:
+    """The faults and doubts met so far."""
+
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """One value in a document. A key that is absent or empty gives a setting whose value is None."""
+
+    value: Any
+    keys: Keys
+    document: Document
+    findings: Findings
+
+    def __getitem__(self, key: str) -> "Setting":
+        return self._child(key, self.value.get(key) if isinstance(self.value, dict) else None)
+
+    def _child(self, key: str | int, value: Any) -> "Setting":
+        return Setting(value, (*self.keys, key), self.document, self.findings)
+
+    @property
+    def given(self) -> bool:
+        return self.value is not None
+
+    @property
+    def place(self) -> Place:
+        return self.document.place(self.keys)
+
+    @property
+    def path(self) -> str:
+        """The setting's name in messages. List positions count from 1."""
+        return "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in self.keys).removeprefix(".")
+
+    def problem(self, message: str) -> Problem:
+        return Problem(message, self.place.file, self.place.line, self.path or None)
+
+    def error(self, message: str) -> None:
+        self.findings.errors.append(self.problem(message))
+
+    def warn(self, message: str) -> None:
+        self.findings.warnings.append(self.problem(message))
+
+    def read(self, reader: Callable[["Setting"], T], default: D) -> T | D:
+        """What `reader` makes of the value; `default` if there is none or it is faulty, which is recorded."""
+        if not self.given:
+            return default
+        try:
+            return reader(self)
+        except Invalid as fault:
+            self.error(str(fault))
+            return default
+
+    def check_keys(self, declared: Any) -> None:
+        """Record unknown and missing keys, by one of the declarations in `scenarios._keys`."""
+        known = list(declared.__annotations__)
+        if self.given and not isinstance(self.value, dict):
+            self.error(f"must be a mapping with keys from {', '.join(known)}, not {describe(self.value)}")
+            return
+        for key in self.value or ():
+            if key not in known:
+                self[key].error(f"unknown key; {nearest(key, known)}")
+        for key in known:
+            if key in declared.__required_keys__ and not self[key].given:
+                self[key].error(f"is required; add '{key}:' with a value")
+
+    def named(self) -> dict[str, "Setting"]:
+        """The entries of a mapping from names to settings."""
+        if self.given and not isinstance(self.value, dict):
+            self.error(f"must be a mapping of 'name: settings', not {describe(self.value)}")
+            return {}
+        return {name: self[name] for name in self.value or ()}
+
+    def listed(self) -> list["Setting"]:
+        """The entries of a list."""
+        if not isinstance(self.value, list):
+            raise Invalid(f"must be a list such as [a, b], not {describe(self.value)}")
+        return [self._child(at, item) for at, item in enumerate(self.value)]
+
+    def text(self) -> str:
+        if not isinstance(self.value, str | int | float):
+            raise Invalid(f"must be text, not {describe(self.value)}")
+        return str(self.value)
+
+    def choice(self, choices: Iterable[str]) -> str:
+        choices = list(choices)
+        word = self.text().strip().lower()
+        if word not in choices:
+            raise Invalid(f"'{self.value}' is not allowed here; {nearest(word, choices)}")
+        return word
+
+    def count(self) -> int:
+        """A whole number from 1."""
+        digits = self.text().strip().removesuffix(".0")
+        if not (digits.isascii() and digits.isdigit() and len(digits) < 10 and int(digits) > 0):
+            raise Invalid(f"must be a whole number from 1, not '{self.value}'")
+        return int(digits)
+
+
+def describe(value: Any) -> str:
+    """A value in a few words, for a message."""
+    if isinstance(value, dict | list):
+        return "a mapping" if isinstance(value, dict) else "a list"
+    return "nothing" if value is None else f"'{str(value)[:60]}'"
