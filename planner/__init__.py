@@ -1,0 +1,75 @@
+"""Basin Planner: load a scenario, run a study, and get an xarray Dataset.
+
+Names are imported on first use, so that the command line answers `--help` at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from planner._errors import InfeasibleError
+    from planner._expansion import Expansion, expand
+    from planner._export import export
+    from planner._studies.choose import choose
+    from planner._studies.compare import compare
+    from planner._studies.firm_yield import firm_yield
+    from planner._studies.frontier import frontier
+    from planner._studies.run import run
+    from planner._studies.security import security
+    from planner._studies.solve import solve
+    from planner._studies.sweep import sweep
+    from planner._warm import WarmStart
+    from scenarios import Scenario, ScenarioError, ScenarioWarning, example, load
+
+__all__ = [
+    "Expansion",
+    "InfeasibleError",
+    "Scenario",
+    "ScenarioError",
+    "ScenarioWarning",
+    "WarmStart",
+    "choose",
+    "compare",
+    "example",
+    "expand",
+    "export",
+    "firm_yield",
+    "frontier",
+    "load",
+    "run",
+    "security",
+    "solve",
+    "sweep",
+]
+
+_HOMES = {
+    "Expansion": "planner._expansion",
+    "InfeasibleError": "planner._errors",
+    "Scenario": "scenarios",
+    "ScenarioError": "scenarios",
+    "ScenarioWarning": "scenarios",
+    "WarmStart": "planner._warm",
+    "choose": "planner._studies.choose",
+    "compare": "planner._studies.compare",
+    "example": "scenarios",
+    "expand": "planner._expansion",
+    "export": "planner._export",
+    "firm_yield": "planner._studies.firm_yield",
+    "frontier": "planner._studies.frontier",
+    "load": "scenarios",
+    "run": "planner._studies.run",
+    "security": "planner._studies.security",
+    "solve": "planner._studies.solve",
+    "sweep": "planner._studies.sweep",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'planner' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(_HOMES[name]), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

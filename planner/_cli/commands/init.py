@@ -1,0 +1,25 @@
+"""`planner init`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import planner
+from planner._cli import app
+from planner._cli.console import BAD_INPUT, explained, fail
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.", show_default=False)]) -> None:
+    """Write a commented starter scenario with its table of inflows."""
+    with explained():
+        files = sorted(path for path in planner.example("starter").parent.iterdir() if path.is_file())
+        for file in files:
+            if (folder / file.name).exists():
+                fail(f"{folder / file.name} already exists and is left as it is; choose another folder", BAD_INPUT)
+        folder.mkdir(parents=True, exist_ok=True)
+        for file in files:
+            (folder / file.name).write_bytes(file.read_bytes())
+            print(f"Wrote {folder / file.name}")
+        print(f'Next: planner run "{folder / "basin.yaml"}"')

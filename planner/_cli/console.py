@@ -1,0 +1,97 @@
+"""What every command does alike: messages, exit statuses and writing results."""
+
+import json
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import typer
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FAILED, BAD_INPUT, NO_PLAN, INTERRUPTED = 1, 2, 3, 130
+
+
+def tell(message: str) -> None:
+    """Say something on standard error, which keeps standard output for results."""
+    print(message, file=sys.stderr, flush=True)
+
+
+def fail(message: object, status: int) -> NoReturn:
+    """End the command with an error."""
+    tell(f"Error: {message}")
+    raise typer.Exit(status)
+
+
+def print_json(summary: Any) -> None:
+    """Print strict JSON, in ASCII so that it survives any code page."""
+    print(json.dumps(summary, indent=2, allow_nan=False))
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Turn every expected failure into a message and an exit status, and warnings into plain lines."""
+    from planner._errors import InfeasibleError
+    from scenarios import ScenarioError, ScenarioWarning
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", ScenarioWarning)
+            warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+            yield
+    except ScenarioError as error:
+        count = len(error.problems)
+        fail(error if count == 1 else f"{count} problems\n{error}", BAD_INPUT)
+    except InfeasibleError as error:
+        fail(error, NO_PLAN)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        fail(
+            f"{where}{error.strerror or error}; close any program that holds the file, or choose another folder",
+            BAD_INPUT,
+        )
+    except KeyboardInterrupt:
+        tell("Interrupted.")
+        raise typer.Exit(INTERRUPTED) from None
+
+
+@contextmanager
+def solving() -> Iterator[None]:
+    """`explained`, for a command that runs a solver."""
+    import solvers
+
+    with (
+        explained(),
+        solvers.on_compile(lambda: tell("Compiling the solver. This happens once, and takes under a minute.")),
+    ):
+        try:
+            yield
+        except solvers.Unsupported as error:
+            fail(error, BAD_INPUT)
+        except (solvers.Infeasible, solvers.Unbounded) as error:
+            fail(error, NO_PLAN)
+        except solvers.Uncertified as error:
+            fail(f"the solver's answer failed its check, so it is withheld ({error}); try another --solver", FAILED)
+
+
+def deliver(result: "xr.Dataset", folder: Path, as_json: bool, no_report: bool) -> None:
+    """Write a study's files, and print its summary."""
+    import reports
+
+    reports.write_results(result, folder, report=not no_report)
+    if "solver_fallback" in result.attrs:
+        tell(f"Warning: HiGHS solved this, because {result.attrs['solver_fallback']}")
+    if as_json:
+        print_json(reports.summary(result))
+    else:
+        reports.print_summary(result)
+        print(f"Results are in {folder}")
+
+
+def results_folder(output: Path | None, file: Path) -> Path:
+    """The folder that was asked for, or the usual one."""
+    return output or Path("results") / file.stem

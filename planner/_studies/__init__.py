@@ -1,0 +1,1 @@
+"""One file for each study. Each returns an xarray Dataset."""

@@ -1,0 +1,62 @@
+"""Every variable that a result can hold: its dimensions, unit and meaning, declared once."""
+
+from typing import NamedTuple
+
+#: How a variable relates to its step: a total over it, a state at its end, or a mean.
+SUM, END, MEAN = "time: sum", "time: point (comment: at the end of the step)", "time: mean"
+
+
+class Variable(NamedTuple):
+    """In `units`, `{volume}` and `{currency}` stand for the scenario's own."""
+
+    dims: tuple[str, ...]
+    units: str
+    long_name: str
+    cell_methods: str | None = None
+
+
+def _volume(dim: str, long_name: str, cell_methods: str = SUM) -> Variable:
+    return Variable(("time", dim), "{volume}", long_name, cell_methods)
+
+
+VARIABLES = {
+    "storage": _volume("reservoir", "storage at the end of the step", END),
+    "evaporation": _volume("reservoir", "net evaporation"),
+    "spill": _volume("reservoir", "water sent downstream in a step that ends full"),
+    "release": _volume("reservoir", "water sent downstream in a step that does not end full"),
+    "flow": _volume("link", "water sent along the link"),
+    "loss": _volume("link", "water lost along the link"),
+    "abstraction": _volume("source", "water taken from the source"),
+    "required": _volume("demand", "water asked for"),
+    "delivered": _volume("demand", "water delivered"),
+    "shortage": _volume("demand", "water asked for and not delivered"),
+    "returned": _volume("demand", "delivered water that flows back"),
+    "inflow": _volume("node", "natural inflow"),
+    "water_value": Variable(("time", "node"), "{currency}/{volume}", "shadow price of water", MEAN),
+    "cost": Variable(("time",), "{currency}", "cost of links, sources and missed targets", SUM),
+    "penalty": Variable(("time",), "{currency}", "cost of shortages", SUM),
+    # The limits that the plan had to respect, so that a result can be reported without its scenario.
+    "capacity": _volume("reservoir", "greatest storage", END),
+    "min_storage": _volume("reservoir", "least storage", END),
+    "target_storage": _volume("reservoir", "target storage", END),
+    "initial_storage": Variable(("reservoir",), "{volume}", "storage before the first step", "time: point"),
+    "link_capacity": _volume("link", "most that the link can carry"),
+    "min_flow": _volume("link", "least that the link must carry"),
+    "source_capacity": _volume("source", "most that the source can give"),
+    "annual_limit": _volume("source", "licence for the water year that holds the step", "time: point"),
+}
+
+#: Coordinates: the dimension that each lies along, and its meaning.
+LABELS = {
+    "reservoir": ("reservoir", "reservoir"),
+    "downstream": ("reservoir", "node below the dam"),
+    "link": ("link", "link"),
+    "link_from": ("link", "node where the link starts"),
+    "link_to": ("link", "node where the link ends"),
+    "source": ("source", "source"),
+    "demand": ("demand", "demand"),
+    "supply_rule": ("demand", "free, equal or proportionate supply"),
+    "return_to": ("demand", "node that takes the return flow"),
+    "node": ("node", "node"),
+    "node_kind": ("node", "kind of node"),
+}
