@@ -1,0 +1,40 @@
+"""The two things that a planner trades off: what a plan costs, and how much demand goes unmet."""
+
+import numpy as np
+
+from planner._builder import Floats
+from planner._expansion import CONSTANT, Expansion
+
+SHORTAGE_AXES = ("volume", "penalty")
+#: A flow this close to a value, as a share of its bound or of the flows about it, differs only by rounding.
+ROUNDING = 1e-12
+
+
+def axes(expansion: Expansion, shortage: str = "volume") -> tuple[Floats, Floats]:
+    """Arc costs whose totals are a plan's cost (links, sources, targets) and its unmet `volume` or `penalty`.
+
+    The second is a large constant less what is delivered, so its dot product with a flow is zero
+    only to within rounding. Report figures from `totals`.
+    """
+    if shortage not in SHORTAGE_AXES:
+        raise ValueError(f"shortage is {shortage!r}; it must be 'volume' or 'penalty'")
+    priced = expansion.network.cost
+    cost = priced.copy()
+    cost[CONSTANT] = 0.0
+    for block in expansion._with_role("delivery"):
+        cost[block.arcs] = 0.0
+    return cost, expansion._shortage() if shortage == "volume" else priced - cost
+
+
+def totals(expansion: Expansion, flow: Floats, shortage: str = "volume") -> tuple[float, float]:
+    """A flow's place on the two `axes`, exactly zero where only rounding is left."""
+    cost, second = axes(expansion, shortage)
+    net = expansion.network
+    unmet = 0.0
+    for block in expansion._with_role("delivery"):
+        full = net.upper[block.arcs]
+        short = full - flow[block.arcs]
+        unmet -= float(second[block.arcs] @ np.where(short <= ROUNDING * full, 0.0, short))
+    paid, in_use = float(cost @ flow), cost[flow != 0]
+    noise = ROUNDING * np.abs(in_use).sum() * np.abs(flow[CONSTANT + 1 :]).mean() if in_use.any() else 0.0
+    return 0.0 if abs(paid) <= noise else paid, unmet + 0.0
