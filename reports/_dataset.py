@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from reports._variables import LABELS, VARIABLES
+from reports._studies import study_named
+from reports._variables import LABELS, METRICS, VARIABLES, Variable
 
 __all__ = ["RESULT_FORMAT", "build_dataset"]
 
@@ -16,43 +17,58 @@ _NANOSECOND_RANGE = np.datetime64("1678-01-01"), np.datetime64("2262-01-01")
 
 
 def build_dataset(
-    values: Mapping[str, ArrayLike],
-    labels: Mapping[str, ArrayLike],
+    values: Mapping[str, ArrayLike | xr.Variable],
+    labels: Mapping[str, ArrayLike | xr.Variable],
     *,
-    edges: NDArray[np.datetime64],
-    water_year: ArrayLike,
-    volume_unit: str,
-    currency: str,
+    edges: NDArray[np.datetime64] | None = None,
+    water_year: ArrayLike | None = None,
+    volume_unit: str = "",
+    currency: str = "",
     attributes: Mapping[str, Any],
 ) -> xr.Dataset:
-    """A result from plain arrays, each named for a known variable or coordinate.
+    """A result from plain arrays, each named for a variable or coordinate known to `attributes["study"]`.
 
-    `edges` holds the first day of each step, and then the day after the last.
+    An `xarray.Variable` in place of an array brings its own dimensions. `edges` holds the first day of each step,
+    and then the day after the last; without it the result has no time axis.
     """
-    variables = {}
-    for name, array in values.items():
-        dims, units, long_name, cell_methods = VARIABLES[name]
-        notes = {"units": units.format(volume=volume_unit, currency=currency), "long_name": long_name}
-        variables[name] = (
-            dims,
-            np.array(array, dtype=float),
-            notes | ({"cell_methods": cell_methods} if cell_methods else {}),
-        )
+    study = study_named(attributes["study"])
+    known, known_labels = {**VARIABLES, **METRICS, **study.variables}, {**LABELS, **study.labels}
+    variables = {name: _variable(known[name], array, volume_unit, currency) for name, array in values.items()}
+    coords = {} if edges is None else _time_axis(edges, water_year)
+    for name, names in labels.items():
+        if isinstance(names, xr.Variable):
+            coords[name] = names
+        else:
+            dim, long_name = known_labels[name]
+            array = np.asarray(names)
+            coords[name] = xr.Variable(dim, array if array.size else array.astype(str), {"long_name": long_name})
+    common = {"Conventions": "CF-1.8", "result_format": RESULT_FORMAT, "volume_unit": volume_unit, "currency": currency}
+    return xr.Dataset(variables, coords, common | dict(attributes))
+
+
+def _variable(declared: Variable, array: ArrayLike | xr.Variable, volume_unit: str, currency: str) -> xr.Variable:
+    notes = {
+        "units": declared.units.format(volume=volume_unit, currency=currency),
+        "long_name": declared.long_name,
+        "cell_methods": declared.cell_methods,
+    }
+    dims = array.dims if isinstance(array, xr.Variable) else declared.dims
+    data = np.array(array.values if isinstance(array, xr.Variable) else array, dtype=declared.dtype)
+    return xr.Variable(dims, data, {key: note for key, note in notes.items() if note})
+
+
+def _time_axis(edges: NDArray[np.datetime64], water_year: ArrayLike | None) -> dict[str, xr.Variable]:
     dates = _dates(edges)
     encoding = {"units": f"days since {edges[0]}", "calendar": "proleptic_gregorian", "dtype": "int32"}
-    coords: dict[str, Any] = {
+    return {
         "time": xr.Variable(
             "time", dates[:-1], {"long_name": "first day of the step", "bounds": "time_bnds"}, encoding
         ),
         "time_bnds": xr.Variable(("time", "bnds"), np.column_stack([dates[:-1], dates[1:]]), encoding=encoding),
-        "water_year": ("time", np.array(water_year), {"long_name": "water year, named for the year in which it ends"}),
+        "water_year": xr.Variable(
+            "time", np.array(water_year), {"long_name": "water year, named for the year in which it ends"}
+        ),
     }
-    for name, names in labels.items():
-        dim, long_name = LABELS[name]
-        array = np.asarray(names)
-        coords[name] = (dim, array if array.size else array.astype(str), {"long_name": long_name})
-    common = {"Conventions": "CF-1.8", "result_format": RESULT_FORMAT, "volume_unit": volume_unit, "currency": currency}
-    return xr.Dataset(variables, coords, common | dict(attributes))
 
 
 def _dates(edges: NDArray[np.datetime64]) -> NDArray[Any]:
@@ -67,10 +83,22 @@ def _dates(edges: NDArray[np.datetime64]) -> NDArray[Any]:
 
 def step_labels(result: xr.Dataset) -> list[str]:
     """Each step as text: 1968-05 for months, and the first day for finer steps."""
-    return [str(date)[: 7 if result.attrs["step"] == "month" else 10] for date in result["time"].values]
+    unit: Any = "M" if result.attrs["step"] == "month" else "D"
+    return np.datetime_as_string(_days(result["time"].values), unit=unit).tolist()
 
 
 def step_edges(result: xr.Dataset) -> NDArray[np.datetime64]:
     """The first day of each step, and then the day after the last, in any century."""
     bounds = result["time_bnds"].values
-    return np.array([str(date)[:10] for date in (*bounds[:, 0], bounds[-1, 1])], dtype="datetime64[D]")
+    return _days(np.append(bounds[:, 0], bounds[-1:, 1]))
+
+
+def _days(dates: NDArray[Any]) -> NDArray[np.datetime64]:
+    if dates.dtype.kind == "M":
+        return dates.astype("datetime64[D]")
+    return np.array([str(date)[:10] for date in dates], dtype="datetime64[D]")
+
+
+def names_of(result: xr.Dataset, label: str) -> list[str]:
+    """A coordinate's values as plain text."""
+    return [str(name) for name in np.atleast_1d(result[label].values)]

@@ -1,56 +1,76 @@
-"""A plan's totals, as data and for the terminal."""
+"""A result's totals, as data and for the terminal."""
 
+import math
+from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
+from reports._cells import cells
 from reports._dataset import step_labels
+from reports._studies import study_of
+from reports._words import count, printable
 
 __all__ = ["print_summary", "summary"]
 
+_MOST_ROWS = 40
+
 
 def summary(result: xr.Dataset) -> dict[str, Any]:
-    """The totals of a plan, in its own units, ready for JSON."""
-    totals = {name: result[name].sum("time").values.tolist() for name in ("required", "delivered", "shortage")}
-    found = {
-        "name": result.attrs["title"],
-        "objective": float(result.attrs["objective"]),
-        **{name: float(result[name].sum()) for name in ("cost", "penalty", "shortage")},
-        "solver": result.attrs["solver"],
-        "units": {"volume": result.attrs["volume_unit"], "currency": result.attrs["currency"]},
-        "demands": {
-            str(demand): {name: values[at] for name, values in totals.items()}
-            for at, demand in enumerate(result["demand"].values)
-        },
-    }
-    return found | {key: result.attrs[key] for key in ("solver_fallback",) if key in result.attrs}
+    """What `--json` prints: a study's main figures in its own units, ready for strict JSON."""
+    notes = result.attrs
+    found = {"name": notes.get("title", ""), "study": notes.get("study")}
+    found |= {key: notes[key] for key in ("solver", "solver_fallback", "foresight") if key in notes}
+    if notes.get("volume_unit"):
+        found["units"] = {"volume": notes["volume_unit"], "currency": notes["currency"]}
+    return _plain(found | dict(study_of(result).summary(result)))
 
 
-def number(value: float) -> str:
-    """A number for people: about four significant figures, and all of its whole part."""
-    if abs(value) >= 1000:
-        return f"{value:,.0f}"
-    return f"{value + 0.0:.4g}"
+def _plain(value: Any) -> Any:
+    if isinstance(value, xr.DataArray | np.ndarray | np.generic):
+        value = np.asarray(value).tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value + 0.0 if math.isfinite(value) else None
+    return value
+
+
+def subtitle(result: xr.Dataset) -> str:
+    """The kind of study and its period."""
+    heading = study_of(result).heading
+    if "time" not in result.dims:
+        return heading
+    steps = step_labels(result)
+    return f"{heading}, {steps[0]} to {steps[-1]} ({count(len(steps), result.attrs['step'])})"
 
 
 def print_summary(result: xr.Dataset) -> None:
-    """Print a plan's totals and each demand's supply."""
+    """Print a study's main tables and its findings."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
 
-    totals, steps = summary(result), step_labels(result)
-    volume, currency = result.attrs["volume_unit"], result.attrs["currency"]
+    study = study_of(result)
     console = Console(markup=False, emoji=False, highlight=False)
-    console.print(totals["name"], style="bold")
-    console.print(f"{steps[0]} to {steps[-1]}, {len(steps)} steps, solved by {totals['solver']}")
-    table = Table(box=box.SIMPLE_HEAD)
-    table.add_column("Demand", overflow="fold")
-    for heading in (f"Required\n{volume}", f"Delivered\n{volume}", f"Shortage\n{volume}", "Met"):
-        table.add_column(heading, justify="right", overflow="fold")
-    for name, demand in totals["demands"].items():
-        met = f"{demand['delivered'] / demand['required']:.1%}" if demand["required"] else "-"
-        table.add_row(name, *(number(demand[key]) for key in ("required", "delivered", "shortage")), met)
-    console.print(table)
-    cost, penalty, objective = (number(totals[key]) for key in ("cost", "penalty", "objective"))
-    console.print(f"Cost {cost} + shortage penalty {penalty} = {objective} {currency}")
+    console.print(printable(result.attrs.get("title", "")), style="bold")
+    solver = f", solved by {result.attrs['solver']}" if "solver" in result.attrs else ""
+    console.print(printable(subtitle(result) + solver), end="\n\n")
+    for table in study.tables(result):
+        if not table.terminal or table.frame.empty:
+            continue
+        text = cells(table, _MOST_ROWS)
+        shown = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=0)
+        for heading, numeric in zip(text.headings, text.numeric, strict=True):
+            words = heading.replace(" ", "\n") if numeric and len(text.headings) > 4 else heading
+            shown.add_column(words, justify="right" if numeric else "left", overflow="fold", no_wrap=numeric)
+        for row in text.rows:
+            shown.add_row(*row)
+        console.print(printable(table.title), style="bold")
+        console.print(shown)
+        console.print(f"and {count(text.left_out, 'more row')} in {table.name}.csv\n" if text.left_out else "")
+    for finding in study.findings(result):
+        console.print(printable(finding), soft_wrap=not console.is_terminal)

@@ -13,6 +13,7 @@ class Variable(NamedTuple):
     units: str
     long_name: str
     cell_methods: str | None = None
+    dtype: type = float
 
 
 def _volume(dim: str, long_name: str, cell_methods: str = SUM) -> Variable:
@@ -44,6 +45,21 @@ VARIABLES = {
     "min_flow": _volume("link", "least that the link must carry"),
     "source_capacity": _volume("source", "most that the source can give"),
     "annual_limit": _volume("source", "licence for the water year that holds the step", "time: point"),
+    # With limited foresight only: the volumes by which hard limits were missed.
+    "missed_storage": _volume("reservoir", "volume by which a storage limit was missed", END),
+    "missed_flow": _volume("link", "volume by which a flow limit was missed"),
+    "missed_supply": _volume("demand", "volume by which the least supply was missed"),
+    "missed_balance": _volume("node", "water that the node lacked (positive) or could not pass on (negative)"),
+}
+
+#: The measures of each demand's supply.
+METRICS = {
+    "time_reliability": Variable(("demand",), "1", "share of steps without failure"),
+    "annual_reliability": Variable(("demand",), "1", "share of water years without failure"),
+    "volumetric_reliability": Variable(("demand",), "1", "delivered over required"),
+    "resilience": Variable(("demand",), "1", "shortage events over failing steps"),
+    "vulnerability": Variable(("demand",), "1", "mean of each event's worst fractional shortage"),
+    "shortage_index": Variable(("demand",), "1", "100 times the mean of the squared annual fractional shortage"),
 }
 
 #: Coordinates: the dimension that each lies along, and its meaning.

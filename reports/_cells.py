@@ -1,0 +1,49 @@
+"""A table's cells as text for people, on the page and in the terminal."""
+
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reports._studies import Table
+from reports._words import MISSING, number, percent, printable
+
+
+@dataclass(frozen=True)
+class Cells:
+    """`numeric` marks the columns that align right. `left_out` counts the rows that did not fit."""
+
+    headings: list[str]
+    numeric: list[bool]
+    rows: list[list[str]]
+    left_out: int
+
+
+def flat(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with its index, where that has a name, as its first columns."""
+    return frame.reset_index(drop=not any(frame.index.names), allow_duplicates=True)
+
+
+def cells(table: Table, most: int) -> Cells:
+    """The first `most` rows of a table."""
+    frame = flat(table.frame.head(most))
+    keys = frame.shape[1] - table.frame.shape[1]
+    columns = [
+        [_text(value, heading in table.shares, at < keys) for value in column]
+        for at, (heading, column) in enumerate(frame.items())
+    ]
+    numeric = [at >= keys and dtype.kind in "iuf" for at, dtype in enumerate(frame.dtypes)]
+    rows = [list(row) for row in zip(*columns, strict=True)]
+    return Cells([printable(heading) for heading in frame.columns], numeric, rows, len(table.frame) - len(frame))
+
+
+def _text(value: Any, share: bool, key: bool) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, Integral) and not share and (key or abs(int(value)) < 10_000):
+        return str(value)  # It may be a year.
+    if isinstance(value, Real):
+        return percent(value) if share else f"{value:.10g}" if key else number(value)
+    return MISSING if value is None or value is pd.NA else printable(value)

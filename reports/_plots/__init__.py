@@ -1,0 +1,1 @@
+"""Figures. No module here imports matplotlib until something is drawn."""

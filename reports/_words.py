@@ -1,0 +1,68 @@
+"""Numbers, amounts and lists as people write them."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+__all__ = ["count", "listed", "money", "number", "percent", "printable", "volume"]
+
+MISSING = "–"
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+
+
+def number(value: Any) -> str:
+    """A number for people: about four significant figures, and all of its whole part."""
+    value = float(value) + 0.0
+    if math.isnan(value):
+        return MISSING
+    if math.isinf(value):
+        return "unlimited"
+    if 999.95 <= abs(value) < 1e15:
+        return f"{value:,.0f}"
+    if 1e-6 <= abs(value) < 1:
+        return np.format_float_positional(value, precision=4, fractional=False, trim="-")
+    return f"{value:.4g}"
+
+
+def percent(share: Any) -> str:
+    """A fraction as a percentage, which reads 0% or 100% only if it is so."""
+    share = float(share)
+    if math.isnan(share):
+        return MISSING
+    if 1e-9 < share < 0.0005:
+        return "<0.1%"
+    if 0.9995 <= share < 1 - 1e-9:
+        return ">99.9%"
+    return f"{round(100 * share, 1) + 0.0:,.1f}".removesuffix(".0") + "%"
+
+
+def volume(result: xr.Dataset, value: Any) -> str:
+    """A volume with the result's unit."""
+    return f"{number(value)} {result.attrs['volume_unit']}".strip()
+
+
+def money(result: xr.Dataset, value: Any) -> str:
+    """A sum with the result's currency."""
+    return f"{number(value)} {result.attrs['currency']}".strip()
+
+
+def count(how_many: Any, noun: str, plural: str = "") -> str:
+    """As in "1 month" and "1,380 months"."""
+    return f"{int(how_many):,} {noun if how_many == 1 else plural or noun + 's'}"
+
+
+def listed(names: Iterable[Any], most: int = 5) -> str:
+    """As in "a, b and c". Names beyond `most` are only counted."""
+    words = [str(name) for name in names]
+    if len(words) > most + 1:
+        words = [*words[:most], f"{len(words) - most:,} others"]
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+
+
+def printable(text: Any) -> str:
+    """The text with a space for each control character, which a terminal would obey and a workbook would refuse."""
+    return _UNPRINTABLE.sub(" ", str(text))
