@@ -1,7 +1,29 @@
 """The error for a basin that has no best plan."""
 
-__all__ = ["InfeasibleError"]
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+__all__ = ["InfeasibleError", "MissedLimit"]
+
+
+@dataclass(frozen=True)
+class MissedLimit:
+    """In `step` (`2020-07`), the `setting` of `item` must give way by `missing`, a volume in the basin's unit."""
+
+    item: str
+    setting: str
+    step: str
+    missing: float
 
 
 class InfeasibleError(Exception):
-    """No plan meets every hard limit, or none is best because the cost falls without limit."""
+    """No plan meets every hard limit, or none is best because the cost falls without limit.
+
+    In the first case `limits` lists what to relax, step by step. In the second, `loop` names the
+    links, sources and spillways along which water earns without limit.
+    """
+
+    def __init__(self, message: str = "", *, limits: Iterable[MissedLimit] = (), loop: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.limits = tuple(limits)
+        self.loop = tuple(loop)

@@ -1,0 +1,87 @@
+"""The fewest limits whose relaxation gives a basin a plan.
+
+Each trial frees some limits and misses the others by the least volume. If any is still missed, the
+potentials name a conflict: limits of which at least one more must give way. Every cure holds a limit
+from each conflict, so the smallest set that does is tried next, and is the answer once it is a cure.
+"""
+
+import numpy as np
+
+import solvers
+from planner._elastic import Elastic, Kind, Limit
+
+#: The problem is NP-hard, so the search stops after solving about this many arcs, within these counts of trials.
+ARC_BUDGET, TRIALS = 1_500_000, (6, 80)
+#: The search for the next set to try looks at no more sets than this.
+BRANCHES = 20_000
+
+Limits = frozenset[Limit]
+
+
+def fewest_limits(elastic: Elastic) -> Limits:
+    """The smallest cure found, which is empty if the basin has a plan as it stands."""
+    choices = frozenset(limit for limit in elastic.limits if limit.kind < Kind.LOSS)
+    facts = frozenset(elastic.limits) - choices
+    try:
+        return _Search(elastic, choices, frozenset()).cure()
+    except solvers.Infeasible:
+        facts = frozenset(limit for limit in facts if limit.kind != Kind.DAM)
+        unavoidable = _Search(elastic, facts, choices).cure()
+        return unavoidable | _Search(elastic, choices, unavoidable).cure()
+
+
+class _Search:
+    """Among `candidates`, with the limits in `waived` free throughout."""
+
+    def __init__(self, elastic: Elastic, candidates: Limits, waived: Limits) -> None:
+        self.elastic, self.candidates = elastic, candidates
+        self.network = elastic.opened(candidates | waived)
+        self.trials = int(np.clip(ARC_BUDGET // self.network.arcs, *TRIALS))
+        self.conflicts: list[Limits] = []
+        # Among limits of one kind, junctions are downstream of the reservoirs whose spill they cannot pass on.
+        order = sorted(candidates, key=lambda limit: (limit.kind, self._is_reservoir(limit), limit.item, limit.setting))
+        self.place = {limit: at for at, limit in enumerate(order)}
+
+    def _is_reservoir(self, limit: Limit) -> bool:
+        return limit.kind == Kind.DEAD_END and self.elastic.scenario.nodes[limit.item] == "reservoir"
+
+    def cure(self) -> Limits:
+        best = self._missed(frozenset())
+        for limit in sorted(best, key=self.place.__getitem__, reverse=True):
+            if len(best) > 1 and self.trials > 0 and not self._missed(best - {limit}):
+                best -= {limit}
+        while best and self.trials > 0 and (better := self._next_set(best)) is not None:
+            best = min(best, better | self._missed(better), key=self._badness)
+        return best
+
+    def _badness(self, limits: Limits) -> tuple[int, int]:
+        return len(limits), sum(2 * limit.kind + self._is_reservoir(limit) for limit in limits)
+
+    def _missed(self, free: Limits) -> Limits:
+        """The limits that are still missed when these are free."""
+        self.trials -= 1
+        held = self.candidates - free
+        solution = solvers.solve(self.network.replace(cost=self.elastic.cost(held)))
+        missed = frozenset(limit for limit in held if self.elastic.missing(limit, solution.flow).any())
+        if missed:
+            self.conflicts.append(missed.union(self.elastic.pressing(held, solution.potential)))
+        return missed
+
+    def _next_set(self, best: Limits) -> Limits | None:
+        """The best set that has a limit from each conflict, if it is better than `best`."""
+        found, bar = None, self._badness(best)
+        stack: list[tuple[Limits, Limits]] = [(frozenset(), frozenset())]
+        for _ in range(BRANCHES):
+            if not stack:
+                break
+            chosen, barred = stack.pop()
+            if self._badness(chosen) >= bar:
+                continue
+            unmet = [conflict - barred for conflict in self.conflicts if chosen.isdisjoint(conflict)]
+            if not unmet:
+                found, bar = chosen, self._badness(chosen)
+            elif len(chosen) < bar[0]:
+                narrowest = min(unmet, key=len)
+                options = sorted(narrowest, key=self.place.__getitem__)
+                stack += [(chosen | {limit}, barred.union(options[:at])) for at, limit in enumerate(options)][::-1]
+        return found
