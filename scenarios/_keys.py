@@ -99,12 +99,23 @@ class ForesightKeys(TypedDict, total=False):
     commit: int
 
 
+class PolicyKeys(TypedDict, total=False):
+    """Changes to the scenario, made in the order use, remove, set, scale."""
+
+    description: str
+    use: Name | list[Name]
+    remove: str | list[str]
+    set: dict[str, Any]
+    scale: dict[str, Quantity]
+
+
 class ScenarioKeys(TypedDict, total=False):
     """A basin and the time to plan it for."""
 
     format: Literal[1]
     name: str
     description: str
+    extends: str
     units: UnitsKeys
     horizon: Required[HorizonKeys]
     reservoirs: dict[str, ReservoirKeys] | None
@@ -113,5 +124,17 @@ class ScenarioKeys(TypedDict, total=False):
     demands: dict[str, DemandKeys] | None
     links: dict[str, LinkKeys | None] | None
     outlets: list[Name] | None
-    policies: dict[str, Any] | None
+    policies: dict[str, PolicyKeys | None] | None
     foresight: Literal["perfect"] | ForesightKeys
+
+
+#: The keys of an item in each section, of the other mappings at the top, and of the mappings within an item.
+ITEMS: dict[str, Any] = {
+    "reservoirs": ReservoirKeys,
+    "junctions": JunctionKeys,
+    "sources": SourceKeys,
+    "demands": DemandKeys,
+    "links": LinkKeys,
+}
+GROUPS: dict[str, Any] = {"units": UnitsKeys, "horizon": HorizonKeys, "foresight": ForesightKeys}
+PARTS: dict[str, Any] = {"target": TargetKeys, "return": ReturnKeys}

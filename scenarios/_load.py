@@ -1,24 +1,24 @@
 """From a file or a mapping to a checked scenario."""
 
-import hashlib
 import os
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from scenarios._checks import check_basin
-from scenarios._document import Document, from_mapping
+from scenarios._document import Document
+from scenarios._draft import Borrowed, Draft, read_draft
 from scenarios._horizon import read_horizon
 from scenarios._keys import ForesightKeys, ScenarioKeys, UnitsKeys
 from scenarios._model import Demand, Foresight, Scenario
 from scenarios._parts import Nodes, read_demand, read_junction, read_link, read_reservoir, read_source
-from scenarios._problems import Invalid, ScenarioError, ScenarioWarning
+from scenarios._policies import Names, Values, apply_changes, check_policies
+from scenarios._problems import Invalid, Problem, ScenarioError, ScenarioWarning
 from scenarios._series import Context
 from scenarios._setting import Findings, Setting
 from scenarios._units import HM3, Units, parse_unit
-from scenarios._yaml import read_yaml
 
 __all__ = ["load"]
 
@@ -26,42 +26,82 @@ FORMAT = 1
 T = TypeVar("T")
 
 
-def load(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenario:
-    """The scenario in a YAML file, or in a mapping of the same shape.
+def load(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    policy: Names = None,
+    set: Values = None,
+    scale: Values = None,
+    remove: Names = None,
+) -> Scenario:
+    """The scenario in a YAML file, or in a mapping of the same shape, changed as by `Scenario.modified`.
 
     Raises `ScenarioError` with every fault found, and issues a `ScenarioWarning` for each doubt.
     """
-    if isinstance(source, Mapping):
-        scenario = resolve(from_mapping(source))
-    else:
-        path = Path(source)
-        scenario = resolve(read_yaml(path), path.stem)
-        scenario = replace(
-            scenario, inputs=((path.name, hashlib.sha256(path.read_bytes()).hexdigest()), *scenario.inputs)
-        )
+    return build(read_draft(source), (), policy=policy, set=set, scale=scale, remove=remove)
+
+
+def build(draft: Draft, known_doubts: tuple[Problem, ...], **changes: Any) -> Scenario:
+    """The scenario that a draft gives after changes. Doubts that are not yet known are issued as warnings."""
+    scenario = _change_and_resolve(draft, **changes)
     for doubt in scenario.warnings:
-        warnings.warn(str(doubt), ScenarioWarning, stacklevel=2)
+        if doubt not in known_doubts:
+            warnings.warn(str(doubt), ScenarioWarning, stacklevel=3)
     return scenario
 
 
-def resolve(document: Document, name: str = "Basin") -> Scenario:
+def read_policy_tables(draft: Draft) -> None:
+    """Put on the draft's shelf the tables that only its policies name."""
+    for name, policy in draft.document.at("policies").names.items():
+        if name not in draft.shelf.policies_read and any(word in repr(policy) for word in ("file", "sheet")):
+            draft.shelf.policies_read.add(name)
+            with suppress(ScenarioError):  # The fault is told to whoever asks for that policy.
+                _change_and_resolve(draft, policy=name, set=None, scale=None, remove=None)
+
+
+def _change_and_resolve(draft: Draft, **changes: Any) -> Scenario:
+    findings = Findings(list(draft.faults), list(draft.doubts))
+    document, applied = apply_changes(draft.document, draft.applied, findings, **changes)
+    if len(findings.errors) > len(draft.faults):
+        findings.raise_errors()
+    changed = replace(draft, document=document, applied=applied, doubts=tuple(findings.warnings))
+    try:
+        return _resolve(changed, findings)
+    except ScenarioError as error:
+        names = applied[len(draft.applied) :]
+        if not names:
+            raise
+        raise ScenarioError([_under_policies(fault, names, document) for fault in error.problems]) from None
+
+
+def _under_policies(fault: Problem, names: tuple[str, ...], document: Document) -> Problem:
+    """A policy can spoil a setting that it does not touch, so each fault says which were in force."""
+    places = [document.place(("policies", name)) for name in names]
+    notes = [
+        f"'{name}'" + (f" ({place.file}, line {place.line})" if place.file else "")
+        for name, place in zip(names, places, strict=True)
+    ]
+    return replace(fault, message=f"{fault.message} [with policy {', '.join(notes)}]")
+
+
+def _resolve(draft: Draft, findings: Findings) -> Scenario:
     """Check a document and turn its settings into arrays."""
-    findings = Findings()
-    root = Setting(document.data, (), document, findings)
-    root["format"].read(_check_format, None)
-    _raise_faults(findings)
+    root = Setting(draft.document.data, (), draft.document, findings)
+    if not root["format"].read(_is_known_format, not root["format"].given):
+        findings.raise_errors()
     root.check_keys(ScenarioKeys)
-    root["policies"].named()
+    check_policies(root["policies"])
     units, horizon, nodes = _read_units(root["units"]), read_horizon(root["horizon"]), _read_names(root)
     if horizon is None:
-        raise ScenarioError(findings.errors)
-    context = Context(units, horizon)
+        findings.raise_errors()
+    assert horizon is not None
+    context = Context(units, horizon, tables=cast(Any, Borrowed(draft.shelf)))
 
     def section(key: str, reader: Callable[[str, Setting, Context, Nodes], T]) -> tuple[T, ...]:
         return tuple(reader(name, setting, context, nodes) for name, setting in root[key].named().items())
 
     scenario = Scenario(
-        name=root["name"].read(Setting.text, name),
+        name=root["name"].read(Setting.text, draft.name),
         description=root["description"].read(Setting.text, "").strip(),
         volume_unit=units.volume.name,
         currency=units.currency,
@@ -73,26 +113,20 @@ def resolve(document: Document, name: str = "Basin") -> Scenario:
         links=section("links", read_link),
         outlets=tuple(node for node, kind in nodes.items() if kind == "outlet"),
         warnings=(),
-        inputs=context.inputs(),
+        inputs=(*draft.files, *context.inputs()),
         readings=tuple(context.readings),
         foresight=root["foresight"].read(_read_foresight, None),
-        _document=document,
+        _draft=draft,
     )
     check_basin(scenario, root)
-    _raise_faults(findings)
+    findings.raise_errors()
     return replace(scenario, warnings=tuple(findings.warnings))
 
 
-def _raise_faults(findings: Findings) -> None:
-    if findings.errors:
-        raise ScenarioError(
-            sorted(dict.fromkeys(findings.errors), key=lambda fault: (fault.file or "", fault.line or 0))
-        )
-
-
-def _check_format(setting: Setting) -> None:
+def _is_known_format(setting: Setting) -> bool:
     if setting.count() != FORMAT:
         raise Invalid(f"this version reads format {FORMAT}, not {setting.value}; upgrade Basin Planner")
+    return True
 
 
 def _read_foresight(setting: Setting) -> Foresight | None:

@@ -3,16 +3,19 @@
 Flows are volumes in the step, prices are the currency per volume, and areas are km2.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios._document import Document
 from scenarios._horizon import Horizon
 from scenarios._problems import Problem
 from scenarios._readings import Reading
+
+if TYPE_CHECKING:
+    from scenarios._draft import Draft
 
 __all__ = ["Demand", "Foresight", "Junction", "Link", "Reservoir", "Scenario", "Source", "Tier"]
 
@@ -24,6 +27,10 @@ class _Frozen:
         for entry in fields(self):  # type: ignore[arg-type]
             if isinstance(value := getattr(self, entry.name), np.ndarray):
                 value.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -136,7 +143,7 @@ class Scenario:
     inputs: tuple[tuple[str, str], ...]
     readings: tuple[Reading, ...]
     foresight: Foresight | None
-    _document: Document = field(repr=False)
+    _draft: "Draft" = field(repr=False)
 
     @property
     def nodes(self) -> Mapping[str, str]:
@@ -150,9 +157,45 @@ class Scenario:
         kinds = {item.name: kind for kind, items in parts.items() for item in items}  # type: ignore[attr-defined]
         return kinds | dict.fromkeys(self.outlets, "outlet")
 
+    @property
+    def policies(self) -> Mapping[str, str]:
+        """The description of every policy that the scenario offers, by name."""
+        policies = self._draft.document.at("policies")
+        return {name: str(policies.at(name, "description").data or "").strip() for name in policies.names}
+
+    @property
+    def applied(self) -> tuple[str, ...]:
+        """The policies that are in force, in the order in which they were applied."""
+        return self._draft.applied
+
+    def modified(
+        self,
+        *,
+        policy: str | Iterable[str] | None = None,
+        set: Mapping[str, Any] | Iterable[tuple[str, Any]] | None = None,
+        scale: Mapping[str, Any] | Iterable[tuple[str, Any]] | None = None,
+        remove: str | Iterable[str] | None = None,
+    ) -> "Scenario":
+        """A new scenario with changes, made in the order `policy`, `remove`, `set`, `scale`.
+
+        `policy` is a name, `"a+b"` or several names; one that is already in force is not applied again. The
+        others take paths such as `"demands.*.demand"`, as in a policy. Tables are not read again. Raises
+        `ScenarioError`, and issues a `ScenarioWarning` for each doubt that the changes bring.
+        """
+        from scenarios._load import build  # That module makes the classes of this one.
+
+        return build(self._draft, self.warnings, policy=policy, set=set, scale=scale, remove=remove)
+
     def to_json(self) -> str:
-        """The settings that this scenario was resolved from, as JSON."""
-        return self._document.to_json()
+        """The settings as JSON, with `extends`, the policies in force and all other changes resolved."""
+        return self._draft.document.to_json()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy may go where the user's files are not, so it takes along the tables that its policies name."""
+        from scenarios._load import read_policy_tables
+
+        read_policy_tables(self._draft)
+        return vars(self)
 
     def __repr__(self) -> str:
         span = f"{self.horizon.label(0)} to {self.horizon.label(self.horizon.steps - 1)}"

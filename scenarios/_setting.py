@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from scenarios._document import Document, Keys, Place
-from scenarios._problems import Invalid, Problem, nearest
+from scenarios._document import Document, Keys, Place, is_labelled
+from scenarios._problems import Invalid, Problem, ScenarioError, nearest
 
 T = TypeVar("T")
 D = TypeVar("D")
@@ -17,6 +17,13 @@ class Findings:
 
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
+
+    def raise_errors(self) -> None:
+        """Raise `ScenarioError` with every fault, once each and in the order of the files, if there are any."""
+        if self.errors:
+            raise ScenarioError(
+                sorted(dict.fromkeys(self.errors), key=lambda fault: (fault.file or "", fault.line or 0))
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +51,8 @@ class Setting:
 
     @property
     def path(self) -> str:
-        """The setting's name in messages. List positions count from 1."""
-        return "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in self.keys).removeprefix(".")
+        """The setting's name in messages."""
+        return path_of(self.keys)
 
     def problem(self, message: str) -> Problem:
         return Problem(message, self.place.file, self.place.line, self.path or None)
@@ -112,8 +119,15 @@ class Setting:
         return int(digits)
 
 
+def path_of(keys: Keys) -> str:
+    """Keys as messages write them. List positions count from 1."""
+    return "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in keys).removeprefix(".")
+
+
 def describe(value: Any) -> str:
     """A value in a few words, for a message."""
     if isinstance(value, dict | list):
         return "a mapping" if isinstance(value, dict) else "a list"
+    if is_labelled(value):
+        return f"a {type(value).__name__}"
     return "nothing" if value is None else f"'{str(value)[:60]}'"

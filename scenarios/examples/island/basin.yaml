@@ -85,3 +85,29 @@ links:
   Pianura -> Field crops: {capacity: 4 m3/s, cost: 10, loss: 12%}
   Wells -> Orchards:
   Weir -> Sea:
+
+policies:
+  dry_future:
+    description: A fifth less runoff and a tenth more evaporation.
+    scale: {reservoirs.*.inflow: 0.8, reservoirs.*.evaporation: 1.1}
+  raise_dam:
+    description: Raise Monte Alto to hold 60 hm3 more. It starts and ends with the same water as before.
+    set:
+      reservoirs.Monte Alto: {capacity: 350, initial: 203, final: 145}
+  fix_leaks:
+    description: Line the irrigation canals, which halves their losses.
+    scale:
+      links.Weir -> Orchards.loss: 0.5
+      links.Weir -> Field crops.loss: 0.5
+      links.Pianura -> Field crops.loss: 0.5
+  reuse:
+    description: Treat the city's waste water and pipe it to the orchards.
+    set:
+      sources.Reuse plant: {capacity: 1.5, cost: 110}
+      links.Reuse plant -> Orchards: {loss: 3%}
+  no_desalination:
+    description: Close the desalination plant.
+    remove: [sources.Desalination]
+  adapt:
+    description: The dry future, met with lined canals and reuse.
+    use: [dry_future, fix_leaks, reuse]

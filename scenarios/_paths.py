@@ -1,0 +1,187 @@
+"""Paths such as `reservoirs.St. Anne.capacity` and `demands.*.penalty[2].price`, and what they lead to."""
+
+import re
+from collections.abc import Collection, Iterator
+from difflib import get_close_matches
+from typing import Any
+
+from scenarios._document import Document, Key, Keys
+from scenarios._keys import GROUPS, ITEMS, PARTS, ScenarioKeys, TierKeys
+from scenarios._problems import Invalid, nearest
+from scenarios._time_keys import SeriesKeys
+
+ANY = "*"
+#: The settings that may be a series.
+SERIES = (
+    "capacity",
+    "min_storage",
+    "inflow",
+    "evaporation",
+    "cost",
+    "demand",
+    "penalty",
+    "min_flow",
+    "storage",
+    "price",
+)
+_TOP = [key for key in ScenarioKeys.__annotations__ if key not in ("extends", "policies")]
+_FORMS = ("value", "values", "monthly", "annual", "file")
+
+
+def is_series(keys: Keys) -> bool:
+    """Whether the keys lead to a setting that may be a series."""
+    return len(keys) > 2 and keys[-1] in SERIES
+
+
+def same_item(section: Key, name: str, names: Collection[str]) -> str:
+    """The spelling that the basin already has for a name. The arrow of a link can be typed in several ways."""
+    if name in names or section != "links":
+        return name
+    return next((known for known in names if _tight(known) == _tight(name)), name)
+
+
+def _tight(link: str) -> str:
+    return "->".join(end.strip() for end in link.replace("\N{RIGHTWARDS ARROW}", "->").split("->"))
+
+
+def no_such_item(section: Key, name: str, names: Collection[str]) -> str:
+    return f"there is no {str(section)[:-1]} '{name}'; {nearest(name, names)}"
+
+
+def find(document: Document, path: str, new: Document | None = None) -> list[Keys]:
+    """All that a path leads to. With `new`, the value about to be set, it may lead to something not yet there."""
+    section, _, rest = path.strip().partition(".")
+    if section != ANY and section not in _TOP:
+        owners = [f"{key}.{path}" for key in ITEMS if section in document.at(key).names]
+        hint = f"did you mean '{owners[0]}'?" if owners else nearest(section, _TOP)
+        raise Invalid(f"a path cannot start with '{section}'; {hint}")
+    if section == "outlets" and rest:
+        return _outlets(document, rest, new is not None)
+    if section == ANY or (section in ITEMS and rest.partition(".")[0] == ANY):
+        return _every(document, section, rest, new is not None)
+    start: Keys = (section,)
+    if section in ITEMS and rest:
+        name, rest = _split(section, rest, document.at(section).names, new)
+        start = (section, name)
+        if name in document.at(section).names and not rest:
+            return [start]
+    found = list(_descend(document, start, _steps(rest)))
+    if new is None:
+        found = [keys for keys in found if document.at(*keys).data is not None]
+    if not found:
+        given = [key for key, value in document.at(*start).names.items() if value is not None]
+        cure = f"'{start[-1]}' has only {', '.join(given)}" if given else "give it a value with 'set'"
+        raise Invalid(f"matches nothing, since it is not given in the scenario; {cure}")
+    return found
+
+
+def _outlets(document: Document, name: str, adding: bool) -> list[Keys]:
+    listed = document.at("outlets").data
+    names = [str(outlet) for outlet in listed] if isinstance(listed, list) else []
+    if adding:
+        raise Invalid(f"outlets are a list; set it whole, as in outlets: [{', '.join([*names, name])}]")
+    if name != ANY and name not in names:
+        raise Invalid(no_such_item("outlets", name, names))
+    return [("outlets", at) for at, outlet in enumerate(names) if name in (ANY, outlet)]
+
+
+def _every(document: Document, section: str, rest: str, adding: bool) -> list[Keys]:
+    """What a path leads to in each item that has the setting."""
+    found: list[Keys] = []
+    faults = []
+    for kind in ITEMS if section == ANY else [section]:
+        names = document.at(kind).names
+        try:
+            name, tail = (ANY, rest[2:]) if rest.partition(".")[0] == ANY else _split(kind, rest, names, None)
+            steps = _steps(tail)
+            if steps:
+                _check_step((kind, name), steps[0])
+        except Invalid as fault:
+            faults.append(fault)
+            continue
+        for item in names if name == ANY else [name]:
+            try:
+                reached = list(_descend(document, (kind, item), steps))
+            except Invalid as fault:
+                faults.append(fault)
+                continue
+            found += [keys for keys in reached if _has(document, keys, adding)]
+    if not found:
+        raise faults[0] if faults and section != ANY else Invalid("matches nothing, since no item has this setting")
+    return found
+
+
+def _has(document: Document, keys: Keys, adding: bool) -> bool:
+    """Whether an item has a setting. An option may be added to any series that can take it."""
+    if len(keys) == 2 or document.at(*keys).data is not None:
+        return True
+    series = document.at(*keys[:-1])
+    if not (adding and is_series(keys[:-1]) and series.data is not None) or keys[-1] in _FORMS:
+        return False
+    return keys[-1] in ("scale", "growth", "unit") or ("annual" if keys[-1] == "pattern" else "file") in series.names
+
+
+def _split(section: str, text: str, names: Collection[str], new: Document | None) -> tuple[str, str]:
+    """An item's name, which may hold dots, and the rest of the path."""
+    known = list(ITEMS[section].__annotations__)
+    cuts = [len(text), *(at for at in range(len(text) - 1, 0, -1) if text[at] == ".")]
+    splits = [(same_item(section, text[:at], names), text[at + 1 :]) for at in cuts]
+    settings = [(name, rest) for name, rest in splits if rest and _steps(rest)[0] in (*known, ANY)]
+    for name, rest in (splits[0], *settings):
+        if name in names:
+            return name, rest
+    if settings and new is not None:
+        return settings[-1]
+    whole_item = new is not None and (new.data is None or (isinstance(new.data, dict) and set(new.data) <= set(known)))
+    for name, rest in splits:
+        if name in names and not settings and (not whole_item or get_close_matches(rest, known)):
+            return name, rest
+    if new is not None and (new.data is None or isinstance(new.data, dict)):
+        return text, ""
+    raise Invalid(no_such_item(section, settings[-1][0] if settings else text, names))
+
+
+def _steps(text: str) -> list[Key]:
+    """The keys in a path. Positions in brackets count from 1, as they do in messages."""
+    steps: list[Key] = []
+    for piece in re.split(r"\.|(?<=[^.])(?=\[)", text) if text else ():
+        position = re.fullmatch(r"\[([0-9]{1,9}|\*)\]", piece)
+        steps.append(piece.strip() if not position else ANY if position[1] == ANY else int(position[1]) - 1)
+    return steps
+
+
+def _descend(document: Document, keys: Keys, steps: list[Key]) -> Iterator[Keys]:
+    if not steps:
+        yield keys
+        return
+    step, data = steps[0], document.at(*keys).data
+    if step == ANY:
+        following: Any = range(len(data)) if isinstance(data, list) else document.at(*keys).names
+    elif isinstance(step, int):
+        if not (isinstance(data, list) and 0 <= step < len(data)):
+            raise Invalid(f"'{keys[-1]}' has no entry [{step + 1}]; the entries of a list count from 1")
+        following = [step]
+    else:
+        if isinstance(data, list) and (not is_series(keys) or any(isinstance(entry, dict) for entry in data)):
+            raise Invalid(f"'{keys[-1]}' is a list; name an entry as {keys[-1]}[1], or all as {keys[-1]}[*]")
+        if keys[-1] in ("monthly", "pattern") and len(keys) > 3 and isinstance(data, dict):
+            if step not in data:
+                raise Invalid(f"there is no month '{step}' here; {nearest(step, data)}")
+        else:
+            _check_step(keys, step)
+        following = [step]
+    for key in following:
+        yield from _descend(document, (*keys, key), steps[1:])
+
+
+def _check_step(keys: Keys, step: Key) -> None:
+    if len(keys) <= 2:
+        declared = (ITEMS if len(keys) == 2 else GROUPS).get(str(keys[0]))
+    elif isinstance(keys[-1], int):
+        declared = TierKeys if keys[-2] == "penalty" else None
+    else:
+        declared = SeriesKeys if is_series(keys) else PARTS.get(keys[-1])
+    if declared is None:
+        raise Invalid(f"'{keys[-1]}' has no parts; end the path there")
+    if step != ANY and step not in declared.__annotations__:
+        raise Invalid(f"'{keys[-1]}' has no setting '{step}'; {nearest(str(step), declared.__annotations__)}")
