@@ -7,8 +7,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
+from reports._errors import ReportError
 from reports._studies import study_named
-from reports._variables import LABELS, METRICS, VARIABLES, Variable
+from reports._variables import ITEMS, LABELS, METRICS, VARIABLES, Variable
 
 __all__ = ["RESULT_FORMAT", "build_dataset"]
 
@@ -53,7 +54,7 @@ def _variable(declared: Variable, array: ArrayLike | xr.Variable, volume_unit: s
         "cell_methods": declared.cell_methods,
     }
     dims = array.dims if isinstance(array, xr.Variable) else declared.dims
-    data = np.array(array.values if isinstance(array, xr.Variable) else array, dtype=declared.dtype)
+    data: NDArray[Any] = np.array(array.values if isinstance(array, xr.Variable) else array, dtype=declared.dtype)
     return xr.Variable(dims, data, {key: note for key, note in notes.items() if note})
 
 
@@ -102,3 +103,31 @@ def _days(dates: NDArray[Any]) -> NDArray[np.datetime64]:
 def names_of(result: xr.Dataset, label: str) -> list[str]:
     """A coordinate's values as plain text."""
     return [str(name) for name in np.atleast_1d(result[label].values)]
+
+
+def one_plan(result: xr.Dataset, *needed: str) -> xr.Dataset:
+    """The result, once it is known to hold these variables for a single plan."""
+    for name in needed:
+        if name not in result:
+            raise ReportError(f"this result has no `{name}`, so it cannot be shown in this way")
+        for dim in result[name].dims:
+            if dim not in VARIABLES[name].dims:
+                example = f"result.sel({{{dim!r}: {result[dim].values[:1].tolist()[0]!r}}})"
+                raise ReportError(f"this result holds a plan for each {dim}; choose one, as in {example}")
+    # Selecting one item by name drops its dimension.
+    lost = [dim for dim in ITEMS if dim in result.coords and dim not in result.dims]
+    for dim in lost:
+        along = [name for name, declared in VARIABLES.items() if dim in declared.dims and name in result]
+        labels = [name for name, (own, _) in LABELS.items() if own == dim and name in result.coords]
+        result = result.drop_vars([*along, *labels]).assign(
+            {name: result[name].variable.set_dims((*result[name].dims, dim)) for name in (*along, *labels)}
+        )
+        result = result.set_coords(labels)
+    return result
+
+
+def years_of(result: xr.Dataset) -> float:
+    """The length of the period in years."""
+    if result.attrs["step"] == "month":
+        return result.sizes["time"] / 12
+    return result.sizes["time"] * (7 if result.attrs["step"] == "week" else 1) / 365.25

@@ -8,13 +8,13 @@ import xarray as xr
 from reports._dataset import step_labels
 from reports._metrics import metrics
 from reports._studies import Table
+from reports._variables import ITEMS
 
 SERIES = (
     *("storage", "evaporation", "spill", "release", "flow", "loss", "abstraction"),
     *("required", "delivered", "shortage", "returned", "inflow", "water_value"),
 )
 MISSED = ("missed_storage", "missed_flow", "missed_supply", "missed_balance")
-_ITEMS = ("reservoir", "link", "source", "demand", "node")
 
 
 def metrics_table(result: xr.Dataset) -> Table:
@@ -43,7 +43,7 @@ def series_tables(result: xr.Dataset, names: Iterable[str] = SERIES) -> Iterator
 
 
 def _wide(series: xr.DataArray) -> pd.DataFrame:
-    item = next((dim for dim in series.dims if dim in _ITEMS), None)
+    item = next((dim for dim in series.dims if dim in ITEMS), None)
     rows = [*(dim for dim in series.dims if dim not in (item, "time")), "time"]
     index = pd.MultiIndex.from_product([series[dim].values for dim in rows], names=rows)
     columns = [series.name] if item is None else series[item].values

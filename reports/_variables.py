@@ -62,6 +62,9 @@ METRICS = {
     "shortage_index": Variable(("demand",), "1", "100 times the mean of the squared annual fractional shortage"),
 }
 
+#: The dimensions that name parts of the basin.
+ITEMS = ("reservoir", "link", "source", "demand", "node")
+
 #: Coordinates: the dimension that each lies along, and its meaning.
 LABELS = {
     "reservoir": ("reservoir", "reservoir"),

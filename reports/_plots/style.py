@@ -96,11 +96,11 @@ def style() -> Iterator[None]:
 
 @functools.cache
 def _settings() -> dict[str, Any]:
-    from matplotlib import cycler, font_manager
+    from matplotlib import font_manager, rcsetup
 
     installed = set(font_manager.get_font_names())
     fonts = ["DejaVu Sans", *(font for font in _FALLBACK_FONTS if font in installed), "sans-serif"]
-    return _SETTINGS | {"font.family": fonts, "axes.prop_cycle": cycler(color=COLOURS)}
+    return _SETTINGS | {"font.family": fonts, "axes.prop_cycle": rcsetup.cycler(color=COLOURS)}
 
 
 def styled(plot: Callable[P, T]) -> Callable[P, T]:

@@ -24,7 +24,8 @@ Words and numbers
     `reports._words` formats numbers, amounts and lists. `reports.metrics` works over any extra dimensions.
 
 Plots
-    See `reports._plots.style`. A study's file is imported on every run, so it must not import matplotlib at
+    See `reports._plots.style`, and `reports._plots.schematic` for the basin with chosen links highlighted.
+    A study's file is imported on every run, so it must not import matplotlib at
     module level; `reports._plots` and its modules do not.
 """
 
