@@ -1,0 +1,1 @@
+"""Every corner of the trade-off between two costs."""
