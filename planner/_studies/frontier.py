@@ -1,0 +1,134 @@
+"""Every corner of cost against shortage."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+import xarray as xr
+
+import solvers
+from planner._builder import Floats
+from planner._diagnosis import in_basin_terms
+from planner._errors import InfeasibleError
+from planner._expansion import Expansion, expand
+from planner._fold import dataset
+from planner._inputs import Basin
+from planner._studies.run import run
+from planner._tradeoff import ROUNDING, axes
+from scenarios import Scenario, ScenarioWarning
+
+__all__ = ["frontier"]
+
+METHODS = ("parametric", "ratio-labelling", "dichotomic")
+
+
+def frontier(
+    basin: Basin,
+    solver: str = "auto",
+    *,
+    shortage: str = "volume",
+    progress: Callable[[int, float, float], None] | None = None,
+) -> xr.Dataset:
+    """The least `shortage` for every `cost`, as corners over `point`, from the cheapest plan to the least short.
+
+    Ranks and penalties are set aside; hard limits and equal-flow groups hold. `shortage` is the total
+    unmet `volume`, or its `penalty`. `solver` is `parametric`, `ratio-labelling` or `dichotomic`; a
+    name that `run` takes stands for the method that uses that solver. `progress` is called now and
+    then with the count of points so far and the cost and shortage of the latest. Raises
+    `InfeasibleError` where there is no cheapest plan.
+    """
+    method, least_cost = _methods(solver)
+    expansion = expand(basin)
+    scenario = expansion.scenario
+    cost, second = axes(expansion, shortage)
+    _warn_of_limits(scenario, shortage)
+    track, required = _deliveries(expansion)
+    with in_basin_terms(expansion):
+        found = solvers.frontier(
+            expansion.network.replace(cost=cost),
+            second,
+            method=method,
+            solver=least_cost,
+            track=track,
+            progress=progress,
+        )
+    unmet = required - found.tracked
+    own_cost, own_shortage = _own_plan(scenario, least_cost, shortage)
+    values = {
+        "cost": found.points[:, 0],
+        "shortage": found.points[:, 1],
+        "marginal_cost": np.append(np.diff(found.points[:, 0]) / -np.diff(found.points[:, 1]), np.nan),
+        "demand_shortage": np.where(unmet <= ROUNDING * required, 0.0, unmet),
+        "knee": _knee(found.points),
+        "required": required,
+        "plan_cost": own_cost,
+        "plan_shortage": own_shortage,
+    }
+    names = {"point": np.arange(len(found)), "demand": [demand.name for demand in scenario.demands]}
+    notes = {"solver": found.method if solver == "auto" else solver, "method": found.method, "shortage_axis": shortage}
+    if found.fallback:
+        notes["method_fallback"] = found.fallback
+    if scenario.foresight is not None:
+        notes["plan_foresight"] = "limited"
+    result = dataset(scenario, "frontier", values, names, notes)
+    if shortage == "penalty":
+        _as_penalties(result)
+    return result
+
+
+def _methods(solver: str) -> tuple[str, str]:
+    """The frontier method that a name stands for, and the least-cost solver beneath it."""
+    if solver in ("auto", *METHODS):
+        return solver, "auto"
+    if solver == "simplex":
+        return "parametric", "auto"
+    if solver in solvers.METHODS:
+        return "dichotomic", solver
+    names = ", ".join(dict.fromkeys(("auto", *METHODS, *solvers.METHODS)))
+    raise solvers.Unsupported(f"there is no method {solver!r} for a frontier; choose from {names}")
+
+
+def _warn_of_limits(scenario: Scenario, shortage: str) -> None:
+    unpriced = [f"'{demand.name}'" for demand in scenario.demands if not demand.tiers]
+    if shortage == "penalty" and unpriced:
+        names = ", ".join(unpriced[:5]) + (f" and {len(unpriced) - 5} more" if len(unpriced) > 5 else "")
+        message = f"shortage counts for nothing where there is no penalty: {names}; give a penalty or a min_supply"
+        warnings.warn(message, ScenarioWarning, stacklevel=3)
+
+
+def _deliveries(expansion: Expansion) -> tuple[np.ndarray, Floats]:
+    """The number of the demand that each arc delivers to, or -1, and the most that each demand can take."""
+    net, demands = expansion.network, expansion.scenario.demands
+    track, required = np.full(net.arcs, -1), np.zeros(len(demands))
+    for number, demand in enumerate(demands):
+        for arcs in expansion._arcs("delivery", demand.name):
+            track[arcs] = number
+            required[number] += net.upper[arcs].sum()
+    return track, required
+
+
+def _own_plan(scenario: Scenario, solver: str, shortage: str) -> tuple[float, float]:
+    """Where `run` puts the scenario. With limited foresight it may find no plan, though there is a frontier."""
+    try:
+        plan = run(scenario, solver)
+    except InfeasibleError:
+        return np.nan, np.nan
+    return float(plan["cost"].sum()), float(plan["shortage" if shortage == "volume" else "penalty"].sum())
+
+
+def _knee(points: Floats) -> np.ndarray:
+    """Marks the corner furthest below the line between the ends, which no change of units can move."""
+    marked = np.zeros(len(points), dtype=bool)
+    if len(points) > 2:
+        way = (points - points[0]) / (points[-1] - points[0])
+        depth = (way[:, 1] - way[:, 0])[1:-1]
+        marked[1 + np.argmax(depth >= depth.max() - ROUNDING)] = True
+    return marked
+
+
+def _as_penalties(result: xr.Dataset) -> None:
+    """Relabel the second axis, which is declared as a volume."""
+    currency = result.attrs["currency"]
+    result["shortage"].attrs.update(units=currency, long_name="penalty of all shortage")
+    result["plan_shortage"].attrs.update(units=currency, long_name="penalty of the scenario's own plan")
+    result["marginal_cost"].attrs.update(units="1", long_name="cost of avoiding one more unit of penalty")
