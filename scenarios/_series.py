@@ -1,24 +1,30 @@
-"""Settings that change over time, as one value a step."""
+"""Settings that change over time, as one value a step.
 
-from dataclasses import dataclass, field
-from pathlib import Path
+Every form first gives a value for each piece of the horizon (see `_pieces`). The pieces are then
+totalled or averaged to steps, so that a change of step describes the same basin.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from scenarios._horizon import MONTHS, Horizon, month_of
 from scenarios._model import Floats
+from scenarios._pieces import Pieces, cut
 from scenarios._problems import Invalid
 from scenarios._quantities import read_factor, read_share
 from scenarios._readings import Reading
+from scenarios._series_table import TABLE_KEYS, Tabled, read_tabled
 from scenarios._setting import Setting
-from scenarios._tables import Table, fit_to_steps, read_table
+from scenarios._tables.arrays import is_labelled
+from scenarios._tables.sources import Source, open_source
 from scenarios._time_keys import SeriesKeys
-from scenarios._units import Kind, Unit, Units, parse_unit, split_quantity
+from scenarios._units import AMOUNT, Kind, Unit, Units, as_rate, parse_unit, split_quantity
 
 _FORMS = ("value", "values", "monthly", "annual", "file")
-_ONLY_WITH = {"pattern": "annual", "column": "file", "sheet": "file", "fill": "file"}
-#: What a rate adds up to. A list or a table may hold these amounts in place of the rate.
-_AMOUNT: dict[Kind, Kind] = {"flow": "volume", "evaporation": "depth"}
+_ONLY_WITH = {"pattern": "annual", **dict.fromkeys(TABLE_KEYS, "file")}
 _UNLIMITED = ("inf", ".inf", "unlimited")
 
 
@@ -32,22 +38,41 @@ class Series:
 
 @dataclass(frozen=True, eq=False)
 class Context:
-    """What every series of one scenario shares."""
+    """What every series of one scenario shares.
+
+    `tables` holds each data file whole, so a changed scenario that is given the same `tables` needs no file again.
+    """
 
     units: Units
     horizon: Horizon
-    tables: dict[Path, Table] = field(default_factory=dict)
+    tables: dict[Any, Source] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
+    _inputs: dict[tuple[str, str], None] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        return cut(self.horizon)
+
+    @cached_property
+    def span(self) -> str:
+        return f"{self.horizon.label(0)} to {self.horizon.label(self.horizon.steps - 1)}"
 
     def inputs(self) -> tuple[tuple[str, str], ...]:
-        """The name and SHA-256 of each table that was read."""
-        return tuple((table.name, table.digest) for table in self.tables.values())
+        """The name and SHA-256 of each file or object that this scenario read."""
+        return tuple(self._inputs)
+
+    def source(self, setting: Setting) -> tuple[str, Source]:
+        """The file that a setting names, or the object that it holds, and what to call it."""
+        name, source = open_source(setting, self.tables)
+        self._inputs[name, source.digest] = None
+        return name, source
 
     def values(
         self, setting: Setting, kind: Kind, default: float = 0.0, *, signed: bool = False, whole: Floats | None = None
     ) -> Floats:
         """The setting's values, or `default` if it is absent. Faults are recorded, and give NaN."""
-        if not setting.given or (default == np.inf and str(setting.value).lower() in _UNLIMITED):
+        unlimited = isinstance(setting.value, str | float) and str(setting.value).strip().lower() in _UNLIMITED
+        if not setting.given or (default == np.inf and unlimited):
             return np.full(self.horizon.steps, default)
         return self.series(setting, kind, signed=signed, whole=whole).values
 
@@ -67,57 +92,113 @@ class Context:
 
 
 @dataclass(frozen=True, eq=False)
+class _Draft:
+    """A value for each piece, in the scenario's terms, and where it came from."""
+
+    values: Floats
+    units: tuple[Unit, ...]
+    source: str
+    table: Tabled | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class _Reader:
     context: Context
     kind: Kind
     whole: Floats | None
 
-    def read(self, setting: Setting) -> Series:
-        with np.errstate(over="ignore", invalid="ignore"):
-            if isinstance(setting.value, dict):
-                return self._mapping(setting)
-            return (self._values if isinstance(setting.value, list) else self._value)(setting, None)
+    @property
+    def calendar(self) -> Horizon:
+        return self.context.pieces.calendar
 
-    def _mapping(self, setting: Setting) -> Series:
+    def read(self, setting: Setting) -> Series:
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            if is_labelled(setting.value):
+                draft: _Draft | None = self._table(setting, setting, None)
+            elif isinstance(setting.value, dict):
+                draft = self._mapping(setting)
+            else:
+                draft = (self._values if isinstance(setting.value, list) else self._value)(setting, None)
+            if draft is None:
+                return Series(np.full(self.context.horizon.steps, np.nan), ())
+            self.context.readings.append(self._reading(setting, draft))
+            return Series(self._by_step(draft), draft.units)
+
+    def _by_step(self, draft: _Draft) -> Floats:
+        if self.kind in AMOUNT:
+            return self.context.pieces.total(draft.values)
+        by_day = draft.table is not None and draft.table.finer_than_monthly
+        return self.context.pieces.mean(draft.values, self.calendar.days if by_day else self.calendar.months)
+
+    def _reading(self, setting: Setting, draft: _Draft) -> Reading:
+        unit, table = draft.units[0], draft.table
+        ones = self._convert(np.ones(self.calendar.steps), unit)
+        mean = float(draft.values.sum() / ones.sum()) if ones.any() else 0.0
+        if table is None:
+            return Reading(setting.path, draft.source, unit.name, self.context.span, mean)
+        return Reading(setting.path, draft.source, unit.name, table.period, mean, table.repair, table.choices)
+
+    def _mapping(self, setting: Setting) -> _Draft | None:
         setting.check_keys(SeriesKeys)
         forms = [form for form in _FORMS if setting[form].given]
         if len(forms) != 1:
             raise Invalid(f"needs exactly one of {', '.join(_FORMS)}")
-        form = forms[0]
+        data = setting[forms[0]]
+        form = "file" if forms[0] in ("value", "values") and is_labelled(data.value) else forms[0]
         for key, owner in _ONLY_WITH.items():
             if setting[key].given and form != owner:
                 setting[key].error(f"belongs with '{owner}'; remove it")
-        horizon = self.context.horizon
-        faulty = Series(np.full(horizon.steps, np.nan), ())
         unit = setting["unit"].read(lambda unit: self._unit(unit.text(), amounts=form != "value"), None)
+        growth = setting["growth"].read(lambda growth: read_share(growth, -1.0), 0.0)
+        scale = setting["scale"].read(read_factor, 1.0)
         if setting["unit"].given and unit is None:
-            return faulty
+            return None
         if form in ("annual", "file"):
-            series = (self._annual if form == "annual" else self._file)(setting, unit)
+            draft = self._annual(setting, unit) if form == "annual" else self._table(setting, data, unit)
         else:
             reader = {"value": self._value, "values": self._values, "monthly": self._monthly}[form]
-            series = setting[form].read(lambda part: reader(part, unit), faulty)
-        growth = setting["growth"].read(lambda growth: read_share(growth, -1.0), 0.0)
-        years = (horizon.month_number - horizon.month_number[0]) // 12
-        return Series(series.values * setting["scale"].read(read_factor, 1.0) * (1 + growth) ** years, series.units)
+            draft = data.read(lambda part: reader(part, unit), None)
+        if draft is None:
+            return None
+        changes = f", times {scale:g}" * (scale != 1) + f", growing {100 * growth:g}% a year" * (growth != 0)
+        values = draft.values * scale * (1 + growth) ** self.context.pieces.years
+        # Nothing times a growth beyond all numbers would be NaN, which passes every check.
+        values[np.isnan(values) & ~np.isnan(draft.values)] = np.inf
+        return replace(draft, values=values, source=draft.source + changes)
 
     def _unit(self, text: str, amounts: bool) -> Unit:
         kinds: list[Kind] = [self.kind]
-        if amounts and self.kind in _AMOUNT:
-            kinds.append(_AMOUNT[self.kind])
+        if amounts and self.kind in AMOUNT:
+            kinds.append(AMOUNT[self.kind])
         if self.whole is not None:
             kinds.append("share")
         return parse_unit(text, tuple(kinds), self.context.units.currency)
 
-    def _to_steps(self, numbers: Floats, unit: Unit) -> Floats:
-        horizon = self.context.horizon
-        values = numbers * self.context.units.factor(unit)
-        if unit.kind == "share" and self.whole is not None:
-            return numbers / 100 * self.whole
-        return values if unit.per is None else values * (horizon.days if unit.per == "day" else horizon.months)
+    def _is_amount(self, unit: Unit) -> bool:
+        return self.kind in AMOUNT and unit.per is None
 
-    def _entries(self, entries: list[Setting], pick: np.ndarray, unit: Unit | None, amounts: bool) -> Series:
-        """The series in which step `t` takes entry `pick[t]`. Each entry may carry its own unit."""
+    def _convert(self, numbers: Floats, unit: Unit) -> Floats:
+        if unit.kind == "share" and self.whole is not None:
+            return numbers / 100 * self.whole[self.context.pieces.step]
+        values = numbers * self.context.units.factor(unit)
+        if unit.per is None:
+            return values
+        return values * (self.calendar.days if unit.per == "day" else self.calendar.months)
+
+    def _bare(self, setting: Setting, finer_than_monthly: bool, what: str) -> Unit:
+        """The unit of numbers without one. A rate finer than monthly must have had it stated."""
+        unit = self.context.units.bare(self.kind)
+        if not finer_than_monthly or unit.per != "month":
+            return unit
+        example = "m3/s" if self.kind == "flow" else "mm/d"
+        root = Setting(setting.document.data, (), setting.document, setting.findings)
+        if self.kind != "flow" or not root["units"]["flow"].given:
+            raise Invalid(f"{what} is finer than monthly, so state its unit, such as 'unit: {example}'")
+        setting.warn(f"{what} is finer than monthly, yet read in units.flow, {unit.name}; add 'unit' to make sure")
+        return unit
+
+    def _entries(self, entries: list[Setting], pick: np.ndarray, unit: Unit | None, form: str) -> _Draft:
+        """The series in which piece `p` takes entry `pick[p]`. Each entry may carry its own unit."""
         numbers, spelled = np.full(len(entries), np.nan), []
         for at, entry in enumerate(entries):
             try:
@@ -126,34 +207,44 @@ class _Reader:
                 entry.error(str(fault))
                 text = ""
             spelled.append(text)
+        horizon = self.context.horizon
+        short_steps = form == "list" and horizon.step != "month"
         values, used, texts = np.empty(pick.size), [], np.array(spelled)[pick]
         for text in dict.fromkeys(spelled):
-            own = self._unit(text, amounts) if text else unit or self.context.units.bare(self.kind)
+            own = self._unit(text, form != "constant") if text else unit or self.context.units.bare(self.kind)
             if unit is not None and own != unit:
                 raise Invalid(f"is in {text}, but 'unit' says {unit.name}; keep one of them")
-            values[texts == text] = self._to_steps(numbers[pick], own)[texts == text]
+            picked = numbers[pick]
+            if self._is_amount(own):
+                own = as_rate(own, "day" if short_steps else "month")
+                picked = picked / horizon.days[pick] if short_steps else picked
+            values[texts == text] = self._convert(picked, own)[texts == text]
             used.append(own)
-        return Series(values, tuple(used))
+        if unit is None and len(used) > 1:
+            _doubt_bare_entries(entries, spelled, numbers, used)
+        return _Draft(values, tuple(used), form)
 
-    def _value(self, setting: Setting, unit: Unit | None) -> Series:
-        return self._entries([setting], np.zeros(self.context.horizon.steps, dtype=int), unit, amounts=False)
+    def _value(self, setting: Setting, unit: Unit | None) -> _Draft:
+        return self._entries([setting], np.zeros(self.calendar.steps, dtype=int), unit, "constant")
 
-    def _values(self, setting: Setting, unit: Unit | None) -> Series:
-        entries, steps = setting.listed(), self.context.horizon.steps
-        if len(entries) != steps:
+    def _values(self, setting: Setting, unit: Unit | None) -> _Draft:
+        entries, horizon = setting.listed(), self.context.horizon
+        if len(entries) != horizon.steps:
             cure = (
                 "for a yearly cycle write {monthly: [...]}, January first" if len(entries) == 12 else "give one a step"
             )
-            raise Invalid(f"has {len(entries)} values, but the horizon has {steps} steps; {cure}")
-        return self._entries(entries, np.arange(steps), unit, amounts=True)
+            raise Invalid(f"has {len(entries)} values, but the horizon has {horizon.steps} steps; {cure}")
+        if unit is None and horizon.step != "month" and not all(map(_has_unit, entries)):
+            self._bare(setting, True, "the list")
+        return self._entries(entries, self.context.pieces.step, unit, "list")
 
-    def _monthly(self, setting: Setting, unit: Unit | None) -> Series:
-        return self._entries(_twelve(setting), self.context.horizon.month_number % 12, unit, amounts=True)
+    def _monthly(self, setting: Setting, unit: Unit | None) -> _Draft:
+        return self._entries(_twelve(setting), self.calendar.month_number % 12, unit, "monthly cycle")
 
-    def _annual(self, setting: Setting, unit: Unit | None) -> Series:
-        if self.kind not in _AMOUNT:
+    def _annual(self, setting: Setting, unit: Unit | None) -> _Draft:
+        if self.kind not in AMOUNT:
             raise Invalid(f"'annual' splits a yearly total, which a {self.kind} is not; use 'monthly' or 'value'")
-        units, horizon = self.context.units, self.context.horizon
+        units, calendar = self.context.units, self.calendar
         number, text = split_quantity(setting["annual"].value)
         own = self._unit(text, amounts=True) if text else unit
         if unit is not None and own != unit:
@@ -163,24 +254,37 @@ class _Reader:
             raise Invalid(f"'annual' needs the total for a year, not a rate in {own.name}")
         total = number * units.factor(own) * (12 if own.per else 1)
         weights = setting["pattern"].read(_weights, np.full(12, 1 / 12))
-        return Series(total * weights[horizon.month_number % 12] * horizon.months, (own,))
+        yearly = own if own.per else self._unit(f"{own.name}/yr", amounts=False)
+        return _Draft(total * weights[calendar.month_number % 12] * calendar.months, (yearly,), "annual total")
 
-    def _file(self, setting: Setting, unit: Unit | None) -> Series:
-        name, tables = setting["file"].text(), self.context.tables
-        path = setting["file"].place.folder / name.replace("\\", "/")
-        if path not in tables:
-            tables[path] = read_table(path, name)
-        if (
-            unit is None
-            and tables[path].daily
-            and self.kind in _AMOUNT
-            and self.context.units.bare(self.kind).per != "day"
-        ):
-            raise Invalid(f"{name} is finer than monthly, so state its unit, such as 'unit: m3/s'")
-        unit = unit or self.context.units.bare(self.kind)
-        heading = setting["column"].read(Setting.text, None)
-        numbers = fit_to_steps(tables[path], heading, self.context.horizon, unit, self.kind in _AMOUNT)
-        return Series(self._to_steps(numbers, unit), (unit,))
+    def _table(self, setting: Setting, data: Setting, unit: Unit | None) -> _Draft | None:
+        name, source = self.context.source(data)
+        table = read_tabled(
+            setting,
+            name,
+            source,
+            self.context.horizon,
+            self.calendar,
+            self.kind,
+            lambda finer: unit or self._bare(setting, finer, name),
+        )
+        return table and _Draft(self._convert(table.values, table.unit), (table.unit,), table.source, table)
+
+
+def _has_unit(entry: Setting) -> bool:
+    """Faulty entries count as having one, as they are reported in their own right."""
+    try:
+        return bool(split_quantity(entry.value)[1])
+    except Invalid:
+        return True
+
+
+def _doubt_bare_entries(entries: list[Setting], spelled: list[str], numbers: Floats, used: list[Unit]) -> None:
+    """In `[1, 2, 3 m3/s]` the unit may have been meant for all."""
+    bare = [at for at, text in enumerate(spelled) if not text and abs(numbers[at]) > 0]
+    if bare and len(set(used)) > 1:
+        unit = used[list(dict.fromkeys(spelled)).index("")]
+        entries[bare[0]].warn(f"has no unit, unlike others here, and is read in {unit.name}; give each a unit")
 
 
 def _twelve(setting: Setting) -> list[Setting]:
@@ -200,6 +304,6 @@ def _twelve(setting: Setting) -> list[Setting]:
 
 def _weights(setting: Setting) -> Floats:
     weights = np.array([read_factor(entry) for entry in _twelve(setting)])
-    if weights.min() < 0 or not weights.any():
+    if weights.min() < 0 or not 0 < weights.sum() < np.inf:
         raise Invalid("needs weights that are not negative and not all zero")
     return np.asarray(weights / weights.sum())

@@ -19,6 +19,9 @@ class SeriesKeys(TypedDict, total=False):
     file: str
     column: Name
     sheet: Name
+    date_format: str
+    decimal: Literal[".", ",", "point", "comma"]
+    start_year: int
     fill: Literal["interpolate", "monthly_mean"] | Quantity
     unit: str
     scale: Quantity
@@ -35,5 +38,5 @@ class HorizonKeys(TypedDict, total=False):
     end: str
     years: int
     months: int
-    step: Literal["month"]
+    step: Literal["month", "week", "day"]
     water_year_start: str | int

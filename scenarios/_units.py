@@ -12,6 +12,9 @@ from scenarios._setting import describe
 Kind = Literal["volume", "flow", "price", "area", "depth", "evaporation", "share"]
 Period = Literal["day", "month"]
 
+#: What a rate adds up to. A list or a table may hold these amounts in place of the rate.
+AMOUNT: dict[Kind, Kind] = {"flow": "volume", "evaporation": "depth"}
+
 _FOOT = 0.3048
 _ACRE_FOOT = 1233.48183754752
 _MILLION_GALLONS = 3785.411784
@@ -22,14 +25,14 @@ _VOLUMES = (
     (1.0, "m3 cubicmetre cubicmeter kl"),
     (1e3, "Ml megalitre megaliter dam3"),
     (1e6, "Gl gigalitre gigaliter"),
-    (1e6, "hm3 MCM millionm3"),
+    (1e6, "hm3 MCM millionm3 millioncubicmetre millioncubicmeter miom3"),
     (1e6, "Mm3"),
     (1e9, "km3 BCM"),
-    (_FOOT**3, "ft3 cf cuft cubicfeet"),
+    (_FOOT**3, "ft3 cf cuft cubicfeet cubicfoot"),
     (_ACRE_FOOT, "AF acft acreft acrefoot acrefeet"),
-    (1e3 * _ACRE_FOOT, "TAF kAF"),
-    (1e6 * _ACRE_FOOT, "MAF"),
-    (_MILLION_GALLONS, "MG Mgal"),
+    (1e3 * _ACRE_FOOT, "TAF kAF thousandacrefeet"),
+    (1e6 * _ACRE_FOOT, "MAF millionacrefeet"),
+    (_MILLION_GALLONS, "MG Mgal milliongallon"),
 )
 _AREAS = ((1e6, "km2 sqkm"), (1e4, "ha hectare"), (1.0, "m2 sqm"), (43560 * _FOOT**2, "acre ac"))
 _DEPTHS = ((1e-3, "mm"), (1e-2, "cm"), (1.0, "m"), (0.0254, "in inch inches"), (_FOOT, "ft foot feet"))
@@ -47,6 +50,7 @@ _SHORT_FLOWS = {
     "cusec": "ft3/s",
     "cumec": "m3/s",
     "cms": "m3/s",
+    "m3s": "m3/s",
     "lps": "l/s",
     "mgd": "mg/d",
     "mld": "ml/d",
@@ -60,7 +64,7 @@ _EXAMPLES: dict[Kind, str] = {
     "evaporation": "mm/month, mm/d, mm/yr, in/month, ft/month, ft/yr",
     "share": "%",
 }
-_NUMBER = re.compile(r"\s*([-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL | re.ASCII)
+_NUMBER = re.compile(r"\s*+([-+]?(?:\d++(?:_\d++)*+\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?)(.*)", re.DOTALL | re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -114,7 +118,8 @@ MM_A_MONTH = Unit("evaporation", 1e-3, "mm/month", "month")
 
 
 def _tidy(text: str) -> str:
-    text = re.sub(r"\bper\b", "/", unicodedata.normalize("NFKC", text).lower())
+    text = re.sub(r"\bper\b", "/", unicodedata.normalize("NFKC", text).lower().replace("\N{MINUS SIGN}", "-"))
+    text = re.sub(r"(?<=[\w])[\s.·*]?(s|sec|h|d|day|month|yr|year|a)(\^|\*\*)?-1$", r"/\1", text.strip())  # m3 s-1
     return re.sub(r"[\s^*.·_-]", "", text)
 
 
@@ -135,6 +140,12 @@ def find_unit(text: str) -> Unit | None:
         return None
     times, per, name = time
     return Unit("flow" if amount.kind == "volume" else "evaporation", amount.size * times, f"{amount.name}/{name}", per)
+
+
+def as_rate(amount: Unit, per: Period) -> Unit:
+    """The rate of so much a day or a month."""
+    kind: Kind = "flow" if amount.kind == "volume" else "evaporation"
+    return Unit(kind, amount.size, f"{amount.name}/{'d' if per == 'day' else per}", per)
 
 
 def parse_unit(text: str, kinds: tuple[Kind, ...], currency: str = "") -> Unit:
@@ -169,8 +180,10 @@ def split_quantity(value: Any) -> tuple[float, str]:
     """A quantity's finite number, and the text of its unit, which may be empty."""
     number, unit = math.nan, ""
     if isinstance(value, str):
+        if re.match(r"\s*[-+.\d]+[²³¹⁰-⁹]", value):
+            raise Invalid(f"{describe(value)} is not clear; write a power of ten as in 1e6")
         if match := _NUMBER.fullmatch(unicodedata.normalize("NFKC", value).replace("\N{MINUS SIGN}", "-")):
-            number, unit = float(match[1]), match[2]
+            number, unit = float(match[1]), match[2].strip()
             if re.match(r"[,.']?\d", unit):
                 raise Invalid(f"{describe(value)} is not clear; use a point for decimals and no thousands separator")
     elif isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:

@@ -1,0 +1,204 @@
+"""pandas and xarray objects, and NetCDF files, as tables. Neither library is imported until it is needed."""
+
+import hashlib
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from scenarios._problems import Invalid
+from scenarios._tables.columns import has_numbers
+from scenarios._tables.date_cells import ANY, meaning
+from scenarios._tables.dates import Dating
+from scenarios._tables.grid import Grid
+from scenarios._tables.headings import Column
+from scenarios._tables.layout import NoDates, find_table
+from scenarios._tables.limits import check_size
+from scenarios._tables.numbers import Style
+from scenarios._tables.table import Table, about
+from scenarios._tables.timeline import Ints
+from scenarios._tables.workbook import cell_text
+
+_CLASSES = {("pandas", "Series"), ("pandas", "DataFrame"), ("xarray", "DataArray"), ("xarray", "Dataset")}
+
+
+def kind_of(value: Any) -> str:
+    """Such as 'pandas Series', or nothing for other values. A Dataset may have become a dict of its variables."""
+    if isinstance(value, dict):
+        arrays = value and all(kind_of(item) == "xarray DataArray" and item.name == key for key, item in value.items())
+        return "xarray Dataset" if arrays and not value.keys() & {"file", "value", "values"} else ""
+    for base in type(value).__mro__:
+        if (base.__module__.partition(".")[0], base.__name__) in _CLASSES:
+            return f"{base.__module__.partition('.')[0]} {base.__name__}"
+    return ""
+
+
+def is_labelled(value: Any) -> bool:
+    """Whether the value is a pandas or xarray object."""
+    return not isinstance(value, str) and bool(kind_of(value))
+
+
+def own_copy(value: Any) -> Any:
+    """A DataFrame or a Dataset with the value's data, which later changes to the value do not reach."""
+    kind = kind_of(value)
+    if kind.startswith("pandas"):
+        return (value.to_frame("" if value.name is None else value.name) if value.ndim == 1 else value).copy()
+    import xarray as xr
+
+    if kind == "xarray DataArray":
+        value = value.to_dataset(name="" if value.name is None else value.name, promote_attrs=False)
+    dataset = xr.Dataset(value) if isinstance(value, dict) else value
+    with about(f"the {kind}"):
+        check_size(dataset.nbytes)
+    return dataset.copy(deep=True).load()
+
+
+def digest_of(data: Any) -> str:
+    """The SHA-256 of the labels, units and values of a DataFrame or a Dataset."""
+    if kind_of(data) == "pandas DataFrame":
+        index = data.index
+        dates = index.asi8 if hasattr(index, "asi8") and index.dtype.kind not in "iu" else index.to_numpy()
+        parts = [
+            ((list(index.names), str(index.dtype)), dates),
+            *((name, cells.to_numpy()) for name, cells in data.items()),
+        ]
+    else:
+        parts = [((name, v.dims, v.attrs.get("units")), v.values) for name, v in data.variables.items()]
+    digest = hashlib.sha256()
+    for label, values in parts:
+        digest.update(repr((label, values.shape, str(values.dtype))).encode())
+        digest.update(repr(values.tolist()).encode() if values.dtype == object else values.tobytes())
+    return digest.hexdigest()
+
+
+def table_of(data: Any, date_format: str | None, decimal: str | None) -> Table:
+    """The table in a DataFrame or a Dataset."""
+    if kind_of(data) == "xarray Dataset":
+        return _of_dataset(data)
+    labels = [tuple(map(str, name)) if isinstance(name, tuple) else (str(name),) for name in data.columns]
+    stamps = _stamps(data.index)
+    if stamps is not None:
+        columns = [_column(label, _cells(cells)) for label, (_, cells) in zip(labels, data.items(), strict=True)]
+        return _table(columns, stamps, decimal)
+    # The dates are text, or are in columns, so the frame is read as a sheet would be.
+    levels = [data.index.get_level_values(level) for level in range(data.index.nlevels)]
+    if type(data.index).__name__ == "RangeIndex" and data.index.start == 0:
+        levels = []
+    heading = [str(level.name or "") for level in levels] + [" ".join(label) for label in labels]
+    cells = [_texts(column) for column in (*levels, *(column for _, column in data.items()))]
+    try:
+        return find_table(_Frame([heading, *map(list, zip(*cells, strict=True))]), date_format, decimal)
+    except NoDates:
+        raise Invalid("has no dates; give it an index of dates, or for one value a step pass its '.tolist()'") from None
+
+
+class _Frame(Grid):
+    def places(self, rows: list[int]) -> list[int]:
+        return rows  # the heading is no row of the frame
+
+
+def _texts(column: Any) -> list[str]:
+    return ["" if missing else cell_text(cell) for cell, missing in zip(column.tolist(), column.isna(), strict=True)]
+
+
+def _cells(column: Any) -> np.ndarray:
+    if column.dtype.kind in "fiu":
+        return np.asarray(column.to_numpy(dtype=float, na_value=np.nan))
+    return np.fromiter(_texts(column), dtype=object)
+
+
+def _column(labels: tuple[str, ...], cells: np.ndarray, unit: Any = None) -> Column:
+    name = " ".join(filter(None, labels))
+    is_data = has_numbers(cells)
+    return Column(name, (*filter(None, labels), name), cells, is_data, (f"({unit})",) if unit else ())
+
+
+def _table(columns: list[Column], stamps: Ints, decimal: str | None = None) -> Table:
+    if not len(stamps) or not columns:
+        raise Invalid("is empty; it needs dates and values")
+    return Table(columns, Dating({ANY: stamps}), np.arange(1, len(stamps) + 1), style=Style(decimal))
+
+
+def _stamps(index: Any) -> Ints | None:
+    """The stamps of an index of dates, in local time, or None for any other index."""
+    kind = type(index).__name__
+    if kind not in ("DatetimeIndex", "PeriodIndex", "CFTimeIndex"):
+        return None
+    if index.hasnans:
+        raise Invalid(f"has no date in row {int(index.isna().argmax()) + 1}; drop that row")
+    if not len(index):
+        return np.zeros((0, 5), dtype=np.int64)
+    if kind == "PeriodIndex":
+        index = index.asfreq("s", "start")
+    elif kind == "DatetimeIndex" and index.tz is not None and index.normalize().has_duplicates:
+        # Hours are counted in winter time, in which none is repeated or left out.
+        utc = index.tz_convert(None)
+        index = utc + (index.tz_localize(None) - utc).min()
+    seconds = 3600 * np.asarray(index.hour) + 60 * np.asarray(index.minute) + np.asarray(index.second)
+    stamps = np.stack([index.year, index.month, index.day, seconds, 0 * seconds], axis=1).astype(np.int64)
+    if kind == "CFTimeIndex":
+        if np.unique(stamps[:, :2], axis=0).shape[0] == len(stamps):
+            stamps[:, 2:] = 1, 0, 0  # months mean the same in every calendar
+        if not all(
+            meaning(ANY, f"{year:04}", month, day) for year, month, day in stamps[stamps[:, 2] > 28, :3].tolist()
+        ):
+            raise Invalid(f"has days of the calendar '{index.calendar}' that real years lack; give monthly values")
+    return stamps
+
+
+def _of_dataset(dataset: Any) -> Table:
+    """A column for each variable over time, and for each station or member of one that has them."""
+    timed = {name: stamps for name, index in dataset.indexes.items() if (stamps := _stamps(index)) is not None}
+    if len(timed) != 1:
+        raise Invalid(f"needs one dimension with dates, but has {len(timed)}; select or add one")
+    ((time, stamps),) = timed.items()
+    bounds = dataset[time].attrs.get("bounds") or dataset[time].encoding.get("bounds") or f"{time}_bnds"
+    if bounds in dataset.variables and dataset[bounds].ndim == 2 and time in dataset[bounds].dims:
+        # Models often date a period by its end; its bounds say when it began.
+        starts = dataset[bounds].transpose(time, ...).values[:, 0]
+        begun = _stamps(dataset.assign_coords({time: starts}).indexes[time])
+        stamps = stamps if begun is None else begun
+    columns = []
+    for name, variable in dataset.data_vars.items():
+        if time not in variable.dims or name == bounds or variable.dtype.kind not in "fiu":
+            continue
+        others = [dimension for dimension in variable.dims if dimension != time and variable.sizes[dimension] > 1]
+        if len(others) > 1:
+            problem = f"it varies over {' and '.join(map(str, others))}; select one place from it first"
+            columns.append(Column(str(name), (), np.zeros(0), False, problem=problem))
+            continue
+        values = variable.transpose(time, ...).values.reshape(len(stamps), -1).astype(float)
+        members = variable[others[0]].values.tolist() if others else [""]
+        for member, cells in zip(members, values.T, strict=False):
+            label = member.decode(errors="replace") if isinstance(member, bytes) else str(member)
+            column = _column((str(name), label.strip()), cells, variable.attrs.get("units"))
+            columns.append(replace(column, is_data=column.is_data and "flag_meanings" not in variable.attrs))
+    if columns and all(column.problem for column in columns):
+        raise Invalid(f"has no single series in '{columns[0].name}': {columns[0].problem}")
+    return _table(columns, stamps)
+
+
+def read_netcdf(content: bytes) -> Table:
+    """The table in a NetCDF file."""
+    import netCDF4
+    import xarray as xr
+
+    try:
+        with warnings.catch_warnings(), netCDF4.Dataset("table", memory=content) as file:
+            warnings.simplefilter("ignore")  # about how dates are held, which is settled here
+            times = xr.coders.CFDatetimeCoder(use_cftime=True)
+            dataset = xr.open_dataset(
+                xr.backends.NetCDF4DataStore(file),
+                decode_times=False,
+                decode_timedelta=False,
+                create_default_indexes=False,
+            )
+            check_size(dataset.nbytes, " when unpacked")
+            dataset = xr.Dataset(dataset.load().variables)
+            dataset = xr.decode_cf(dataset, decode_times=times, decode_timedelta=False).load()
+    except Invalid:
+        raise
+    except Exception as error:  # a damaged file can fail anywhere in the libraries
+        raise Invalid(f"cannot be read as NetCDF with dates ({str(error)[:120]}); save it again, or as CSV") from error
+    return _of_dataset(dataset)

@@ -1,0 +1,86 @@
+"""Naming the columns of a table, and telling data from flags and station numbers."""
+
+import re
+from itertools import accumulate
+
+import numpy as np
+
+from scenarios._tables.date_cells import written_date
+from scenarios._tables.date_columns import is_calendar_heading, is_time_heading
+from scenarios._tables.grid import Row
+from scenarios._tables.headings import Column, folded
+from scenarios._tables.numbers import is_number
+
+_FLAG = re.compile(r"(.*[ _.-])?(q?flags?|quality|qual|qc|qa|q?code|cd|grade|symbol|status)")
+_IDENTIFIER = re.compile(r"(.*[ _.-])?(id|no|nr|number)\.?|site|station|gauge|lat(itude)?|lon(gitude)?")
+
+
+def usual_heading(headings: list[Row], date_columns: tuple[int, ...]) -> Row | None:
+    """The row that best names the columns: the fullest, then one that names the date, then the nearest."""
+
+    def merit(at: int) -> tuple[bool, int, int]:
+        row = headings[at]
+        labels = {cell for column, cell in enumerate(row) if cell and column not in date_columns}
+        names_date = any(is_time_heading(row[column]) for column in date_columns if column < len(row))
+        # Over many columns the first full row is a name; over few it may be a line such as 'Station, Dover'.
+        return names_date and bool(labels), len(labels), -at if len(labels) > 3 else at
+
+    best = max(range(len(headings)), key=merit, default=None)
+    return None if best is None or not merit(best)[1] else headings[best]
+
+
+def name_columns(cells: list[np.ndarray], headings: list[Row], date_columns: tuple[int, ...]) -> list[Column]:
+    """The columns other than the dates. Those without a heading are named by their position, from 1."""
+    width = len(cells)
+    usual = usual_heading(headings, date_columns)
+    rows = [(row + [""] * width)[:width] for row in headings]
+    names = ((usual or []) + [""] * width)[:width]
+    numeric = [at for at in range(width) if at not in date_columns and has_numbers(cells[at])]
+    full = [row for row in rows if row == names or 2 * sum(bool(row[at]) for at in numeric) > len(numeric)]
+    # A label over some columns, as in a merged cell, stands for those up to the next.
+    spread = [list(accumulate(row, lambda left, cell: cell or left)) for row in rows if row not in full]
+    spread = [row for row in spread if any(row[at] != row[date_columns[0]] for at in numeric)]
+    data = {at for at in numeric if not _is_incidental(names[at], cells[at], at < date_columns[0])} or set(numeric)
+    columns, problem, taken = [], "", set(names)
+    for at in range(width):
+        if at in date_columns:
+            continue
+        if any(date_columns[0] < other < at for other in data) and _other_dates(cells, at, date_columns[0]):
+            problem = "it stands after a second column of dates that differ; give each table a file of its own"
+        labels = tuple(row[at] for row in full if row[at])
+        minor = tuple(row[at] for row in spread if row[at])
+        if labels or minor or at in data:
+            joined = " ".join((*minor[-1:], *labels))
+            name = names[at] or (labels[0] if labels else f"{at + 1}" if f"{at + 1}" not in taken else f"#{at + 1}")
+            labels += (joined,) if labels and joined not in labels else ()
+            columns.append(Column(name, labels, cells[at], at in data, minor, problem))
+    return columns
+
+
+def has_numbers(cells: np.ndarray) -> bool:
+    return any(map(is_number, cells)) if cells.dtype == object else not np.isnan(cells).all()
+
+
+def _is_incidental(heading: str, cells: np.ndarray, before_date: bool) -> bool:
+    """Whether a column of numbers holds flags, parts of the date, a station's number or the row's."""
+    word = folded(heading)
+    if _FLAG.fullmatch(word) or is_calendar_heading(heading):
+        return True
+    if (before_date and not word) or _IDENTIFIER.fullmatch(word) or word == "index":
+        first = [str(cell).removesuffix(".0") for cell in cells[:100].tolist()]
+        counts = all(map(str.isdecimal, first)) and len(first[-1]) < 10 and first == _count(first)
+        return counts or bool((cells == cells[0]).all())
+    return False
+
+
+def _count(cells: list[str]) -> list[str]:
+    start = int(cells[-1]) - len(cells) + 1
+    return [str(number) for number in range(start, start + len(cells))]
+
+
+def _other_dates(cells: list[np.ndarray], column: int, date_column: int) -> bool:
+    """Whether the column starts a table of its own beside the first, with other dates."""
+    own = cells[column]
+    if own.dtype != object or len({cell for cell in own[:50] if written_date(cell)}) < min(own.size, 3):
+        return False
+    return any(cell and cell != date for cell, date in zip(own, cells[date_column], strict=True))

@@ -1,0 +1,232 @@
+"""Finding the columns that date a table's rows, from a sample of them."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from scenarios._tables.date_cells import (
+    ANY,
+    CLOCK,
+    CellReader,
+    DateFormat,
+    Meanings,
+    excel_date,
+    meaning,
+    month_in,
+    month_named,
+    packed_date,
+    plain_word,
+    three_numbers,
+    whole,
+    written_date,
+    year_in,
+)
+from scenarios._tables.dates import is_steady
+from scenarios._tables.numbers import is_number
+
+Row = list[str]
+
+#: Dates are looked for in this many columns, and in the last.
+_SEARCHED = 40
+#: So many rows at the start of a sample are consecutive.
+CONSECUTIVE = 150
+_WATER_YEAR = re.compile(r"w(ater ?y(ea)?r|y|yr)|hydro\w* ?(year|jahr)|(ano|annee) hi?y?dro\w*|wasserjahr|abflussjahr")
+_PARTS = {
+    "year": re.compile(r"(cal(endar)? ?)?y(ea)?r|c?y|yy|yyyy|jahr|annee|an|ann?o|jaar"),
+    "month": re.compile(r"(cal(endar)? ?)?month|mon?|mm?|mn?th|monat|mois|mese?|maand"),
+    "day": re.compile(r"day( of month)?|dd?|dy|tag|jour|dia|giorno|dag"),
+    "hour": re.compile(r"hour|hr|hh"),
+    "minute": re.compile(r"minute"),
+}
+_DATE = re.compile(
+    r"\w*(date|time)\w*( .*)?|.* date|datum|fecha|data|zeit\w*|period\w*|y(ea)?r ?mo\w*|yyyymm\w*|week.*"
+)
+
+
+@dataclass(frozen=True)
+class DateColumns:
+    """`read` gives the meanings of the cells in `columns`. `by_parts` is set where the year has its own column.
+
+    In a table with a row a year, `months` pairs each column with its month, and `columns` holds the year's.
+    """
+
+    columns: tuple[int, ...]
+    read: Callable[..., Meanings]
+    by_parts: bool = False
+    year_heading: str = ""
+    months: tuple[tuple[int, int], ...] = ()
+
+    def cells(self, row: Row) -> Row:
+        return [row[column] if column < len(row) else "" for column in self.columns]
+
+    def of(self, row: Row) -> Meanings:
+        return self.read(*self.cells(row))
+
+    def count(self, rows: list[Row]) -> int:
+        """The number of different dates in these rows."""
+        return len({tuple(self.cells(row)) for row in rows if self.of(row)})
+
+
+def _word(heading: str) -> str:
+    """A heading without its case, accents, punctuation and a suffix such as `_nu`."""
+    words = " ".join(re.findall(r"[^\W_]+", plain_word(heading[:60].partition("(")[0])))
+    return re.sub(r" (nu|no|num|number|name)$", "", words)
+
+
+def is_water_year(heading: str) -> bool:
+    return bool(_WATER_YEAR.fullmatch(_word(heading)))
+
+
+def is_time_heading(heading: str) -> bool:
+    """Whether a heading names a date or a part of one."""
+    word = _word(heading)
+    return any(pattern.fullmatch(word) for pattern in (_DATE, _WATER_YEAR, *_PARTS.values()))
+
+
+def is_calendar_heading(heading: str) -> bool:
+    """Whether a heading can only name a part of a date, so that its numbers are not data."""
+    return _word(heading) in ("year", "month", "day", "hour", "week", "doy", "date") or is_water_year(heading)
+
+
+def find_dates(rows: list[Row], stated: DateFormat | None) -> DateColumns | None:
+    """The columns that date the most rows. Among equals, the plainest form and the leftmost column win."""
+    if (wide := _by_month(rows, month_named)) and wide.count(rows):
+        return wide
+    found = [*_single(rows, stated.read if stated else written_date), *_headed_parts(rows), *_bare_parts(rows, stated)]
+    if not stated and max((dates.count(rows) for dates in found), default=0) <= 2:
+        found += _numeric(rows)
+    if wide := _by_month(rows, lambda cell: whole(cell, 12)):
+        found.append(wide)
+    counts = [dates.count(rows) for dates in found]
+    return next(
+        (dates for dates, count in zip(found, counts, strict=True) if count and count >= 0.8 * max(counts)), None
+    )
+
+
+def _searched(rows: list[Row]) -> list[int]:
+    width = max(map(len, rows), default=0)
+    return sorted({*range(min(width, _SEARCHED)), max(width - 1, 0)})
+
+
+def _column(rows: list[Row], column: int) -> Row:
+    return [row[column] for row in rows if column < len(row)]
+
+
+def _single(rows: list[Row], read: CellReader) -> Iterator[DateColumns]:
+    """Columns of whole dates, each with the column after it if that holds their time of day."""
+    for column in _searched(rows):
+        if dated := [row for row in rows if column < len(row) and read(row[column])]:
+            if all(len(row) > column + 1 and CLOCK.fullmatch(row[column + 1]) for row in dated):
+                yield DateColumns((column, column + 1), lambda date, time: read(f"{date} {time}") or read(date))
+            else:
+                yield DateColumns((column,), read)
+
+
+def _of_parts(year: str, month: str, day: str = "1", hour: str = "0", minute: str = "0") -> Meanings:
+    digits = year_in(year)
+    second = 3600 * whole(hour, 24) + 60 * whole(minute, 59)
+    return meaning(ANY, digits, month_in(month), whole(day, 31), second) if digits else {}
+
+
+def _headed_parts(rows: list[Row]) -> Iterator[DateColumns]:
+    """Columns headed year, month and so on."""
+    for row in rows[:CONSECUTIVE]:
+        words = [_word(cell) if cell[:1].isalpha() else "" for cell in row[:_SEARCHED]]
+        columns: list[int] = []
+        for part, pattern in _PARTS.items():
+            matches = [at for at, word in enumerate(words) if word and pattern.fullmatch(word)]
+            if part == "year":
+                matches += [at for at, word in enumerate(words) if _WATER_YEAR.fullmatch(word)]
+            if not matches:
+                break
+            columns.append(matches[0])
+        # A column headed 'day' may hold something else, so the reading without it is offered too.
+        for count in range(len(columns), 1, -1):
+            yield DateColumns(tuple(columns[:count]), _of_parts, by_parts=True, year_heading=row[columns[0]])
+
+
+def _bare_parts(rows: list[Row], stated: DateFormat | None) -> Iterator[DateColumns]:
+    """Neighbouring columns that hold a full year, a month and perhaps a day, whatever their headings."""
+
+    def year_first(year: str, *rest: str) -> Meanings:
+        return _of_parts(year, *rest) if len(year_in(year)) == 4 else {}
+
+    def year_last(first: str, middle: str, year: str) -> Meanings:
+        if month_named(first) or month_named(middle):
+            return written_date(f"{first} {middle} {year}")
+        if not (whole(first, 31) and whole(middle, 31) and len(year) == 4 and whole(year, 9999)):
+            return {}
+        found = three_numbers(str(whole(first, 31)), str(whole(middle, 31)), year)
+        return {order: stamp for order, stamp in found.items() if not stated or order == stated.order}
+
+    for at in range(5):
+        months = DateColumns((at, at + 1), year_first, by_parts=True)
+        days = DateColumns((at, at + 1, at + 2), year_first, by_parts=True)
+        # In a monthly table the third column is a day only if it is always the first or the last.
+        third = [row[at + 2 :] for row in rows if months.of(row)]
+        idle = {whole(cells[0], 31) if len(cells) > 1 else 0 for cells in third}
+        month_days = idle == {1} or (len(idle) > 1 and min(idle) >= 28)
+        for dates in (
+            days if month_days else months,
+            days,
+            DateColumns((at, at + 1, at + 2), year_last),
+            DateColumns((at, at + 1), lambda month, year: year_first(year, month), by_parts=True),
+        ):
+            if (found := [row for row in map(dates.of, rows[:CONSECUTIVE]) if row]) and is_steady(found):
+                yield dates
+
+
+def _numeric(rows: list[Row]) -> Iterator[DateColumns]:
+    """Columns of numbers that are dates: they must step like dates, or be headed as such."""
+    for column in _searched(rows):
+        cells = _column(rows[:CONSECUTIVE], column)
+        numbers = [cell for cell in cells if is_number(cell)]
+        headings = [cell for cell in cells if cell[:1].isalpha() and is_time_heading(cell)]
+        dated = any("date" in _word(heading) for heading in headings)
+        readers = [packed_date] if _is_count(numbers) and not dated else [packed_date, excel_date]
+        steady = [read for read in readers if numbers and is_steady([read(cell) for cell in numbers])]
+        if steady and (len(numbers) > 2 or column == 0 or headings):
+            yield DateColumns((column,), steady[0])
+        elif headings and numbers and all(map(packed_date, numbers)):
+            yield DateColumns((column,), packed_date)
+
+
+def _is_count(numbers: Row) -> bool:
+    """Years and row numbers go up by one, as Excel's days do, but those have had five digits since 1927."""
+    small = [whole(cell, 9999) for cell in numbers]
+    return sum(bool(one) and abs(one - other) <= 1 for one, other in pairwise(small)) > len(small) / 3
+
+
+def _by_month(rows: list[Row], month_of: Callable[[str], int]) -> DateColumns | None:
+    """A heading row with each of the twelve months once, and a column of years before them."""
+    for at, row in enumerate(rows[:CONSECUTIVE]):
+        if not 12 <= len(row) <= _SEARCHED:
+            continue
+        months = [(column, month) for column, cell in enumerate(row) if (month := month_of(_month_word(cell)))]
+        if len(months) != 12 or len({month for _, month in months}) != 12:
+            continue
+        if month_of is not month_named and not any(map(is_time_heading, row[: months[0][0]])):
+            continue
+        if months[0][0] == 0:  # no heading over the years
+            months = [(column + 1, month) for column, month in months]
+            row = ["", *row]
+        options = [
+            DateColumns((column,), _year_reader(row[column]), True, row[column], tuple(months))
+            for column in range(months[0][0])
+        ]
+        return max(options, key=lambda dates: (is_time_heading(dates.year_heading), dates.count(rows[at + 1 :])))
+    return None
+
+
+def _month_word(heading: str) -> str:
+    """`Oct (AF)` is a heading for October."""
+    return re.split(r" ?[(\[]", heading, maxsplit=1)[0]
+
+
+def _year_reader(heading: str) -> CellReader:
+    def read(cell: str) -> Meanings:
+        year = year_in(cell)
+        return meaning(ANY, year, 1) if len(year) == 4 or (year and is_time_heading(heading)) else {}
+
+    return read

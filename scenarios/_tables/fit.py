@@ -1,0 +1,173 @@
+"""Laying one column of a table on a horizon: its gaps, their repair, and reading from another year."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios._horizon import Dates, Horizon, days_in
+from scenarios._model import Floats
+from scenarios._problems import Invalid
+from scenarios._tables.timeline import DAY, MONTH, WEEK, Ints, Timeline
+
+#: Gaps are found on a grid of every period, which two stray dates could make larger than memory.
+MOST_PERIODS = 50_000_000
+
+#: "interpolate", "monthly_mean", a number in the column's unit, or None to refuse gaps.
+Fill = str | float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """One column, which messages call `where`: a number for each row, NaN where there is none.
+
+    `garbled` marks cells that are neither a number nor missing, which no fill may hide. `describe`
+    says what a row's cell holds, and `skipped` names a line among the data that has no date.
+    `remark` says how its dates were read. `labels` holds its headings, and then its table's titles.
+    """
+
+    where: str
+    timeline: Timeline
+    values: Floats
+    garbled: NDArray[np.bool_]
+    describe: Callable[[int], str]
+    skipped: str
+    remark: str
+    labels: tuple[tuple[str, ...], ...]
+    doubts: tuple[str, ...]
+
+    def ends(self) -> tuple[int, int]:
+        """The first and the last period with a number."""
+        slots = self.timeline.slots[~np.isnan(self.values)]
+        if not slots.size:
+            raise Invalid(f"{self.where} holds no numbers ({self.describe(0)}); choose another column")
+        return int(slots.min()), int(slots.max())
+
+    def span(self) -> str:
+        """The time that the numbers cover, in words."""
+        return " to ".join(map(self.timeline.label, self.ends()))
+
+    def whole_years(self, month: int) -> range:
+        """The calendar years in which twelve whole months of the record begin, in `month` (0 for January)."""
+        start, stop = self.timeline.start_of(np.array(self.ends()) + np.array([0, 1]))
+        first = int((start - 1).astype("datetime64[M]").astype(np.int64)) + 1
+        after = int(stop.astype("datetime64[M]").astype(np.int64))
+        return range(1970 - (month - first) // 12, 1970 + (after - month) // 12)
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A mean for each piece of the horizon. Amounts have become amounts a month, or a day if the table is finer."""
+
+    values: Floats
+    repair: str
+    doubt: str
+
+
+def fit(record: Record, horizon: Horizon, pieces: Horizon, amounts: bool, fill: Fill, start_year: int | None) -> Fitted:
+    """The record over the horizon's pieces, each of which lies within one month and one step."""
+    line = record.timeline
+    days = pieces.edges[:-1] if line.period == MONTH else np.arange(horizon.edges[0], horizon.edges[-1])
+    slots = line.slot_of(days if start_year is None else _from_year(record, days, start_year))
+    rows_a_day = DAY // line.period if MONTH < line.period < DAY else 1
+    first, last = record.ends()
+    low, high = min(int(line.slots.min()), int(slots.min())), max(int(line.slots.max()), int(slots.max()) + rows_a_day)
+    if max(high - low, slots.size * rows_a_day) > MOST_PERIODS:
+        raise Invalid(f"{record.where} spans more than {MOST_PERIODS:,} periods; check its dates, or give daily values")
+    needed = (slots[:, None] + np.arange(rows_a_day)).ravel() - low
+
+    def refuse(faulty: NDArray[np.bool_], message: Callable[[str, int], str]) -> None:
+        if faulty.any():
+            at = int(faulty.argmax())
+            step = int(np.searchsorted(horizon.edges, days[at // rows_a_day], side="right")) - 1
+            raise Invalid(f"{record.where} {message(horizon.label(step), int(needed[at]) + low)}")
+
+    rows = np.bincount(line.slots - low, minlength=high - low + 1)
+    grid, garbled = np.full(rows.size, np.nan), np.zeros(rows.size, dtype=bool)
+    grid[line.slots - low] = record.values
+    grid[rows > 1] = np.nan
+    garbled[line.slots[record.garbled] - low] = True
+    gaps = np.isnan(grid[needed])
+    refuse(rows[needed] > 1, lambda step, slot: _repeated(record, step, slot))
+    refuse(garbled[needed], lambda step, slot: _garbled(record, step, slot))
+    repair = doubt = ""
+    if gaps.any():
+        beyond = (needed < first - low) | (needed > last - low)
+        if fill is None or beyond.all():
+            refuse(gaps, lambda step, slot: _gap(record, step, slot, "or add 'fill: interpolate'"))
+        grid = _filled(grid, line, low, fill)
+        refuse(np.isnan(grid[needed]), lambda step, slot: _gap(record, step, slot, f"as 'fill: {fill}' cannot"))
+        repair = _repair(line, np.unique(needed[gaps]) + low, fill)
+        if beyond.any():
+            doubt = f"{record.where} runs from {record.span()}, so 'fill' makes up the rest of the horizon"
+    values = grid[needed].reshape(-1, rows_a_day).mean(axis=1) if rows_a_day > 1 else grid[needed]
+    if line.period != MONTH:
+        values = np.add.reduceat(values, (pieces.edges[:-1] - days[0]).astype(np.int64)) / pieces.days
+        if amounts:
+            values = values / 7 if line.period == WEEK else values * rows_a_day
+    return Fitted(values, repair, doubt)
+
+
+def _from_year(record: Record, days: Dates, start_year: int) -> Dates:
+    """The days of the record to read for these days. Where February has no 29th, the 28th is read twice."""
+    months = days.astype("datetime64[M]")
+    month = int(months[0].astype(np.int64)) % 12
+    years = record.whole_years(month)
+    if start_year not in years:
+        cure = f"choose one from {years[0]} to {years[-1]}" if years else "it needs at least one"
+        raise Invalid(f"{record.where} has no whole year from {start_year}-{month + 1:02} for 'start_year'; {cure}")
+    passed = ((months - months[0]).astype(np.int64) + 12 * years.index(start_year)) % (12 * len(years))
+    read = (12 * (years[0] - 1970) + month + passed).astype("datetime64[M]")
+    return read.astype("datetime64[D]") + np.minimum((days - months).astype(np.int64), days_in(read) - 1)
+
+
+def _filled(grid: Floats, line: Timeline, low: int, fill: Fill) -> Floats:
+    """The grid with its gaps repaired, as far as the method can."""
+    known = ~np.isnan(grid)
+    if not isinstance(fill, str):
+        return np.where(known, grid, np.nan if fill is None else fill)
+    if not known.any():
+        return grid
+    if fill == "interpolate":
+        return np.interp(np.arange(grid.size), np.flatnonzero(known), grid[known], left=np.nan, right=np.nan)
+    month = line.start_of(np.arange(grid.size) + low).astype("datetime64[M]").astype(np.int64) % 12
+    counts = np.bincount(month[known], minlength=12)
+    means = np.bincount(month[known], grid[known], minlength=12) / np.where(counts, counts, np.nan)
+    return np.where(known, grid, means[month])
+
+
+def _repair(line: Timeline, slots: Ints, fill: Fill) -> str:
+    runs = np.split(slots, np.flatnonzero(np.diff(slots) > 1) + 1)
+    named = [" to ".join(dict.fromkeys((line.label(run[0]), line.label(run[-1])))) for run in runs[:5]]
+    rest = f" and {len(runs) - 5} more" if len(runs) > 5 else ""
+    methods: dict[Fill, str] = {"interpolate": "by interpolation", "monthly_mean": "with the monthly mean"}
+    how = methods.get(fill) or f"with {fill:g}"
+    return f"filled {slots.size} missing value{'s' * (slots.size > 1)} {how}: {', '.join(named)}{rest}"
+
+
+def _cells(record: Record, slot: int) -> str:
+    return " and ".join(record.describe(int(row)) for row in np.flatnonzero(record.timeline.slots == slot)[:2])
+
+
+def _named(record: Record, step: str, slot: int) -> str:
+    own = record.timeline.label(slot)
+    return step if own == step else f"{own}, in the step {step}"
+
+
+def _repeated(record: Record, step: str, slot: int) -> str:
+    return f"has more than one row for {_named(record, step, slot)} ({_cells(record, slot)}); keep one"
+
+
+def _garbled(record: Record, step: str, slot: int) -> str:
+    return f"has no clear number for {_named(record, step, slot)} ({_cells(record, slot)}); correct it or clear it"
+
+
+def _gap(record: Record, step: str, slot: int, alternative: str) -> str:
+    first, last = record.ends()
+    cells = _cells(record, slot)
+    if first <= slot <= last:
+        cause = cells or record.skipped or "there is no such row"
+        return f"has no value for {_named(record, step, slot)} ({cause}); complete it, {alternative}"
+    cause = "".join(f" ({text})" for text in [cells or record.skipped] if text)
+    return f"does not cover {step}{cause}: it runs from {record.span()}; complete it or change the horizon"

@@ -1,0 +1,65 @@
+"""Rows of cells, before anything is known of their meaning."""
+
+import numpy as np
+
+from scenarios._problems import Invalid
+
+Row = list[str]
+
+#: A few very long rows among many short ones would otherwise be padded out to fill memory.
+_MOST_PADDING = 20_000_000
+
+
+class Grid:
+    """Cells held in memory, without their padding. Text files split their lines only when asked."""
+
+    #: Empty where cells were never text.
+    delimiter = ""
+    #: Whether the text is in some Windows code page, which it does not name.
+    legacy = False
+
+    def __init__(self, rows: list[Row]) -> None:
+        self._rows = rows
+
+    def used(self) -> list[int]:
+        """The rows that are not blank, comments included."""
+        return [at for at, row in enumerate(self._rows) if any(row)]
+
+    def is_comment(self, at: int) -> bool:
+        return self._rows[at][0].startswith("#")
+
+    def row(self, at: int, count: int | None = None) -> Row:
+        """A row's cells, or at least its first `count`."""
+        return self._rows[at]
+
+    def heading(self, at: int, width: int, date_cells: range) -> Row:
+        """A row above the data, as cells that stand over those of the data."""
+        return self.row(at)
+
+    def widths(self, rows: list[int]) -> list[int]:
+        """How many cells each of these rows has."""
+        return [len(self._rows[at]) for at in rows]
+
+    def places(self, rows: list[int]) -> list[int]:
+        """The numbers, from 1, by which the user finds these rows."""
+        return [at + 1 for at in rows]
+
+    def place(self, at: int) -> str:
+        return f"{'line' if self.delimiter else 'row'} {self.places([at])[0]}"
+
+    def columns(self, rows: list[int], width: int, mark: str | None) -> list[np.ndarray]:
+        """These rows by column, as text, or as numbers where that is quicker and the decimal `mark` is known."""
+        return transposed([self.row(at) for at in rows], width)
+
+
+def check_padding(widths: list[int]) -> None:
+    if max(widths) * len(widths) - sum(widths) > _MOST_PADDING:
+        raise Invalid(f"has a row of {max(widths):,} cells among far shorter ones; remove the stray cells")
+
+
+def transposed(rows: list[Row], width: int) -> list[np.ndarray]:
+    cells = np.full((len(rows), width), "", dtype=object)
+    for at, row in enumerate(rows):
+        # By way of an object array, since NumPy would turn `Typed` cells into plain text.
+        cells[at, : len(row)] = np.fromiter(row[:width], dtype=object)
+    return list(cells.T)

@@ -1,0 +1,117 @@
+"""What headings say: the names of columns, their units, and which of them hold data."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from scenarios._problems import Invalid, nearest
+from scenarios._tables.text import western
+from scenarios._units import AMOUNT, Kind, Unit, find_unit
+
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]{1,40})[)\]]")
+_IN_TITLE = re.compile(r"\b(?:in|units?:?)[ ,;]+([^\s,;()]{1,20}(?: feet)?(?: per \w+)?)", re.IGNORECASE)
+_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874", "cp932", "cp936")
+_CODE_PAGES += ("cp949", "cp950", "cp850", "mac_roman")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`name` is its usual heading, or its position if it has none. `labels` holds every heading over it.
+
+    `minor` holds labels from rows that head only some columns. `problem` says why it must not be read.
+    """
+
+    name: str
+    labels: tuple[str, ...]
+    cells: np.ndarray
+    is_data: bool = True
+    minor: tuple[str, ...] = ()
+    problem: str = ""
+
+
+def folded(text: str) -> str:
+    """Text without its case and padding."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def _bare(text: str) -> str:
+    """A heading without its unit, footnote marks or leading zeros, which a spreadsheet drops."""
+    words = " ".join(_BRACKETS.sub(" ", folded(text)).replace("_", " ").split()).rstrip("*^ ")
+    return words.lstrip("0") if words.isdigit() else words
+
+
+def matching(columns: Sequence[Column], wanted: str, legacy: bool) -> list[Column]:
+    """The columns that a name matches most closely."""
+    spellings = [wanted]
+    if legacy and not wanted.isascii():
+        for page in _CODE_PAGES:
+            for case in (wanted, wanted.lower(), wanted.upper(), wanted.capitalize(), wanted.title()):
+                with suppress(UnicodeError):
+                    spellings.append(western(case.encode(page)))
+    forms: tuple[Callable[[str], str], ...] = (str.strip, folded, _bare)
+    places: tuple[Callable[[Column], Sequence[str]], ...] = (lambda c: (c.name, *c.labels), lambda c: c.minor)
+    for place in places:
+        for form in forms:
+            # A unit that was asked for must be there: 'Flow (cfs)' is not 'Flow (m3/s)'.
+            keys = {form(spelling) for spelling in spellings if form is not _bare or not _BRACKETS.search(spelling)}
+            if found := [column for column in columns if keys.intersection(map(form, place(column))) - {""}]:
+                return found
+    return []
+
+
+def data_names(columns: Sequence[Column]) -> tuple[str, ...]:
+    """For each data column, a name that picks it alone if it has one."""
+    uses = Counter(label for column in columns for label in {column.name, *column.labels})
+    return tuple(
+        next((label for label in (column.name, *column.labels) if uses[label] == 1), column.name)
+        for column in columns
+        if column.is_data
+    )
+
+
+def choose(columns: Sequence[Column], names: Sequence[str], wanted: str | None, legacy: bool) -> Column:
+    """The column that a name picks, or without a name the only one that holds data."""
+    data = [column for column in columns if column.is_data]
+    if wanted is None:
+        if len(data) == 1:
+            return data[0]
+        if not data:
+            raise Invalid("has dates but no column of numbers; check its delimiter, and that numbers stand alone")
+        raise Invalid(f"has several columns; add 'column:' and {nearest('', names)}")
+    found = matching(columns, wanted, legacy)
+    if not found:
+        raise Invalid(f"has no column '{wanted}'; {nearest(wanted, names)}")
+    if len(found) > 1:
+        others = [name for column, name in zip(data, names, strict=True) if column in found and name != wanted]
+        cure = nearest("", others) if others else "rename all but one"
+        raise Invalid(f"has {len(found)} columns headed '{wanted}'; {cure}")
+    return found[0]
+
+
+def units_in(heading: str, kind: Kind) -> Iterator[tuple[str, Unit]]:
+    """The unit that a heading names: in brackets, as the whole of it, or at its end as in `FNF_AF`."""
+    bracketed = [(text, unit) for text in _BRACKETS.findall(heading) if (unit := find_unit(text))]
+    if bracketed:
+        yield from bracketed
+        return
+    # Outside brackets a short word may be anything, so it counts only if it suits the setting.
+    suitable = {kind, AMOUNT.get(kind)} | ({"flow", "volume"} if kind in ("flow", "volume") else set())
+    words = re.split(r"[\s_,.]+", _BRACKETS.sub(" ", heading[-60:]).strip())
+    for count in range(min(len(words), 5), 0, -1):
+        tail = words[-count:]
+        for text in (" ".join(tail), " ".join(tail[:-1]) + "/" + tail[-1]):
+            unit = find_unit(text) if len(text) > 1 and text.lower() != "in" else None
+            if unit and unit.kind in suitable:
+                yield text, unit
+                return
+
+
+def units_of_titles(titles: Sequence[str]) -> tuple[str, ...]:
+    """What may be units in the lines above a table, as in `Flow in cfs` or `Units: AF`."""
+    found = [text.rstrip(".") for title in titles for rule in (_BRACKETS, _IN_TITLE) for text in rule.findall(title)]
+    return tuple(dict.fromkeys(text for text in found if find_unit(text)))

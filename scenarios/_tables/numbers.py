@@ -1,0 +1,128 @@
+"""Numbers as tables write them: either decimal mark, thousands separators, and signs of a missing value."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios._model import Floats
+from scenarios._problems import Invalid
+
+_CODES = (-999, -9999, -99999, -999999, -999.9, -999.99, -999.999, -9999.9, -9999.99)
+#: Climate models and NetCDF mark missing values with 1e20 and more.
+_HUGE = 9.99e19
+_SPACERS = " '\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
+_SIGNS = "\N{MINUS SIGN}\N{EN DASH}"
+
+
+def _pattern(mark: str, other: str) -> re.Pattern[str]:
+    grouped = (
+        rf"[1-9]\d{{0,2}}(?:(?:[{other}]\d{{3}})+|(?:[{_SPACERS}]\d{{3}})+)|[1-9]\d?(?:[{other}]\d\d)+[{other}]\d{{3}}"
+    )
+    digits = rf"(?:\d++|{grouped})(?:[{mark}]\d*+)?|[{mark}]\d++"
+    return re.compile(rf"[-+{_SIGNS}]?(?:{digits})(?:[eE][-+]?\d++|[dD][-+]\d++)?", re.ASCII)
+
+
+_WITH = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PLAIN = {
+    mark: str.maketrans(
+        {**dict.fromkeys(_SPACERS + other), **dict.fromkeys(_SIGNS, "-"), mark: ".", "d": "e", "D": "e"}
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+class Typed(str):
+    """A cell that held a true number or date, written out with a decimal point or in ISO form."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Style:
+    """What a table says of its decimal mark: the one `stated` in the scenario or `seen` in its cells."""
+
+    stated: str | None = None
+    seen: str | None = None
+    delimiter: str = ""
+    dotted_dates: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """A column's values, NaN where missing or `garbled`."""
+
+    values: Floats
+    garbled: NDArray[np.bool_]
+    doubt: str = ""
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number with either decimal mark."""
+    return bool(_WITH["."].fullmatch(cell) or _WITH[","].fullmatch(cell))
+
+
+def _marks(cell: str) -> str:
+    """The decimal marks with which a cell that has a point or a comma is a number."""
+    if isinstance(cell, Typed) or ("." not in cell and "," not in cell):
+        return ""
+    return "".join(mark for mark, pattern in _WITH.items() if pattern.fullmatch(cell))
+
+
+def mark_seen(cells: Iterable[str]) -> str | None:
+    """The decimal mark, if some cells show it and none shows the other."""
+    marks = set(map(_marks, cells)) & set(_WITH)
+    return marks.pop() if len(marks) == 1 else None
+
+
+def read_numbers(cells: np.ndarray, style: Style) -> Numbers:
+    """The numbers in a column. Text without digits is missing; other text that is no number is garbled."""
+    doubt = ""
+    if cells.dtype != object:
+        values, garbled = cells.astype(float), np.isinf(cells)
+    else:
+        marks = [_marks(cell) for cell in cells]
+        mark, doubt = _mark(cells, marks, style)
+        pattern, plain = _WITH[mark], _PLAIN[mark]
+        values, garbled = np.full(cells.size, np.nan), np.zeros(cells.size, dtype=bool)
+        at_odds = not style.stated and "." in marks and "," in marks
+        for row, cell in enumerate(cells):
+            if isinstance(cell, Typed) and _WITH["."].fullmatch(cell):
+                values[row] = float(cell)
+            elif pattern.fullmatch(cell) and not (at_odds and len(marks[row]) == 2):
+                values[row] = float(cell.translate(plain))
+            else:
+                garbled[row] = any(map(str.isnumeric, cell)) and not cell.startswith("#DIV")
+        garbled |= np.isinf(values)
+    # Single precision, as in NetCDF, holds -999.9 only roughly.
+    coded = values < -998
+    coded[coded] = np.isclose(values[coded, None], _CODES, rtol=1e-7, atol=0).any(axis=1)
+    values[coded | (np.abs(values) > _HUGE)] = np.nan
+    return Numbers(values, garbled, doubt)
+
+
+def _mark(cells: np.ndarray, marks: list[str], style: Style) -> tuple[str, str]:
+    """The column's decimal mark, and a doubt if only custom speaks for it."""
+    counts = Counter(marks)
+    if style.stated:
+        return style.stated, ""
+    if counts["."] or counts[","]:
+        return "." if counts["."] >= counts[","] else ",", ""
+    unclear = [cell for cell, mark in zip(cells, marks, strict=True) if mark]
+    if style.seen or not unclear:
+        return style.seen or ".", ""
+    example, signs = unclear[0], {cell[-4] for cell in unclear}
+    # Fixed decimals would show in every cell, so a whole number among them suggests thousands.
+    uniform = not any(is_number(cell) and cell not in ("0", "-999", "-9999") for cell in set(cells) - set(unclear))
+    cure = "add 'decimal: point' or 'decimal: comma'"
+    if signs == {"."} and (
+        style.delimiter in (",", "") or (uniform and style.delimiter != ";" and not style.dotted_dates)
+    ):
+        return ".", ""
+    if signs == {","} and (style.delimiter == "," or (uniform and style.delimiter == ";")):
+        mark = "." if style.delimiter == "," else ","
+        return mark, f"'{example}' is read as {example.translate(_PLAIN[mark])}; to make sure, {cure}"
+    raise Invalid(f"'{example}' could have decimals or thousands; name the decimal mark: {cure}")
