@@ -1,6 +1,6 @@
 """Building the labelled Dataset."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from reports._errors import ReportError
 from reports._studies import study_named
 from reports._variables import ITEMS, LABELS, METRICS, VARIABLES, Variable
+from reports._words import listed
 
 __all__ = ["RESULT_FORMAT", "build_dataset"]
 
@@ -131,3 +132,14 @@ def years_of(result: xr.Dataset) -> float:
     if result.attrs["step"] == "month":
         return result.sizes["time"] / 12
     return result.sizes["time"] * (7 if result.attrs["step"] == "week" else 1) / 365.25
+
+
+def chosen(plan: xr.Dataset, dim: str, names: Iterable[str] | None) -> xr.Dataset:
+    """The plan with only these items along `dim`. None keeps them all."""
+    if names is None:
+        return plan
+    wanted, known = [names] if isinstance(names, str) else list(names), names_of(plan, dim)
+    for name in wanted:
+        if name not in known:
+            raise ReportError(f"there is no {dim} {name!r}; the result has {listed(map(repr, known), 12) or 'none'}")
+    return plan.isel({dim: [known.index(name) for name in wanted]})

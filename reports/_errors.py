@@ -1,7 +1,11 @@
-"""The error for a result, a template or a folder that cannot be used."""
+"""What can go wrong with a result, a template or a folder."""
 
-__all__ = ["ReportError"]
+__all__ = ["ReportError", "ReportWarning"]
 
 
 class ReportError(ValueError):
     """A report cannot be made from this result or this template."""
+
+
+class ReportWarning(UserWarning):
+    """The files were written, but not quite as usual."""

@@ -1,30 +1,77 @@
 """Writing a result's files into a folder."""
 
 import os
-import tempfile
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import xarray as xr
 
-from reports._cells import flat
+from reports._errors import ReportError
+from reports._folder import RESULT, Writer, publish
+from reports._page import drawn, load_template, page
+from reports._saved import open_result, result_file, save_result
+from reports._spreadsheets import file_stem, save_workbook, unique, write_csv
 from reports._studies import study_of
 
-__all__ = ["write_results"]
+__all__ = ["rebuild_report", "write_results"]
+
+#: The workbook that every report includes stops here, which keeps it to a few seconds.
+_WORKBOOK_CELLS = 200_000
+Place = str | os.PathLike[str]
 
 
-def write_results(result: xr.Dataset, folder: str | os.PathLike[str], *, report: bool = True) -> list[Path]:
-    """Write `result.nc`, CSV tables and, with `report`, plots. Returns the files written.
+def write_results(
+    result: xr.Dataset, folder: Place, *, report: bool = True, template: Place | None = None
+) -> list[Path]:
+    """Write `result.nc`, CSV tables and, with `report`, the plots, `results.xlsx` and `report.html`. Returns the files.
 
-    Everything is written aside first, so a failure leaves earlier results whole.
+    They replace the files of an earlier result as a set; after an `OSError` the earlier ones are as they were.
+    Files that the planner did not write are left alone. `template` is a Jinja2 file for the page.
     """
-    folder = Path(folder)
-    folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as aside:
-        stage = Path(aside)
-        result.to_netcdf(stage / "result.nc")
-        study = study_of(result)
-        for table in study.tables(result):
-            flat(table.frame).to_csv(stage / f"{table.name}.csv", encoding="utf-8", index=False)
-        for chart in study.charts(result) if report else ():
-            chart.draw(result).savefig(stage / f"{chart.name}.png", dpi=120)
-        return [path.replace(folder / path.name) for path in sorted(stage.iterdir())]
+    return publish(Path(folder), [(RESULT, partial(save_result, result)), *_derived(result, report, template)])
+
+
+def rebuild_report(file: Place, folder: Place | None = None, *, template: Place | None = None) -> list[Path]:
+    """Write all of a saved result's files again. The saved result itself is not touched.
+
+    The default folder is the one that holds `result.nc`, or `results/<stem>` for a file with another name.
+    """
+    file = result_file(file)
+    result = open_result(file)
+    if folder is None:
+        folder = file.parent if file.name == RESULT else Path("results") / file.stem
+    try:
+        files = list(_derived(result, True, template))
+    except ReportError:
+        raise
+    except (LookupError, ValueError, TypeError, AttributeError) as error:
+        words = f"a part of this result is missing or has been changed ({str(error).splitlines()[0][:200]})"
+        raise ReportError(f"{file}: {words}; run the study again") from error
+    beside = os.path.isdir(folder) and file.parent.samefile(folder)
+    if not beside:
+        files.insert(0, (RESULT, lambda path: path.write_bytes(file.read_bytes())))
+    return publish(Path(folder), files, keep=[file.name] if beside else [])
+
+
+def _derived(result: xr.Dataset, report: bool, template: Place | None) -> Iterator[tuple[str, Writer]]:
+    """The name and writer of every file but the result itself."""
+    study = study_of(result)
+    layout = load_template(template) if report else None
+    tables = list(study.tables(result))
+    for stem, table in zip(_stems([table.name for table in tables]), tables, strict=True):
+        yield f"{stem}.csv", partial(write_csv, table)
+    if layout is None:
+        return
+    pictures = [drawn(chart, result) for chart in study.charts(result)]
+    for stem, picture in zip(_stems([picture.name for picture in pictures]), pictures, strict=True):
+        yield f"{stem}.png", partial(Path.write_bytes, data=picture.png)
+    yield "results.xlsx", partial(save_workbook, result, tables, most_cells=_WORKBOOK_CELLS)
+    yield "report.html", partial(Path.write_bytes, data=page(result, tables, pictures, layout))
+
+
+def _stems(names: list[str]) -> list[str]:
+    stems: list[str] = []
+    for name in names:
+        stems.append(unique(file_stem(name), stems))
+    return stems

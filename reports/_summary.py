@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from reports._cells import cells
-from reports._dataset import step_labels
+from reports._provenance import subtitle
 from reports._studies import study_of
 from reports._words import count, printable
 
@@ -37,15 +37,6 @@ def _plain(value: Any) -> Any:
     if isinstance(value, float):
         return value + 0.0 if math.isfinite(value) else None
     return value
-
-
-def subtitle(result: xr.Dataset) -> str:
-    """The kind of study and its period."""
-    heading = study_of(result).heading
-    if "time" not in result.dims:
-        return heading
-    steps = step_labels(result)
-    return f"{heading}, {steps[0]} to {steps[-1]} ({count(len(steps), result.attrs['step'])})"
 
 
 def print_summary(result: xr.Dataset) -> None:

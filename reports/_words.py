@@ -11,6 +11,10 @@ import xarray as xr
 __all__ = ["count", "listed", "money", "number", "percent", "printable", "volume"]
 
 MISSING = "–"
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
 
@@ -25,7 +29,7 @@ def number(value: Any) -> str:
         return f"{value:,.0f}"
     if 1e-6 <= abs(value) < 1:
         return np.format_float_positional(value, precision=4, fractional=False, trim="-")
-    return f"{value:.4g}"
+    return f"{value:.4g}" if abs(value) >= 1 else f"{value:.2g}"
 
 
 def percent(share: Any) -> str:

@@ -65,17 +65,18 @@ def plot_schematic(
     sizes = {name: _box_size(text, font) for name, text in texts.items()}
     room = WIDTH - 0.2 if ax is None else max(4.0, ax.bbox.width / ax.figure.dpi)
     layout = lay_out({name: size[0] for name, size in sizes.items()}, [(one.tail, one.head) for one in lines], room)
-    pitch = max(height for _, height in sizes.values()) + (0.48 if len(kinds) <= 40 else 0.26)
+    pitch = max(height for _, height in sizes.values()) + (0.48 if len(kinds) <= 40 else 0.32)
     figure, axes = canvas(ax, height=0.1 + layout.rows * pitch * room / layout.width)
     axes.set(xlim=(0, layout.width), ylim=((layout.rows - 0.5) * pitch, -0.5 * pitch))
     axes.set_axis_off()
     zoom = room / layout.width
     if ax is not None:
-        across, down = ax.bbox.size / ax.figure.dpi
+        across, down = ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
         zoom = min(across / layout.width, 1.5 * down / (layout.rows * pitch))
     most = max((line.flow for line in lines), default=0.0)
+    boldness = zoom * (1.0 if len(kinds) <= 40 else 0.65)
     for line, points in zip(lines, _paths(lines, layout, sizes, pitch), strict=True):
-        _draw_line(axes, line, points, zoom * _width(line.flow, most))
+        _draw_line(axes, line, points, boldness * _width(line.flow, most))
     for name, (x, row) in layout.places.items():
         _draw_box(axes, (x, row * pitch), sizes[name], kinds[name])
         colour = _BOXES[kinds[name]][2]
@@ -83,7 +84,7 @@ def plot_schematic(
             x, row * pitch, texts[name], size=font * zoom, color=colour, ha="center", va="center", in_layout=False
         )
     if ax is None:
-        _add_legend(axes, result, set(kinds.values()), lines, highlight_label, zoom)
+        _add_legend(axes, result, set(kinds.values()), lines, highlight_label, boldness)
     return figure
 
 
@@ -172,7 +173,7 @@ def _draw_box(axes: "Axes", centre: Point, size: Point, kind: str) -> None:
 
 
 def _add_legend(
-    axes: "Axes", result: xr.Dataset, kinds: set[str], lines: list[_Line], marked: str, zoom: float
+    axes: "Axes", result: xr.Dataset, kinds: set[str], lines: list[_Line], marked: str, boldness: float
 ) -> None:
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
@@ -184,6 +185,6 @@ def _add_legend(
             keys.append((sample, marked if kind == "marked" else kind))
     if (most := max((line.flow for line in lines), default=0.0)) > 0:
         flow = float(f"{most:.1g}")
-        sample = Line2D([], [], color=_LINES["link"], lw=zoom * _width(flow, most), solid_capstyle="butt")
+        sample = Line2D([], [], color=_LINES["link"], lw=boldness * _width(flow, most), solid_capstyle="butt")
         keys.append((sample, f"{number(flow)} {result.attrs['volume_unit']}/yr"))
     legend(axes, [handle for handle, _ in keys], [name for _, name in keys])

@@ -1,41 +1,146 @@
-"""Storage and supply over time."""
+"""Storage, supply and the value of water over time."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
-from reports._dataset import names_of
-from reports._plots.style import BLUE, GREY, ORANGE, label, panels, per_step, stepped, styled, time_axis
+from reports._dataset import chosen, names_of, one_plan, years_of
+from reports._plots.style import (
+    BLUE,
+    GREEN,
+    INK,
+    ORANGE,
+    SKY,
+    canvas,
+    label,
+    legend,
+    nothing,
+    panels,
+    series_style,
+    stepped,
+    styled,
+    time_axis,
+    with_unit,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+#: More steps than this to an inch cannot be told apart, and more lines than this cannot be followed.
+_STEPS_AN_INCH, _MOST_LINES = 50, 6
+
 
 @styled
-def plot_storage(result: xr.Dataset, ax: "Axes | None" = None) -> "Figure":
-    """Each reservoir's storage between its limits."""
-    names = names_of(result, "reservoir")
-    figure, all_axes = panels(len(names), ax)
-    for name, axes in zip(names, all_axes, strict=True):
-        own, edges = result.sel(reservoir=name), time_axis(axes, result)
-        axes.fill_between(edges, np.append(own["initial_storage"], own["storage"]), color=BLUE, lw=0)
-        axes.plot(edges[1:], own["capacity"], color=GREY)
-        axes.plot(edges[1:], own["min_storage"], color=ORANGE)
-        axes.set(title=label(name), ylabel=result.attrs["volume_unit"])
+def plot_storage(
+    result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None, *, reservoirs: Iterable[str] | None = None
+) -> "Figure":
+    """Storage between its limits, with a panel for each of `reservoirs` (default all). One `ax` shows their sum."""
+    plan = chosen(one_plan(result, "storage", "capacity", "min_storage", "initial_storage"), "reservoir", reservoirs)
+    figure, shown = _item_panels(plan, "reservoir", ax)
+    keys: dict[str, Any] = {}
+    for title, own, axes in shown:
+        edges = time_axis(axes, plan)
+        storage = np.append(plan["initial_storage"].values[own].sum(), plan["storage"].values[:, own].sum(axis=1))
+        keys["storage"] = axes.fill_between(edges, storage, color=SKY, alpha=0.55, lw=0)
+        axes.plot(edges, storage, color=BLUE, lw=0.7)
+        for name, words, look in (
+            ("capacity", "capacity", {"color": INK}),
+            ("min_storage", "least storage", {"color": ORANGE}),
+            ("target_storage", "target", {"color": GREEN, "ls": "--"}),
+        ):
+            if name in plan and ((limit := plan[name].values[:, own].sum(axis=1)) > 0).any():
+                (keys[words],) = axes.plot(edges, np.append(limit[0], limit), lw=1.0, **look)
+        axes.set(title=title, ylabel=with_unit("Storage", plan["storage"]), ylim=(min(0, storage.min()), None))
+    if shown:
+        legend(shown[0][2], list(keys.values()), list(keys), own_figure=ax is None)
     return figure
 
 
 @styled
-def plot_supply(result: xr.Dataset, ax: "Axes | None" = None) -> "Figure":
-    """Each demand's deliveries and shortages."""
-    names = names_of(result, "demand")
-    figure, all_axes = panels(len(names), ax)
-    for name, axes in zip(names, all_axes, strict=True):
-        edges = time_axis(axes, result)
-        delivered, required = (stepped(result[key].sel(demand=name)) for key in ("delivered", "required"))
-        axes.fill_between(edges, delivered, step="post", color=BLUE, lw=0)
-        axes.fill_between(edges, delivered, required, step="post", color=ORANGE, lw=0)
-        axes.set(title=label(name), ylabel=per_step(result))
+def plot_supply(
+    result: xr.Dataset,
+    ax: "Axes | Sequence[Axes] | None" = None,
+    *,
+    demands: Iterable[str] | None = None,
+    annual: bool | None = None,
+) -> "Figure":
+    """Deliveries and shortages, with a panel for each of `demands` (default all). One `ax` shows their sum.
+
+    `annual` shows water-year totals, which is the default where single steps would be too narrow to see.
+    """
+    plan = chosen(one_plan(result, "delivered", "required"), "demand", demands)
+    figure, shown = _item_panels(plan, "demand", ax)
+    for title, own, axes in shown:
+        firsts, unit = periods(plan, axes, annual)
+        edges = time_axis(axes, plan)[[*firsts, -1]]
+        delivered, required = (
+            stepped(np.add.reduceat(plan[name].values[:, own].sum(axis=1), firsts))
+            for name in ("delivered", "required")
+        )
+        keys = [
+            axes.fill_between(edges, delivered, step="post", color=SKY, lw=0),
+            axes.fill_between(edges, delivered, required, step="post", color=ORANGE, lw=0),
+        ]
+        axes.set(title=title, ylabel=unit, ylim=(0, None))
+    if shown:
+        legend(shown[0][2], keys, ["delivered", "shortage"], own_figure=ax is None)
     return figure
+
+
+@styled
+def plot_water_value(result: xr.Dataset, ax: "Axes | None" = None, *, nodes: Iterable[str] | None = None) -> "Figure":
+    """The shadow price of water at `nodes`. The default is the reservoirs, or the demands where there are none.
+
+    More than six that were not asked for by name are shown as their median and range.
+    """
+    plan = one_plan(result, "water_value")
+    usual = names_of(plan, "reservoir") or names_of(plan, "demand") or names_of(plan, "node")
+    plan = chosen(plan, "node", usual if nodes is None else nodes)
+    names, values = names_of(plan, "node"), stepped(plan["water_value"].values)
+    figure, axes = canvas(ax, height=3.0)
+    edges = time_axis(axes, plan)
+    if nodes is None and len(names) > _MOST_LINES:
+        keys: list[Any] = axes.plot(edges, np.median(values, axis=1), drawstyle="steps-post", color=BLUE)
+        keys.append(axes.fill_between(edges, values.min(1), values.max(1), step="post", color=SKY, alpha=0.4, lw=0))
+        names = [f"median of {len(names)} {'reservoirs' if plan.sizes['reservoir'] else 'nodes'}", "lowest to highest"]
+    else:
+        # Joined reservoirs often share one value, so each line is thinner than the one beneath it.
+        widths = np.linspace(2.4 if len(names) > 1 else 1.2, 0.9, len(names))
+        keys = [
+            axes.plot(edges, values[:, at], drawstyle="steps-post", lw=width, **series_style(at))[0]
+            for at, width in enumerate(widths)
+        ]
+    axes.set_ylabel(with_unit("Value of water", plan["water_value"]))
+    axes.set_ylim(bottom=min(0, 1.05 * values.min(initial=0)))
+    legend(axes, keys, names, own_figure=ax is None)
+    return figure
+
+
+def periods(plan: xr.Dataset, ax: "Axes", annual: bool | None) -> tuple[NDArray[np.intp], str]:
+    """The first step of each period to total over, and the unit of such a total."""
+    if annual is None:
+        annual = years_of(plan) > 3 and plan.sizes["time"] > _STEPS_AN_INCH * ax.bbox.width / ax.figure.dpi
+    if annual:
+        return np.unique(plan["water_year"].values, return_index=True)[1], f"{plan.attrs['volume_unit']}/year"
+    return np.arange(plan.sizes["time"]), f"{plan.attrs['volume_unit']}/{plan.attrs['step']}"
+
+
+def _item_panels(
+    plan: xr.Dataset, dim: str, ax: "Axes | Sequence[Axes] | None"
+) -> tuple["Figure", list[tuple[str, slice, "Axes"]]]:
+    """The figure, and for each panel its title, its items and its axes."""
+    names = names_of(plan, dim)
+    if not names:
+        figure, (axes,) = panels(1, ax)
+        nothing(axes, f"There are no {dim}s.")
+        return figure, []
+    if len(names) > 1 and ax is not None and np.size(np.array(ax, dtype=object)) == 1:
+        figure, (axes,) = panels(1, ax)
+        return figure, [(f"All {len(names)} {dim}s", slice(None), axes)]
+    figure, all_axes = panels(len(names), ax, height=2.4 if len(names) == 1 else 1.55)
+    width = 70 if len(names) <= 4 else 38 if len(names) <= 14 else 24
+    return figure, [(label(name, width), slice(at, at + 1), all_axes[at]) for at, name in enumerate(names)]

@@ -53,7 +53,8 @@ class Table:
 
     The index of `frame` is shown as its first columns, unless it has no name. Headings carry their unit, as in
     "Shortage (hm3)". Cells stay numbers, and missing ones are NaN. Columns named in `shares` are fractions, which
-    people are shown as percentages. `page` and `terminal` say where else it appears; there, long tables are cut short.
+    people are shown as percentages. `page` and `terminal` say where else it appears; there, long tables are cut short,
+    on the page after `most` rows. Rows whose first cell is in `strong` are totals.
     """
 
     name: str
@@ -63,6 +64,8 @@ class Table:
     shares: Sequence[str] = ()
     page: bool = True
     terminal: bool = False
+    most: int = 120
+    strong: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

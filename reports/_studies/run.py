@@ -1,46 +1,94 @@
-"""A single plan. Other studies that hold a plan reuse these four functions."""
+"""A single plan. Other studies that hold a plan reuse `summary`, `findings`, `tables` and `charts`."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
+from reports import _plan_tables
 from reports._dataset import names_of
+from reports._findings import findings
+from reports._limits import missed_limits
 from reports._metrics import metrics
-from reports._plots.series import plot_storage, plot_supply
+from reports._plots.duration import plot_duration
+from reports._plots.origins import plot_origins
+from reports._plots.schematic import plot_schematic
+from reports._plots.series import plot_storage, plot_supply, plot_water_value
+from reports._plots.shortage import plot_shortage
 from reports._studies import Chart, Study, Table
 from reports._tables import metrics_table, series_tables
-from reports._words import money
+
+__all__ = ["STUDY", "charts", "findings", "summary", "tables"]
+
+#: The most panels that print on one sheet, the most sheets of reservoirs, and the most nodes that can be told apart.
+_PANELS, _SHEETS, _NODES = 18, 3, 400
 
 
 def summary(plan: xr.Dataset) -> dict[str, Any]:
     """A plan's totals and each demand's metrics. `objective` and `solver` may be variables or attributes."""
     columns = {name: plan[name].sum("time", skipna=False).values for name in ("required", "delivered", "shortage")}
     columns |= {str(name): measure.values for name, measure in metrics(plan).items()}
-    totals = {name: float(plan[name].sum(skipna=False)) for name in ("cost", "penalty", "shortage")}
-    stated = {name: plan[name].item() if name in plan else plan.attrs.get(name) for name in ("objective", "solver")}
-    return stated | totals | {"demands": pd.DataFrame(columns, names_of(plan, "demand")).to_dict("index")}
-
-
-def findings(plan: xr.Dataset) -> Iterator[str]:
-    """Who is short, when and how badly, which limits bind, and what it costs."""
-    cost, penalty = plan["cost"].sum(), plan["penalty"].sum()
-    yield f"The plan costs {money(plan, cost)}, and its shortages {money(plan, penalty)}."
+    found = {name: plan[name].item() if name in plan else plan.attrs.get(name) for name in ("objective", "solver")}
+    found |= {name: float(plan[name].sum(skipna=False)) for name in ("cost", "penalty", "shortage")}
+    if misses := missed_limits(plan):
+        found["missed"] = [miss._asdict() for miss in misses]
+    return found | {"demands": pd.DataFrame(columns, names_of(plan, "demand")).to_dict("index")}
 
 
 def tables(plan: xr.Dataset) -> Iterator[Table]:
     """The tables for people, and then every series."""
+    if not (missed := _plan_tables.missed_table(plan)).frame.empty:
+        yield missed
+    yield _plan_tables.demands_table(plan)
     yield metrics_table(plan)
+    yield _plan_tables.events_table(plan)
+    yield _plan_tables.limits_table(plan)
+    yield _plan_tables.origins_table(plan)
+    yield _plan_tables.balance_table(plan)
+    yield _plan_tables.water_years_table(plan)
     yield from series_tables(plan)
 
 
 def charts(plan: xr.Dataset) -> Iterator[Chart]:
     """The figures that this plan has something to show in."""
-    if plan.sizes["reservoir"]:
-        yield Chart("storage", "Storage", plot_storage)
+    if 0 < plan.sizes["node"] <= _NODES:
+        yield Chart(
+            "schematic", "The basin", plot_schematic, "Upstream is at the top. Lines are as wide as their mean flow."
+        )
+    yield from _storage_charts(plan)
     if plan.sizes["demand"]:
-        yield Chart("supply", "Supply against demand", plot_supply)
+        shown, note = _foremost(plan, "shortage", "demand", _PANELS, "demands with the most shortage")
+        yield Chart("supply", "Supply against demand", partial(plot_supply, demands=shown), note)
+    if plan["shortage"].any():
+        yield Chart("shortage", "When water is short", plot_shortage, "All demands together.")
+    if plan["delivered"].any():
+        note = "Deliveries, traced back to the last reservoir, source, river inflow or return flow that they came from."
+        yield Chart("origins", "Supply by origin", plot_origins, note)
+    yield Chart("duration", "Duration curves", plot_duration, "How much of the time each level is reached or passed.")
+    if plan["water_value"].any():
+        note = (
+            "What one more unit of water would save in cost and shortage penalty. Ranks have no price and do not count. "
+            "Where several limits bind at once, other values may be just as valid."
+        )
+        yield Chart("water_value", "The value of water", plot_water_value, note)
+
+
+def _storage_charts(plan: xr.Dataset) -> Iterator[Chart]:
+    shown, note = _foremost(plan, "capacity", "reservoir", _PANELS * _SHEETS, "largest reservoirs")
+    sheets = -(-len(shown) // _PANELS)
+    for sheet, names in enumerate(np.array_split(shown, sheets) if shown else (), start=1):
+        name, title = ("storage", "Storage") if sheet == 1 else (f"storage_{sheet}", "Storage, continued")
+        yield Chart(name, title, partial(plot_storage, reservoirs=names.tolist()), note)
+
+
+def _foremost(plan: xr.Dataset, by: str, dim: str, most: int, words: str) -> tuple[list[str], str]:
+    """The items with the greatest totals, in the basin's order, and a note if that leaves any out."""
+    names = names_of(plan, dim)
+    kept = np.sort(np.argsort(-plan[by].values.sum(axis=0), kind="stable")[:most])
+    return [names[at] for at in kept], f"The {most} {words}, of {len(names):,}." if len(names) > most else ""
 
 
 STUDY = Study("The best plan", summary, findings, tables, charts)

@@ -1,0 +1,106 @@
+"""What a plan comes to, in a few plain sentences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from reports._dataset import names_of, step_labels, years_of
+from reports._limits import binding_limits, missed_limits
+from reports._metrics import shortage_events
+from reports._words import count, listed, money, percent, volume
+
+#: How many demands or limits are named before the rest are left to the tables.
+_NAMED = 3
+
+
+def findings(plan: xr.Dataset) -> Iterator[str]:
+    """Who is short, when and how badly, which limits bind most, and what it costs."""
+    yield from _missed(plan)
+    events = shortage_events(plan)
+    if not plan.sizes["demand"]:
+        yield "The basin has no demands."
+    elif events.empty:
+        yield f"Every demand is met in full in every {plan.attrs['step']}: {volume(plan, plan['required'].sum())} in all."
+    else:
+        yield _who(plan, events)
+        yield from _how_badly(plan, events)
+        yield from _when(plan)
+    if limits := binding_limits(plan)[:_NAMED]:
+        parts = [f"{one.item} {one.state} in {one.times:,} of {count(one.out_of, one.period)}" for one in limits]
+        yield f"The {'limits that bind' if len(limits) > 1 else 'limit that binds'} most often: {'; '.join(parts)}."
+    yield from _costs(plan)
+
+
+def _missed(plan: xr.Dataset) -> Iterator[str]:
+    if misses := missed_limits(plan):
+        worst = misses[0]
+        yield (
+            f"With limited foresight the plan breaks {count(len(misses), 'hard limit')}. The worst is the {worst.limit} "
+            f"of {worst.item}, missed in {count(worst.steps, plan.attrs['step'])} from {worst.first} on, "
+            f"by up to {volume(plan, worst.worst)}."
+        )
+
+
+def _who(plan: xr.Dataset, events: pd.DataFrame) -> str:
+    required, shortage = float(plan["required"].sum()), float(plan["shortage"].sum())
+    words = (
+        f"The plan delivers {percent(1 - shortage / required)} of the {volume(plan, required)} asked for, "
+        f"and falls short by {volume(plan, shortage)}."
+    )
+    short, names = set(events["demand"]), names_of(plan, "demand")
+    if served := [name for name in names if name not in short]:
+        return f"{words} {listed(served)} {'is' if len(served) == 1 else 'are'} never short."
+    return f"{words} Every demand is short at some time." if len(names) > 1 else words
+
+
+def _how_badly(plan: xr.Dataset, events: pd.DataFrame) -> Iterator[str]:
+    step, steps, dates = plan.attrs["step"], plan.sizes["time"], step_labels(plan)
+    ranked = events.groupby("demand", sort=False)["shortage"].sum().sort_values(ascending=False, kind="stable").index
+    named = _NAMED + (len(ranked) == _NAMED + 1)
+    for name in ranked[:named]:
+        own = events[events["demand"] == name]
+        required, shortage = (plan[key].sel(demand=name).values for key in ("required", "shortage"))
+        fraction = shortage[required > 0] / required[required > 0]
+        words = f"{name} is short in {own['steps'].sum():,} of {count(steps, step)}"
+        if np.ptp(fraction) < 1e-6 and fraction.size > 1:
+            yield f"{words}, always by {percent(fraction[0])}: {volume(plan, shortage.sum())} in all."
+            continue
+        worst = own.loc[own["shortage"].idxmax()]
+        period = f"is {worst['start']}" if worst["steps"] == 1 else f"runs from {worst['start']} to {worst['end']}"
+        words += f", by {volume(plan, shortage.sum())} or {percent(shortage.sum() / required.sum())} of its demand."
+        if worst["steps"] == steps:
+            deepest = dates[np.flatnonzero(required > 0)[fraction.argmax()]]
+            yield f"{words} It lacks most in {deepest}: {percent(worst['worst'])}."
+        else:
+            depth = f"{'up to ' if worst['steps'] > 1 else ''}{percent(worst['worst'])}"
+            yield f"{words} Its {'worst' if len(own) > 1 else 'only'} spell {period}, when it lacks {depth}."
+    if len(ranked) > named:
+        yield f"Also short, by less: {listed(ranked[named:])}."
+
+
+def _when(plan: xr.Dataset) -> Iterator[str]:
+    years, firsts = np.unique(plan["water_year"].values, return_index=True)
+    required, shortage = (np.add.reduceat(plan[key].values.sum(axis=1), firsts) for key in ("required", "shortage"))
+    if np.ptp(shortage) > 1e-6 * shortage.max():
+        worst = shortage.argmax()
+        yield (
+            f"The worst water year is {years[worst]}, with a shortage of {volume(plan, shortage[worst])}, "
+            f"or {percent(shortage[worst] / required[worst])} of that year's demand."
+        )
+
+
+def _costs(plan: xr.Dataset) -> Iterator[str]:
+    cost, penalty = float(plan["cost"].sum()), float(plan["penalty"].sum())
+    parts = []
+    if cost:
+        parts.append(f"Running the basin {'costs' if cost > 0 else 'earns'} {money(plan, abs(cost))}")
+    if penalty:
+        parts.append(f"{'s' if parts else 'S'}hortages cost {money(plan, penalty)}")
+    if parts:
+        total = (
+            f": a net cost of {money(plan, cost + penalty)}" if cost < 0 else f": {money(plan, cost + penalty)} in all"
+        )
+        yearly = f", or {money(plan, (cost + penalty) / years_of(plan))} a year" if years_of(plan) > 1.5 else ""
+        yield " and ".join(parts) + (total if len(parts) > 1 else "") + (yearly if cost + penalty > 0 else "") + "."

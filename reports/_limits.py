@@ -1,0 +1,96 @@
+"""Which limits a plan runs up against, and which it missed."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from reports._dataset import names_of, step_labels
+from reports._metrics import Floats, failing_fraction
+
+#: A volume within this share of its limit is at the limit.
+_AT_LIMIT = 1e-6
+_MISSED = {
+    "missed_storage": "storage limit",
+    "missed_flow": "flow limit",
+    "missed_supply": "least supply",
+    "missed_balance": "water balance",
+}
+
+
+class Binding(NamedTuple):
+    """`state` completes a sentence about the item. It is so in `times` of the `out_of` periods named by `period`.
+
+    `in_shortage` is the share of the periods with any shortage in which it is so.
+    """
+
+    item: str
+    setting: str
+    state: str
+    period: str
+    times: int
+    out_of: int
+    in_shortage: float
+
+
+class Miss(NamedTuple):
+    """A hard limit that was missed in `steps` steps, by at most `worst` in one of them."""
+
+    item: str
+    limit: str
+    steps: int
+    first: str
+    worst: float
+
+
+def binding_limits(plan: xr.Dataset) -> list[Binding]:
+    """Every limit that the plan reaches, the most often reached first."""
+    short = (failing_fraction(plan["required"].values, plan["shortage"].values) > 0).any(axis=1)
+    found = [
+        binding
+        for dim, setting, state, reached in _reached(plan)
+        for binding in _bindings(names_of(plan, dim), (setting, state, plan.attrs["step"]), reached, short)
+    ]
+    years = np.unique(plan["water_year"].values, return_index=True)[1]
+    used_up = _at_most(np.add.reduceat(plan["abstraction"].values, years), plan["annual_limit"].values[years])
+    words = "annual_limit", "uses up its licence", "water year"
+    found += _bindings(names_of(plan, "source"), words, used_up, np.logical_or.reduceat(short, years))
+    return sorted(found, key=lambda binding: -binding.times / binding.out_of)
+
+
+def missed_limits(plan: xr.Dataset) -> list[Miss]:
+    """The hard limits that limited foresight could not keep, the worst first."""
+    found = []
+    for name, limit in _MISSED.items():
+        if name in plan:
+            for item, volumes in zip(names_of(plan, str(plan[name].dims[1])), abs(plan[name].values.T), strict=True):
+                if (steps := np.flatnonzero(volumes > 0)).size:
+                    found.append(Miss(item, limit, steps.size, step_labels(plan)[steps[0]], volumes[steps].max()))
+    return sorted(found, key=lambda miss: -miss.worst)
+
+
+def _reached(plan: xr.Dataset) -> Iterator[tuple[str, str, str, NDArray[np.bool_]]]:
+    storage, capacity, least = (plan[name].values for name in ("storage", "capacity", "min_storage"))
+    flow, least_flow = plan["flow"].values, plan["min_flow"].values
+    margin = _AT_LIMIT * capacity
+    yield "reservoir", "capacity", "is full", _at_most(storage, capacity) & (capacity > least)
+    yield "reservoir", "min_storage", "is drawn right down", (storage <= least + margin) & (capacity > least)
+    yield "reservoir", "target", "is below its target", storage < plan["target_storage"].values - margin
+    yield "link", "capacity", "runs at capacity", _at_most(flow, plan["link_capacity"].values)
+    yield "link", "min_flow", "carries only its least flow", (flow <= least_flow * (1 + _AT_LIMIT)) & (least_flow > 0)
+    yield "source", "capacity", "runs at capacity", _at_most(plan["abstraction"].values, plan["source_capacity"].values)
+
+
+def _at_most(volumes: Floats, limits: Floats) -> NDArray[np.bool_]:
+    """Where volumes are as large as they may be. A limit of nothing only says that the item is out of use."""
+    return (volumes >= limits * (1 - _AT_LIMIT)) & (limits > 0)
+
+
+def _bindings(
+    items: list[str], words: tuple[str, str, str], reached: NDArray[np.bool_], short: NDArray[np.bool_]
+) -> Iterator[Binding]:
+    for item, own in zip(items, reached.T, strict=True):
+        if own.any():
+            yield Binding(item, *words, int(own.sum()), own.size, own[short].mean() if short.any() else np.nan)

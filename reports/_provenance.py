@@ -1,0 +1,91 @@
+"""What a result rests on, in words: its period, assumptions, inputs and solver."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from reports._dataset import step_labels
+from reports._studies import Table, study_of
+from reports._words import MONTHS, count
+
+_SECTIONS = ("reservoirs", "junctions", "sources", "demands", "links", "policies")
+#: A list longer than this is a series, which is not spelled out. More items than this are left to `result.nc`.
+_LONGEST_LIST, _MOST_ITEMS = 12, 300
+
+
+def subtitle(result: xr.Dataset) -> str:
+    """The kind of study and its period."""
+    heading = study_of(result).heading
+    if "time" not in result.dims:
+        return heading
+    steps = step_labels(result)
+    return f"{heading}, {steps[0]} to {steps[-1]} ({count(len(steps), result.attrs['step'])})"
+
+
+def cautions(result: xr.Dataset) -> Iterator[str]:
+    """What a reader must know before trusting the findings."""
+    foresight = result.attrs.get("foresight")
+    if foresight == "perfect":
+        yield (
+            "These results assume perfect foresight: every future inflow and demand is known from the start. "
+            "They show the best that could be done; operators who cannot see a drought coming may do worse."
+        )
+    elif foresight:
+        yield f"These results assume limited foresight ({foresight}): each window is planned without seeing beyond it."
+    for reading in _stored(result, "readings", []):
+        if reading.get("repair"):
+            yield f"Gaps in the data for {reading['setting']} were filled: {reading['repair']}"
+    for warning in _stored(result, "warnings", []):
+        yield f"Warning: {warning}"
+    if "solver_fallback" in result.attrs:
+        yield f"HiGHS solved this, because {result.attrs['solver_fallback']}"
+
+
+def provenance(result: xr.Dataset) -> dict[str, str]:
+    """How the result was made."""
+    notes = result.attrs
+    opening = notes.get("water_year_start")
+    facts = {
+        "Volumes": notes.get("volume_unit"),
+        "Currency": notes.get("currency"),
+        "Step": notes.get("step"),
+        "Water year starts in": opening and MONTHS[int(opening) - 1],
+        "Foresight": notes.get("foresight"),
+        "Solver": notes.get("solver"),
+        "Basin Planner version": notes.get("planner_version"),
+        "Result format": notes.get("result_format"),
+    }
+    return {key: str(fact) for key, fact in facts.items() if fact}
+
+
+def input_tables(result: xr.Dataset) -> Iterator[Table]:
+    """The scenario's settings as they were typed, how its series were read, and its files."""
+    scenario = _stored(result, "scenario", {})
+    for section in _SECTIONS:
+        rows = [(name, _spelled(settings)) for name, settings in (scenario.get(section) or {}).items()]
+        yield Table(section, section.capitalize(), pd.DataFrame(rows, columns=["Name", "Settings"]), most=_MOST_ITEMS)
+    yield Table("outlets", "Outlets", pd.DataFrame({"Name": scenario.get("outlets") or []}))
+    readings = pd.DataFrame(_stored(result, "readings", []), columns=["setting", "source", "period", "mean", "unit"])
+    yield Table("readings", "How the series were read", readings.rename(columns=str.capitalize), most=_MOST_ITEMS)
+    files = pd.DataFrame(_stored(result, "input_hashes", {}).items(), columns=["File", "SHA-256"])
+    yield Table("files", "Input files", files, most=_MOST_ITEMS)
+
+
+def _stored(result: xr.Dataset, name: str, otherwise: Any) -> Any:
+    return json.loads(result.attrs[name]) if result.attrs.get(name) else otherwise
+
+
+def _spelled(value: Any, nested: bool = False) -> str:
+    if isinstance(value, dict):
+        words = (", " if nested else "; ").join(f"{key}: {_spelled(item, True)}" for key, item in value.items())
+        return f"{{{words}}}" if nested else words
+    if isinstance(value, list):
+        if len(value) > _LONGEST_LIST:
+            return f"[{len(value):,} values]"
+        return f"[{', '.join(_spelled(item, True) for item in value)}]"
+    if value is None:
+        return "default" if nested else ""
+    return f"{value:.10g}" if isinstance(value, float) else str(value).strip()

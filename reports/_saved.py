@@ -1,0 +1,65 @@
+"""Saving a result as NetCDF, and opening one."""
+
+import errno
+import os
+import shutil
+import warnings
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from reports._dataset import RESULT_FORMAT
+from reports._errors import ReportError
+from reports._studies import study_of
+
+__all__ = ["open_result"]
+
+_CURE = "give the result.nc that a study wrote"
+
+
+def save_result(result: xr.Dataset, path: Path) -> None:
+    """Write NetCDF, whose library reports a full disk as an error of its own or as a lack of permission."""
+    try:
+        result.to_netcdf(path, engine="netcdf4")
+    except (RuntimeError, PermissionError) as error:
+        if shutil.disk_usage(path.parent).free < result.nbytes + 2**20:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)) from error
+        raise OSError(errno.EIO, f"the disk may be full or closed to you: {error}") from error
+
+
+def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
+    """A saved result, read whole so that the file is not held open. A folder stands for its `result.nc`.
+
+    Raises `ReportError` for anything else, and for a result in a format newer than this version knows.
+    """
+    path = result_file(path)
+    try:
+        with path.open("rb"):
+            pass
+    except OSError as error:
+        raise ReportError(f"{path}: cannot be read ({error.strerror}); {_CURE}") from None
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", xr.SerializationWarning)  # Dates past 2262 are meant to become cftime.
+            result = xr.load_dataset(path.resolve(), engine="netcdf4")
+    except (OSError, ValueError, RuntimeError, LookupError, AttributeError):
+        raise ReportError(f"{path}: this is not a NetCDF file, or it is damaged; {_CURE}") from None
+    version = result.attrs.get("result_format")
+    if not isinstance(version, int | np.integer) or version < 1:
+        raise ReportError(f"{path}: this NetCDF file is not a result of Basin Planner; {_CURE}")
+    if version > RESULT_FORMAT:
+        raise ReportError(
+            f"{path}: this result has format {version}, which is newer than the format {RESULT_FORMAT} that this "
+            "version reads; upgrade Basin Planner"
+        )
+    try:
+        study_of(result)
+    except ReportError as error:
+        raise ReportError(f"{path}: {error}") from None
+    return result
+
+
+def result_file(path: str | os.PathLike[str]) -> Path:
+    """The file itself, or the result in this folder."""
+    return Path(path) / "result.nc" if os.path.isdir(path) else Path(path)

@@ -1,0 +1,165 @@
+"""Tables as CSV files and as a workbook, in which a user's text is never taken for a formula."""
+
+import math
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from reports._cells import flat
+from reports._folder import write_one
+from reports._provenance import cautions, provenance, subtitle
+from reports._studies import Table, study_of
+from reports._words import printable
+
+__all__ = ["write_workbook"]
+
+# Where a cell starts, also for a spreadsheet that splits at semicolons, and a formula would follow.
+_FORMULA = re.compile(r"(^|;)(?=[\s\"]*[=+\-@])(?![+-][0-9.]+$)")
+_EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_TEXT, _SHEET_NAME = 1_048_576, 16_384, 32_767, 31
+
+
+def write_csv(table: Table, path: Path) -> None:
+    """Numbers have 15 digits. A byte-order mark, which Excel needs, is added only where there is more than ASCII."""
+    frame = flat(table.frame)
+    keys = frame.shape[1] - table.frame.shape[1]
+    lines = [",".join(map(_field, frame.columns))]
+    if table.frame.size and all(dtype.kind == "f" for dtype in table.frame.dtypes):
+        # A series can have millions of cells, and one format for a whole row is several times quicker.
+        pattern = ",".join(["%.15g"] * table.frame.shape[1])
+        numbers = [(pattern % tuple(row)).replace("nan", "") for row in (table.frame.to_numpy() + 0.0).tolist()]
+        columns = [*(map(_field, frame.iloc[:, at].tolist()) for at in range(keys)), numbers]
+    else:
+        columns = [map(_field, column.tolist()) for _, column in frame.items()]
+    lines += map(",".join, zip(*columns, strict=True))
+    text = "\n".join(lines) + "\n"
+    path.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig")
+
+
+def _field(value: Any) -> str:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value + 0.0:.15g}"
+    text = "" if value is None or value is pd.NA else _FORMULA.sub(r"\1'", printable(value))
+    return '"{}"'.format(text.replace('"', '""')) if "," in text or '"' in text else text
+
+
+def write_workbook(result: xr.Dataset, path: str | os.PathLike[str]) -> Path:
+    """Write an Excel workbook: a sheet of findings and contents, and then a sheet for each table and series."""
+    tables = list(study_of(result).tables(result))
+    return write_one(Path(path), lambda aside: save_workbook(result, tables, aside))
+
+
+def save_workbook(result: xr.Dataset, tables: Sequence[Table], path: Path, most_cells: float = math.inf) -> None:
+    """Tables are left out, and listed as such, if they are too large for Excel or for what is left of `most_cells`."""
+    from openpyxl import Workbook
+
+    contents: list[tuple[str, str]] = []
+    sheets: dict[str, Table] = {}
+    for table in tables:
+        rows, columns = table.frame.shape
+        if rows >= _EXCEL_ROWS or columns + table.frame.index.nlevels > _EXCEL_COLUMNS:
+            contents.append((table.name, f"{table.title}: too large for Excel; see its CSV file"))
+        elif table.frame.size > most_cells:
+            words = "left out for its size; see its CSV file, or use `planner report --excel`"
+            contents.append((table.name, f"{table.title}: {words}"))
+        else:
+            most_cells -= table.frame.size
+            name = unique(file_stem(table.name)[: _SHEET_NAME - 4], ["summary", "history", *sheets])
+            sheets[name] = table
+            contents.append((name, f"{table.title}. {table.note}".strip()))
+    book = Workbook(write_only=True)
+    try:
+        _add_summary(book.create_sheet("Summary"), result, contents)
+        for name, table in sheets.items():
+            _add_table(book.create_sheet(name), table)
+        book.save(path)
+    except BaseException:
+        # A half-written sheet would complain a second time, with a traceback, when it is collected.
+        for sheet in book.worksheets:
+            with suppress(Exception):
+                sheet.close()
+        raise
+
+
+def file_stem(name: str) -> str:
+    """A name that is one harmless file name on every system, and a legal sheet name."""
+    stem = re.sub(r"[<>:\"/\\|?*\[\]'.]", "_", printable(name)).strip()[:60].strip() or "_"
+    return f"{stem}_" if re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem, re.IGNORECASE) else stem
+
+
+def unique(name: str, taken: Iterable[str]) -> str:
+    """The name, numbered if need be to differ from the others by more than its case."""
+    others = {other.casefold() for other in taken}
+    names = (name, *(f"{name}_{number}" for number in range(2, len(others) + 2)))
+    return next(one for one in names if one.casefold() not in others)
+
+
+def _add_summary(sheet: Any, result: xr.Dataset, contents: list[tuple[str, str]]) -> None:
+    from openpyxl.styles import Alignment
+
+    sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 24, 120
+    blocks = (
+        [("Name", result.attrs.get("title", "")), ("Study", subtitle(result))],
+        [("Finding", words) for words in study_of(result).findings(result)],
+        [("Note", words) for words in cautions(result)],
+        contents,
+        list(provenance(result).items()),
+    )
+    for block in filter(None, blocks):
+        for key, words in block:
+            row = _text(sheet, key, bold=True), _text(sheet, words)
+            for cell in row:
+                cell.alignment = Alignment(wrap_text=True, vertical="top")
+            sheet.append(row)
+        sheet.append([])
+
+
+def _add_table(sheet: Any, table: Table) -> None:
+    from openpyxl.utils import get_column_letter
+
+    frame = flat(table.frame)
+    for at, (heading, column) in enumerate(frame.items(), start=1):
+        texts = () if column.dtype.kind in "iufb" else column.head(500)
+        widest = max(len(str(text)) for text in (heading, *texts))
+        sheet.column_dimensions[get_column_letter(at)].width = min(50, max(12, widest + 3))
+    sheet.freeze_panes = "B2"
+    sheet.append([_text(sheet, heading, bold=True) for heading in frame.columns])
+    for row in zip(
+        *(_column(sheet, column, heading in table.shares) for heading, column in frame.items()), strict=True
+    ):
+        sheet.append(row)
+
+
+def _column(sheet: Any, column: pd.Series, share: bool) -> Iterator[Any]:
+    from openpyxl.cell import WriteOnlyCell
+
+    for value in column.tolist():
+        if not isinstance(value, float | int | np.number):
+            yield None if value is None or value is pd.NA else _text(sheet, value)
+        elif not math.isfinite(value):
+            yield None if math.isnan(value) else _text(sheet, value)
+        elif share:
+            cell = WriteOnlyCell(sheet, value)
+            cell.number_format = "0.0%"
+            yield cell
+        else:
+            yield value
+
+
+def _text(sheet: Any, value: Any, *, bold: bool = False) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+
+    cell = WriteOnlyCell(sheet, printable(value)[:_EXCEL_TEXT])
+    cell.data_type = "s"
+    if _FORMULA.match(cell.value):
+        cell.quotePrefix = True  # It then stays text when somebody edits the cell.
+    if bold:
+        cell.font = Font(name="Calibri", size=11, bold=True)
+    return cell
