@@ -22,7 +22,8 @@ def findings(plan: xr.Dataset) -> Iterator[str]:
     if not plan.sizes["demand"]:
         yield "The basin has no demands."
     elif events.empty:
-        yield f"Every demand is met in full in every {plan.attrs['step']}: {volume(plan, plan['required'].sum())} in all."
+        total = volume(plan, plan["required"].sum())
+        yield f"Every demand is met in full in every {plan.attrs['step']}: {total} in all."
     else:
         yield _who(plan, events)
         yield from _how_badly(plan, events)
@@ -37,9 +38,9 @@ def _missed(plan: xr.Dataset) -> Iterator[str]:
     if misses := missed_limits(plan):
         worst = misses[0]
         yield (
-            f"With limited foresight the plan breaks {count(len(misses), 'hard limit')}. The worst is the {worst.limit} "
-            f"of {worst.item}, missed in {count(worst.steps, plan.attrs['step'])} from {worst.first} on, "
-            f"by up to {volume(plan, worst.worst)}."
+            f"With limited foresight the plan breaks {count(len(misses), 'hard limit')}. "
+            f"The worst is the {worst.limit} of {worst.item}, missed in {count(worst.steps, plan.attrs['step'])} "
+            f"(first in {worst.first}) by up to {volume(plan, worst.worst)}."
         )
 
 

@@ -94,7 +94,7 @@ def _exchange(folder: Path, written: Hashes, keep: Collection[str]) -> tuple[lis
             with _blaming(folder / name):
                 os.replace(new / name, folder / name)
         (new.parent / "journal.json").unlink()
-    return list(incoming), notices
+    return [name for name, digest in incoming.items() if digest], notices
 
 
 def _settle_names(
@@ -120,7 +120,7 @@ def _settle_names(
                 with _blaming(path):
                     shutil.copy2(path, new / copy.name)
                 outgoing.append(name)
-                incoming[copy.name] = ""
+                incoming[copy.name] = ""  # With no hash it never counts as ours.
                 notices.append(f"{path} was changed after the planner wrote it, so that version is kept as {copy.name}")
             else:
                 name = _free_name(path, "planner", outgoing).name

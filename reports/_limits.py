@@ -56,7 +56,7 @@ def binding_limits(plan: xr.Dataset) -> list[Binding]:
     years = np.unique(plan["water_year"].values, return_index=True)[1]
     used_up = _at_most(np.add.reduceat(plan["abstraction"].values, years), plan["annual_limit"].values[years])
     words = "annual_limit", "uses up its licence", "water year"
-    found += _bindings(names_of(plan, "source"), words, used_up, np.logical_or.reduceat(short, years))
+    found += _bindings(names_of(plan, "source"), words, used_up, np.add.reduceat(short, years) > 0)
     return sorted(found, key=lambda binding: -binding.times / binding.out_of)
 
 

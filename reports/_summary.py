@@ -1,13 +1,14 @@
 """A result's totals, as data and for the terminal."""
 
 import math
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from reports._cells import cells
+from reports._cells import Cells, cells
 from reports._provenance import subtitle
 from reports._studies import study_of
 from reports._words import count, printable
@@ -15,6 +16,8 @@ from reports._words import count, printable
 __all__ = ["print_summary", "summary"]
 
 _MOST_ROWS = 40
+#: Output that goes to a file or a pipe has no edge to wrap at.
+_FILE_WIDTH = 240
 
 
 def summary(result: xr.Dataset) -> dict[str, Any]:
@@ -41,27 +44,48 @@ def _plain(value: Any) -> Any:
 
 def print_summary(result: xr.Dataset) -> None:
     """Print a study's main tables and its findings."""
-    from rich import box
     from rich.console import Console
-    from rich.table import Table
 
     study = study_of(result)
     console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.size = _FILE_WIDTH, console.height
     console.print(printable(result.attrs.get("title", "")), style="bold")
     solver = f", solved by {result.attrs['solver']}" if "solver" in result.attrs else ""
     console.print(printable(subtitle(result) + solver), end="\n\n")
     for table in study.tables(result):
-        if not table.terminal or table.frame.empty:
-            continue
-        text = cells(table, _MOST_ROWS)
-        shown = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=0)
-        for heading, numeric in zip(text.headings, text.numeric, strict=True):
-            words = heading.replace(" ", "\n") if numeric and len(text.headings) > 4 else heading
-            shown.add_column(words, justify="right" if numeric else "left", overflow="fold", no_wrap=numeric)
-        for row in text.rows:
-            shown.add_row(*row)
-        console.print(printable(table.title), style="bold")
-        console.print(shown)
-        console.print(f"and {count(text.left_out, 'more row')} in {table.name}.csv\n" if text.left_out else "")
+        if table.terminal and not table.frame.empty:
+            text = cells(table, _MOST_ROWS)
+            console.print(printable(table.title), style="bold")
+            for part in _parts(text, console.width):
+                console.print(part)
+            console.print(f"and {count(text.left_out, 'more row')} in {table.name}.csv\n" if text.left_out else "")
     for finding in study.findings(result):
         console.print(printable(finding), soft_wrap=not console.is_terminal)
+
+
+def _parts(text: Cells, room: int) -> Iterator[Any]:
+    """The table, in as many parts as it takes to cut no number. Each part repeats the row labels."""
+    from rich import box
+    from rich.cells import cell_len
+    from rich.table import Table
+
+    headings, widths = [], []
+    for at, heading in enumerate(text.headings):
+        needed = max(1, *(cell_len(words) for words in (*heading.split(), *(row[at] for row in text.rows))))
+        headings.append(textwrap.fill(heading, max(needed, len(heading) // 2 + 2), break_on_hyphens=False))
+        widths.append(min(max([needed, *map(cell_len, headings[-1].splitlines())]), room // 2) + 2)
+    keys = text.numeric.index(True) if any(text.numeric) else len(widths)
+    rest = np.arange(keys, len(widths))
+    for parts in range(1, max(1, rest.size) + 1):
+        groups = [[*range(keys), *group] for group in np.array_split(rest, parts)]
+        if all(sum(widths[at] for at in group) - 1 <= room for group in groups):
+            break
+    for group in groups:
+        part = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
+        for at in group:
+            justify: Any = "right" if text.numeric[at] else "left"
+            part.add_column(headings[at], justify=justify, overflow="fold", no_wrap=text.numeric[at])
+        for row in text.rows:
+            part.add_row(*(row[at] for at in group))
+        yield part

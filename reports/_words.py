@@ -10,7 +10,7 @@ import xarray as xr
 
 __all__ = ["count", "listed", "money", "number", "percent", "printable", "volume"]
 
-MISSING = "–"
+MISSING = "-"
 MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),

@@ -47,13 +47,13 @@ def plot_storage(
         storage = np.append(plan["initial_storage"].values[own].sum(), plan["storage"].values[:, own].sum(axis=1))
         keys["storage"] = axes.fill_between(edges, storage, color=SKY, alpha=0.55, lw=0)
         axes.plot(edges, storage, color=BLUE, lw=0.7)
-        for name, words, look in (
-            ("capacity", "capacity", {"color": INK}),
-            ("min_storage", "least storage", {"color": ORANGE}),
-            ("target_storage", "target", {"color": GREEN, "ls": "--"}),
+        for name, words, colour, dashes in (
+            ("capacity", "capacity", INK, "-"),
+            ("min_storage", "least storage", ORANGE, "-"),
+            ("target_storage", "target", GREEN, "--"),
         ):
             if name in plan and ((limit := plan[name].values[:, own].sum(axis=1)) > 0).any():
-                (keys[words],) = axes.plot(edges, np.append(limit[0], limit), lw=1.0, **look)
+                (keys[words],) = axes.plot(edges, np.append(limit[0], limit), lw=1.0, color=colour, ls=dashes)
         axes.set(title=title, ylabel=with_unit("Storage", plan["storage"]), ylim=(min(0, storage.min()), None))
     if shown:
         legend(shown[0][2], list(keys.values()), list(keys), own_figure=ax is None)
@@ -82,12 +82,13 @@ def plot_supply(
             for name in ("delivered", "required")
         )
         keys = [
-            axes.fill_between(edges, delivered, step="post", color=SKY, lw=0),
+            axes.fill_between(edges, delivered, step="post", color=SKY, alpha=0.55, lw=0),
             axes.fill_between(edges, delivered, required, step="post", color=ORANGE, lw=0),
+            *axes.plot(edges, required, drawstyle="steps-post", color=INK, lw=0.6),
         ]
         axes.set(title=title, ylabel=unit, ylim=(0, None))
     if shown:
-        legend(shown[0][2], keys, ["delivered", "shortage"], own_figure=ax is None)
+        legend(shown[0][2], keys, ["delivered", "shortage", "demand"], own_figure=ax is None)
     return figure
 
 

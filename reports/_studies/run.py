@@ -70,7 +70,7 @@ def charts(plan: xr.Dataset) -> Iterator[Chart]:
     yield Chart("duration", "Duration curves", plot_duration, "How much of the time each level is reached or passed.")
     if plan["water_value"].any():
         note = (
-            "What one more unit of water would save in cost and shortage penalty. Ranks have no price and do not count. "
+            "What one more unit of water would save in cost and shortage penalty. Ranks have no price in this. "
             "Where several limits bind at once, other values may be just as valid."
         )
         yield Chart("water_value", "The value of water", plot_water_value, note)
