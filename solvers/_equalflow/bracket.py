@@ -43,7 +43,7 @@ class Bracket:
         shut, wall = self.problem.wall(point.cut)
         if shut != -side or len(self._solved) == 2:
             raise Uncertified("rounding has made a feasible level look infeasible")
-        self.end[shut] = float(np.clip(wall, *sorted([near.level, level])))
+        self.end[shut] = float(np.clip(wall, min(near.level, level), max(near.level, level)))
 
     def _narrow(self, point: Point) -> None:
         point, sense = tangent(self.problem, point)

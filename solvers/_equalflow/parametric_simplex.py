@@ -234,7 +234,7 @@ def _exchange(tree: Tree, top: int, inside: int, entering: Records, rate: float)
     while node != outside:
         node = nodes[node].parent
         nodes[node].mark = tally.mark
-    apex = np.int64(entering.other)
+    apex = entering.other
     while nodes[apex].mark != tally.mark:
         _set_rate(tree, apex, _sum(nodes[apex].rate, rate))
         apex = nodes[apex].parent
@@ -242,7 +242,7 @@ def _exchange(tree: Tree, top: int, inside: int, entering: Records, rate: float)
     while node != apex:
         _set_rate(tree, node, _sum(nodes[node].rate, -rate))
         node = nodes[node].parent
-    node, parent, arc, sign, carried = inside, np.int64(entering.other), np.int64(entering.arc), entering.sign, rate
+    node, parent, arc, sign, carried = inside, entering.other, entering.arc, entering.sign, rate
     while parent != top:
         old = nodes[node]
         following = old.parent, node, old.arc, -old.sign, _sum(rate, -old.rate)

@@ -16,7 +16,7 @@ NONE = -1
 WORK_BETWEEN_PAUSES = 20_000_000
 
 #: An arc as seen from one end. `sign` is 1 at its tail, and `cost` is that of a unit sent to `other`.
-END = np.dtype([("arc", np.int32), ("other", np.int32), ("sign", np.float64), ("cost", np.float64)], align=True)
+END = np.dtype([("arc", np.int64), ("other", np.int64), ("sign", np.float64), ("cost", np.float64)], align=True)
 LABEL = np.dtype(
     [("distance", np.float64), ("reached", np.int64), ("settled", np.int64), ("via", np.int32), ("back", np.int32)],
     align=True,

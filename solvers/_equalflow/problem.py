@@ -100,7 +100,8 @@ class Problem:
         columns = self.columns
         values = np.clip(0.0, columns.lower, columns.upper) if start is None else columns.values(start.flow)
         level = float(values[-1]) if columns.net.groups else 0.0
-        point, tried = Point(level, values[: self.cost.size], potential), set()
+        point = Point(level, values[: self.cost.size], potential)
+        tried: set[float] = set()
         while level not in tried and len(tried) < ROUNDS:
             tried.add(level)
             point = self.solve_at(level, point)

@@ -8,9 +8,9 @@ PARAMETRIC = ("parametric-simplex", "combinatorial", "binary-search", "capacity-
 FAMILY = ("simplex", *PARAMETRIC)
 
 
-def one_group(seed, **settings):
+def one_group(seed, gains=False, **settings):
     """Every third network has a wide or endless range of levels, and some have negative ratios."""
-    net = random_network(seed, gains=False, groups=int(seed % 10 > 0), size=[6, 14, 40, 14, 25][seed % 5], **settings)
+    net = random_network(seed, gains=gains, groups=int(seed % 10 > 0), size=[6, 14, 40, 14, 25][seed % 5], **settings)
     if seed % 3:
         return net
     grouped = net.group >= 0
