@@ -1,0 +1,239 @@
+"""Firm yield: the most that one demand can be given in every step without fail."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from typing import Any, TypeVar
+
+import numpy as np
+import xarray as xr
+
+import solvers
+from planner._builder import Floats
+from planner._diagnosis import in_basin_terms
+from planner._errors import InfeasibleError
+from planner._expansion import Expansion, expand
+from planner._fold import dataset
+from planner._inputs import Basin, as_scenario
+from planner._studies.run import run
+from planner._warm import WarmStart
+from scenarios import Demand, Problem, Reservoir, Scenario, ScenarioError, ScenarioWarning
+
+__all__ = ["firm_yield"]
+
+Part = TypeVar("Part", Demand, Reservoir)
+
+#: A price, or a storage, under this share of the largest is none.
+NEGLIGIBLE = 1e-9
+MOST_POINTS = 1000
+
+
+def firm_yield(
+    basin: Basin,
+    demand: str,
+    *,
+    reservoir: str | None = None,
+    capacities: Sequence[float] | None = None,
+    points: int = 11,
+    solver: str = "auto",
+) -> xr.Dataset:
+    """The largest `factor` on a demand's series that is delivered in full in every step, and the plan that does it.
+
+    The demand leaves any group that it is in, every hard limit holds, and other demands are owed only
+    their `min_supply`. `annual_volume` is the yield in a mean year, and `critical` marks the steps that set it.
+
+    Two curves have `points` points each, or are left out with 0. Over `level` lies the cost of the best plan at
+    each firm level. Over `size` lies the yield at other capacities of `reservoir`, which need not be named if it
+    is the only one: at `capacities`, or else up to twice its own. Raises `InfeasibleError` where no plan meets
+    the hard limits, or where the yield has no limit.
+    """
+    scenario = as_scenario(basin)
+    firm = _named(scenario.demands, demand, "demand")
+    if not firm.demand.any():
+        raise ScenarioError(
+            f"the demand '{demand}' is zero in every step, so no multiple of it is a yield; give it one"
+        )
+    if points not in (0, *range(2, MOST_POINTS + 1)):
+        raise ScenarioError(f"a curve has from 2 to {MOST_POINTS} points, or 0 to leave it out, not {points}")
+    sized, sizes = _sizes(scenario, firm, reservoir, capacities, int(points))
+    if scenario.foresight is not None:
+        doubt = Problem("firm yield is found with perfect foresight, so the scenario's `foresight` is set aside")
+        warnings.warn(str(doubt), ScenarioWarning, stacklevel=2)
+        scenario = replace(scenario, foresight=None, warnings=(*scenario.warnings, doubt))
+
+    network = FirmNetwork.of(scenario, firm)
+    with in_basin_terms(network.expansion):
+        best = network.extreme(solver)
+    factor, yearly = network.factor(best), _in_a_year(scenario, firm.demand)
+    critical, drawn_down = network.critical_period(best)
+    values: dict[str, Any] = {"factor": factor, "annual_volume": factor * yearly, "annual_demand": yearly}
+    values |= {"critical": critical, "drawn_down": drawn_down}
+    warm = WarmStart()
+    plan = run(_delivering(scenario, firm, factor), solver, warm_start=warm)
+    labels: dict[str, Any] = {}
+    attributes = {"firm_demand": firm.name}
+    if points:
+        levels = _levels(network.factor(network.extreme(solver, least=True)), factor, int(points))
+        # Downwards from the yield, so that each plan starts from its neighbour's.
+        lower = [_totals(run(_delivering(scenario, firm, level), solver, warm_start=warm)) for level in levels[-2::-1]]
+        cost, penalty, shortage = np.array([*lower[::-1], _totals(plan)]).T
+        labels["level"] = levels
+        values |= {"level_volume": levels * yearly, "level_objective": cost + penalty, "level_cost": cost}
+        values |= {"level_penalty": penalty, "level_shortage": shortage}
+    if sized is not None:
+        factors = np.array([_yield_with(scenario, firm, other, solver) for other in _resized(scenario, sized, sizes)])
+        labels["size"] = xr.Variable("size", sizes, {"long_name": "reservoir capacity", "units": scenario.volume_unit})
+        values |= {"size_factor": factors, "size_volume": factors * yearly}
+        attributes["sized_reservoir"] = sized.name
+    result = plan.merge(dataset(scenario, "firm_yield", values, labels, {}), compat="override", join="override")
+    result.attrs = plan.attrs | attributes | {"study": "firm_yield"}
+    if best.fallback:
+        result.attrs["solver_fallback"] = best.fallback
+    return result
+
+
+@dataclass(frozen=True, eq=False)
+class FirmNetwork:
+    """The basin with one demand as a proportionate group of its own, whose level is the factor and has no ceiling."""
+
+    expansion: Expansion
+    demand: Demand
+    deliveries: slice
+
+    @staticmethod
+    def of(scenario: Scenario, demand: Demand) -> "FirmNetwork":
+        alone = replace(demand, supply="proportionate", group=None, min_supply=0.0, tiers=(), rank=1)
+        expansion = expand(replace(scenario, demands=_swapped(scenario.demands, alone)))
+        (deliveries,) = expansion._arcs("delivery", demand.name)
+        return FirmNetwork(expansion, demand, deliveries)
+
+    def extreme(self, solver: str, least: bool = False) -> solvers.Solution:
+        """A flow with the greatest factor, or the least: that is above 0 where water has no other way out."""
+        net = self.expansion.network
+        cost, upper = np.zeros(net.arcs), net.upper.copy()
+        cost[self.deliveries], upper[self.deliveries] = 1.0 if least else -1.0, np.inf
+        try:
+            return solvers.solve(net.replace(cost=cost, upper=upper), method=solver)
+        except solvers.Unbounded:
+            raise InfeasibleError(
+                f"the yield of '{self.demand.name}' has no limit, because any amount of water can reach it; "
+                "give a capacity to the sources that feed it, or to the links on the way"
+            ) from None
+
+    def factor(self, solution: solvers.Solution) -> float:
+        return float(solution.level[self.expansion.network.group[self.deliveries.start]])
+
+    def critical_period(self, best: solvers.Solution) -> tuple[Any, Any]:
+        """The steps that set the yield, and the reservoirs that are drawn down in them.
+
+        They are the steps in which more water would raise the yield. For a lone reservoir that is the classical
+        period from full to empty. Where several stretches bind at once, it is the one that counts for most.
+        """
+        expansion, net = self.expansion, self.expansion.network
+        scenario, worth = expansion.scenario, -best.potential
+        weight = np.maximum(worth[net.tail[self.deliveries]], 0.0) * self.demand.demand
+        weight[weight < NEGLIGIBLE * weight.max()] = 0.0
+        drawn = np.zeros((len(scenario.reservoirs), weight.size), dtype=bool)
+        for row, reservoir in zip(drawn, scenario.reservoirs, strict=True):
+            parts = [arcs for role in ("storage", "below_target") for arcs in expansion._arcs(role, reservoir.name)]
+            spare = np.sum([best.flow[arcs] - net.lower[arcs] for arcs in parts], axis=0)
+            spare = np.append(reservoir.initial - reservoir.min_storage[0], spare)
+            holds = spare > NEGLIGIBLE * np.abs(spare).max()
+            row[:] = (worth[net.tail[parts[0]]] > NEGLIGIBLE * worth.max()) & (holds[:-1] | holds[1:])
+        binding = (weight > 0) | drawn.any(axis=0)
+        stretch = np.cumsum(~binding)
+        critical = binding & (stretch == np.argmax(np.bincount(stretch, weight)))
+        return critical, drawn[:, critical].any(axis=1)
+
+
+def _named(parts: Sequence[Part], name: str, kind: str) -> Part:
+    names = [part.name for part in parts]
+    if name in names:
+        return parts[names.index(name)]
+    close = get_close_matches(str(name), names, n=1)
+    hint = f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(names)}" if names else "it has none"
+    raise ScenarioError(f"the scenario has no {kind} '{name}'; {hint}")
+
+
+def _swapped(parts: tuple[Part, ...], new: Part) -> tuple[Part, ...]:
+    return tuple(new if part.name == new.name else part for part in parts)
+
+
+def _in_a_year(scenario: Scenario, series: Floats) -> float:
+    return float(12 * series.sum() / scenario.horizon.months.sum())
+
+
+def _delivering(scenario: Scenario, demand: Demand, factor: float) -> Scenario:
+    """The scenario in which the demand is this multiple of its series, and must be met."""
+    firm = replace(demand, demand=factor * demand.demand, supply="free", group=None, min_supply=1.0)
+    return replace(scenario, demands=_swapped(scenario.demands, firm))
+
+
+def _levels(least: float, most: float, points: int) -> Floats:
+    """Evenly spaced factors, with the inner one nearest to the demand as given moved onto it."""
+    if most - least <= NEGLIGIBLE * most:
+        return np.array([most])
+    levels = np.linspace(least, most, points)
+    if points > 2 and least + NEGLIGIBLE < 1 < most - NEGLIGIBLE:
+        levels[1 + np.argmin(np.abs(levels[1:-1] - 1))] = 1.0
+    return levels
+
+
+def _totals(plan: xr.Dataset) -> list[float]:
+    return [float(plan[name].sum()) for name in ("cost", "penalty", "shortage")]
+
+
+def _sizes(
+    scenario: Scenario, demand: Demand, name: str | None, capacities: Sequence[float] | None, points: int
+) -> tuple[Reservoir | None, Floats]:
+    """The reservoir whose capacity is varied, if any, and its capacities."""
+    if name is not None:
+        reservoir = _named(scenario.reservoirs, name, "reservoir")
+    elif len(scenario.reservoirs) == 1:
+        reservoir = scenario.reservoirs[0]
+    elif capacities is not None:
+        raise ScenarioError("capacities were given without a reservoir; name the one that they are for")
+    else:
+        return None, np.zeros(0)
+    if capacities is None:
+        typical = reservoir.capacity.max() or _in_a_year(scenario, demand.demand)
+        return reservoir if points else None, np.linspace(0, 2 * typical, points)
+    wanted = f"capacities must be from 1 to {MOST_POINTS} volumes in {scenario.volume_unit}, none of them negative"
+    try:
+        sizes = np.unique(np.asarray(capacities, dtype=float))
+    except (TypeError, ValueError):
+        raise ScenarioError(f"{wanted}, written as bare numbers") from None
+    if not (0 < sizes.size <= MOST_POINTS and np.isfinite(sizes).all() and sizes[0] >= 0):
+        raise ScenarioError(wanted)
+    return reservoir, sizes
+
+
+def _resized(scenario: Scenario, reservoir: Reservoir, sizes: Floats) -> list[Reservoir]:
+    """The reservoir at each greatest capacity. What was written as a share of the capacity keeps its share."""
+    path, size = f"reservoirs.{reservoir.name}.capacity", float(reservoir.capacity.max())
+    # Every setting is linear in the capacity, so one larger reservoir shows how each of them follows it.
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ScenarioWarning)
+        grown = scenario.modified(scale={path: 2}) if size else scenario.modified(set={path: 1})
+    larger, resized = _named(grown.reservoirs, reservoir.name, "reservoir"), []
+    for wanted in sizes:
+        part = (wanted - size) / (larger.capacity.max() - size)
+        settings: dict[str, Any] = {
+            key: getattr(reservoir, key) + part * (getattr(larger, key) - getattr(reservoir, key))
+            for key in ("capacity", "initial", "min_storage", "final")
+        }
+        start = min(settings["initial"], wanted) if wanted < size else settings["initial"]
+        end = start if settings["final"] == settings["initial"] else settings["final"]
+        settings.update(initial=start, final=end)
+        resized.append(replace(reservoir, **settings))
+    return resized
+
+
+def _yield_with(scenario: Scenario, demand: Demand, reservoir: Reservoir, solver: str) -> float:
+    """The factor with this reservoir in place of its namesake, or NaN where no plan meets the hard limits."""
+    network = FirmNetwork.of(replace(scenario, reservoirs=_swapped(scenario.reservoirs, reservoir)), demand)
+    try:
+        return network.factor(network.extreme(solver))
+    except solvers.Infeasible:
+        return np.nan
