@@ -1,0 +1,1 @@
+"""The flow that best meets aspiration and reservation levels for two costs."""

@@ -1,0 +1,1 @@
+"""The least-cost flow under one more linear constraint."""

@@ -1,0 +1,149 @@
+"""A search for the multiplier at which the trade-off between two costs crosses a line.
+
+It keeps an optimum of a weighted sum on each side of the line, and solves again with the
+multiplier at which those two cost the same. A cheaper flow replaces the one on its side. When there
+is none, the two are ends of one edge of the trade-off, and their blend on the line is the answer
+(Lemmas 4 and 7 of Katoh, "An Efficient Algorithm for Bicriteria Minimum-Cost Circulation Problem").
+Nothing here needs a plain network. Where a weighted sum is unbounded, its ray stands in for a flow.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solvers._arrays import Floats
+from solvers._constrained.sums import Extreme, Line, Sums, weighted
+from solvers._errors import Infeasible, Unbounded, Uncertified
+from solvers._tolerances import CANCELLED, ENTERS, FLOW_NOISE
+
+#: A search takes about as many solves as the number of corners has binary digits.
+MOST_SOLVES = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Crossing:
+    """A `flow` that is least for `first + multiplier * second`, or for `second` alone if that is infinite.
+
+    `proof` is the optimum of that cost whose potentials show it. A blend has its two `ends`.
+    """
+
+    flow: Floats
+    multiplier: float
+    proof: Extreme
+    ends: tuple[Extreme, ...] = ()
+
+
+def cross(sums: Sums, first: Floats, second: Floats, line: Line, over: Extreme, under: Extreme) -> Crossing:
+    """The best flow on the line, from an extreme on each side of it."""
+    if over.ray and under.ray:
+        over, under = narrowed(line, over, under, sums.least(np.zeros_like(first)))
+    for _ in range(MOST_SOLVES):
+        multiplier, found, cheaper = probe(sums, first, second, over, under)
+        if not cheaper:
+            return Crossing(_blend(sums, line, over, under), multiplier, found, (over, under))
+        if not found.ray and line.excess(found) == 0:
+            return Crossing(found.flow, multiplier, found)
+        over, under = narrowed(line, over, under, found)
+        if found.ray and (line.excess(found) == 0 or (over.ray and under.ray)):
+            raise Unbounded(arcs=np.flatnonzero(sum(end.flow != 0 for end in (over, under) if end.ray)))
+    raise Uncertified("the search for the multiplier is not converging")
+
+
+def narrowed(line: Line, over: Extreme, under: Extreme, found: Extreme) -> tuple[Extreme, Extreme]:
+    """The pair with `found` in place of the one on its side."""
+    return (found, under) if line.excess(found) > 0 else (over, found)
+
+
+def probe(sums: Sums, first: Floats, second: Floats, over: Extreme, under: Extreme) -> tuple[float, Extreme, bool]:
+    """The multiplier at which the pair tie, the optimum there, and whether it is cheaper than they are."""
+    edge = -over.flow if over.ray else under.flow if under.ray else change(over.flow, under.flow)
+    rise, fall = _total(first, edge), -_total(second, edge)
+    if fall > 0:
+        multiplier = rise / fall
+        cost, size = weighted(first, second, multiplier), np.abs(first) + np.abs(multiplier * second)
+    else:
+        multiplier, cost, size = np.inf, second, np.abs(second)
+    found = sums.least(cost)
+    if found.ray:
+        return multiplier, found, True
+    for end in (over, under):
+        if not end.ray:
+            step = change(end.flow, found.flow)
+            noise = ENTERS * (size @ np.abs(step)) + FLOW_NOISE * (size @ np.abs(found.flow * (step != 0)))
+            if cost @ step >= -noise:
+                return multiplier, found, False
+    return multiplier, found, True
+
+
+def change(before: Floats, after: Floats) -> Floats:
+    """The difference of two flows, without what rounding added to arcs that did not move."""
+    step = after - before
+    return np.where(np.abs(step) > FLOW_NOISE * np.abs(after), step, 0.0)
+
+
+def _total(cost: Floats, step: Floats) -> float:
+    total = float(cost @ step)
+    return total if abs(total) > CANCELLED * (np.abs(cost) @ np.abs(step)) else 0.0
+
+
+def _blend(sums: Sums, line: Line, over: Extreme, under: Extreme) -> Floats:
+    start, end = (over, under) if under.ray else (under, over)
+    step = end.flow if end.ray else change(start.flow, end.flow)
+    if line.excess(start) == 0:
+        return start.flow
+    share = np.clip(-line.excess(start) / (line.side @ step), 0.0, np.inf if end.ray else 1.0)
+    return np.asarray(np.clip(start.flow + share * step, sums.net.lower, sums.net.upper))
+
+
+class OutOfReach(Infeasible):
+    """There are flows, but the nearest weighs `nearest`, on the wrong side of `bound`."""
+
+    def __init__(self, bound: float, nearest: float) -> None:
+        super().__init__(bound, nearest)
+        self.bound, self.nearest = bound, nearest
+
+    def __str__(self) -> str:
+        which = "least" if self.nearest > self.bound else "greatest"
+        return (
+            f"no flow meets the side constraint: the bound is {self.bound:.12g}, "
+            f"and the {which} total weight of any flow is {self.nearest:.12g}"
+        )
+
+
+def pin(sums: Sums, cost: Floats, weight: Floats, bound: float, *, equality: bool, reachable: bool = False) -> Crossing:
+    """The least `cost` with `weight @ flow` at `bound`, or at most that without `equality`.
+
+    An infinite multiplier means that the bound is the least (if negative, the greatest) weight of any
+    flow; the cost is then still to be minimised, by `finish`. `reachable` says that some flow is known
+    to meet the bound, so that any miss is rounding.
+    """
+    line = Line(weight, bound, np.abs(weight))
+    cheapest = sums.least(cost)
+    excess = line.excess(cheapest)
+    if excess == 0 or (excess < 0 and not equality):
+        if not cheapest.ray:
+            return Crossing(cheapest.flow, 0.0, cheapest)
+        if excess == 0:
+            pin(sums, np.zeros_like(cost), weight, bound, equality=equality, reachable=reachable)
+        raise Unbounded(arcs=np.flatnonzero(cheapest.flow))
+    sign = 1.0 if excess > 0 else -1.0
+    line = line if excess > 0 else line.flipped()
+    lightest = sums.least(line.side)
+    if lightest.ray or line.excess(lightest) < 0:
+        crossing = cross(sums, cost, line.side, line, cheapest, lightest)
+        return replace(crossing, multiplier=sign * crossing.multiplier + 0.0)
+    if line.excess(lightest) > 0 and not reachable:
+        raise OutOfReach(bound, float(weight @ lightest.flow))
+    return Crossing(lightest.flow, sign * np.inf, lightest)
+
+
+def finish(sums: Sums, cost: Floats, weight: Floats, crossing: Crossing, *, equality: bool) -> Crossing:
+    """Settle what `pin` leaves open at the two ends: the cost of the lightest flow, the weight of the cheapest."""
+    if np.isinf(crossing.multiplier):
+        return Crossing(sums.then_least(crossing.proof, cost), crossing.multiplier, crossing.proof)
+    if crossing.multiplier <= 0 and not equality:
+        # Where no cheapest flow is lightest, any of them is still an answer.
+        with suppress(Unbounded):
+            return Crossing(sums.then_least(crossing.proof, weight), 0.0, crossing.proof)
+    return crossing

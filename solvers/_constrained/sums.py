@@ -1,0 +1,116 @@
+"""Weighted sums of two costs, solved one after another, and the line on which an answer must lie."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers._arrays import Floats
+from solvers._errors import Unbounded, Uncertified
+from solvers._mincost.lexicographic import tied_arcs
+from solvers._mincost.movable import around
+from solvers._mincost.solve import solve_from
+from solvers._network import Network
+from solvers._solution import Solution, Start
+from solvers._tolerances import CANCELLED, FLOW_NOISE, TIED, largest, typical
+
+
+def per_arc(net: Network, name: str, values: ArrayLike) -> Floats:
+    """A caller's second cost or weight, as one finite number an arc."""
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be numbers: {error}") from None
+    if array.shape not in ((), (net.arcs,)):
+        raise ValueError(f"{name} has shape {array.shape} for {net.arcs} arcs; give one value an arc, or a scalar")
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite")
+    return array if array.ndim else np.full(net.arcs, array)
+
+
+def weighted(first: Floats, second: Floats, multiplier: float) -> Floats:
+    """`first + multiplier * second`, exactly zero where the two cancel."""
+    cost = first + multiplier * second
+    cost[np.abs(cost) <= TIED * np.abs(first)] = 0.0
+    return cost
+
+
+@dataclass(frozen=True, eq=False)
+class Extreme:
+    """A flow that is best for `cost`, or, with no `solution`, a ray along which that cost falls for ever."""
+
+    cost: Floats
+    flow: Floats
+    solution: Solution | None = None
+
+    @property
+    def ray(self) -> bool:
+        return self.solution is None
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """The flows with `side @ flow == value`. `size` is the magnitude of the terms that made up `side`."""
+
+    side: Floats
+    value: float
+    size: Floats
+
+    def excess(self, found: Extreme) -> float:
+        """How far a flow is over the line, or how fast a ray rises across it; 0 if only rounding is left."""
+        excess = float(self.side @ found.flow) - (0.0 if found.ray else self.value)
+        noise = CANCELLED * (self.size @ np.abs(found.flow))
+        noise += FLOW_NOISE * typical(found.flow) * self.size[found.flow != 0].sum()
+        return excess if abs(excess) > noise else 0.0
+
+    def flipped(self) -> "Line":
+        return Line(-self.side, -self.value, self.size)
+
+
+class Sums:
+    """Minimises one cost after another over a network's flows, each from the basis of the last."""
+
+    def __init__(self, net: Network, method: str, start: Start | None = None) -> None:
+        self.net, self._method, self._start = net, method, start
+        self.solved: list[tuple[str, int, str | None]] = []
+
+    def least(self, cost: Floats) -> Extreme:
+        """A certified flow of least `cost`, or a ray. Raises `Infeasible` where there is no flow."""
+        try:
+            solution = self._solve(self.net.replace(cost=cost), self._start)
+        except Unbounded:
+            return self._ray(cost)
+        self._start = Start(solution.flow, solution._basic)
+        return Extreme(cost, solution.flow, solution)
+
+    def then_least(self, best: Extreme, cost: Floats) -> Floats:
+        """The flow of least `cost` among those that tie with `best`. May raise `Unbounded`."""
+        assert best.solution is not None
+        arcs = np.flatnonzero(tied_arcs(self.net.replace(cost=best.cost), best.solution))
+        if not cost[arcs].any():
+            return best.flow
+        flow, basic = best.flow.copy(), best.solution._basic
+        face = around(self.net, flow, arcs).replace(cost=cost[arcs])
+        try:
+            flow[arcs] = self._solve(face, Start(flow[arcs], None if basic is None else basic[arcs])).flow
+        except Unbounded as error:
+            raise Unbounded(arcs=arcs[list(error.arcs)]) from None
+        return flow
+
+    def report(self) -> tuple[str, str | None]:
+        """The method that ran, and why it was not the first choice, if it was not."""
+        method, _, fallback = next((entry for entry in self.solved if entry[2]), self.solved[0])
+        return method, fallback
+
+    def _ray(self, cost: Floats) -> Extreme:
+        net = self.net
+        lower, upper = np.where(np.isinf(net.lower), -1.0, 0.0), np.where(np.isinf(net.upper), 1.0, 0.0)
+        ray = self._solve(net.replace(supply=np.zeros(net.nodes), cost=cost, lower=lower, upper=upper), None)
+        if not ray.objective < 0:
+            raise Uncertified("the cost seemed to fall without limit, but there is no direction in which it does")
+        return Extreme(cost, np.where(np.abs(ray.flow) > FLOW_NOISE * largest(ray.flow), ray.flow, 0.0))
+
+    def _solve(self, net: Network, start: Start | None) -> Solution:
+        solution = solve_from(net, start, self._method)
+        self.solved.append((solution.method, solution.pivots, solution.fallback))
+        return solution
