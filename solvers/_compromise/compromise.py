@@ -141,7 +141,7 @@ def _exactly(net: Network, cost2: Floats, hoped: Floats, borne: Floats) -> tuple
     point = without_caps(
         graph,
         [int(parts * (rates[1] * b - rates[0] * a)) for a, b in zip(first, second, strict=True)],
-        math.ceil(abs(parts * excess([0] * len(first)))),
+        abs(int(parts * excess([0] * len(first)))) + 1,
         lambda upper: Katoh(graph, upper, first, second, excess).solve(),
         lambda flow: [False, max(shortfalls(flow)), sum(shortfalls(flow))],
     )

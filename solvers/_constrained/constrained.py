@@ -15,12 +15,12 @@ from solvers._compromise import parametric_search
 from solvers._constrained.cycles import Search
 from solvers._constrained.exact import Exact, Flow, exactly, require_plain, total
 from solvers._constrained.holding import Answer
-from solvers._constrained.mip import best_whole_flow
 from solvers._constrained.multiplier import OutOfReach, finish, pin
 from solvers._constrained.ratio_circulation import ratio_circulation
 from solvers._constrained.sums import Sums, per_arc
 from solvers._constrained.two_cycles import two_cycles, whole_two_cycles
-from solvers._errors import Unbounded, Uncertified, Unsupported
+from solvers._equalflow.mip import mixed_integer
+from solvers._errors import Uncertified, Unsupported
 from solvers._mincost.solve import METHODS
 from solvers._network import Network
 from solvers._tolerances import CANCELLED, FEASIBLE, typical
@@ -65,7 +65,8 @@ def constrained(
     simplex, for which any other of `METHODS` can be named, and gives whole flows to `highs`.
     `parametric-search`, `ratio-circulation` and `two-cycles` take small networks without gains or
     groups; only the last gives whole flows, and it may not find the best. Raises `Infeasible` or
-    `Unbounded` where there is no optimum.
+    `Unbounded` where there is no optimum. If only the bound stands in the way of a real-valued flow,
+    the error's `nearest` is the closest total weight that one can have.
     """
     weights = per_arc(net, "weight", weight)
     try:
@@ -87,7 +88,8 @@ def constrained(
         require_plain(net, method, _EXACT[method])
         answer = _Problem(net, weights, bound, equality, integer).solve(method)
     elif integer:
-        answer = _whole(net, weights, bound, equality)
+        flow = mixed_integer(net, [(weights, bound if equality else -math.inf, bound)]).flow
+        answer = _answer(net, weights, flow, math.nan, "highs")
     else:
         sums = Sums(net, method)
         crossing = pin(sums, net.cost, weights, bound, equality=equality)
@@ -114,16 +116,6 @@ def _answer(net: Network, weight: Floats, flow: Floats, multiplier: float, metho
         method=method,
         _net=net,
     )
-
-
-def _whole(net: Network, weight: Floats, bound: float, equality: bool) -> ConstrainedSolution:
-    try:
-        constrained(net, weight, bound, equality)
-    except Unbounded:
-        # A multiple of the ray is whole, so the only question is whether there is a whole flow at all.
-        best_whole_flow(net.replace(cost=0.0), weight, bound, equality)
-        raise
-    return _answer(net, weight, best_whole_flow(net, weight, bound, equality), math.nan, "highs")
 
 
 class _Problem:
@@ -178,7 +170,7 @@ class _Problem:
         """A first flow for a search that keeps its weight. For "at most", a loop takes up what is to spare."""
         search = self._start()
         if not self.equality:
-            search.flow.append(max(self.bound - total(search.weight, search.flow), 0))
+            search.flow.append(max(self.bound - total(search.weight, search.flow), Fraction(0)))
             search.graph.add(0, 0, None)
             search.cost.append(0)
             search.weight.append(1)

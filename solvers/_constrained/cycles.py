@@ -126,8 +126,8 @@ def decomposed(graph: Graph, circulation: Direction) -> Iterator[tuple[Number, D
                 arc = path[here] = leaving[here][-1]
                 here = graph.tail[arc] + graph.head[arc] - here
             loop = list(path)[list(path).index(here) :]
-            amount = min(abs(left[path[stop]]) for stop in loop)
             cycle: Direction = {path[stop]: 1 if left[path[stop]] > 0 else -1 for stop in loop}
+            amount = min(sense * left[arc] for arc, sense in cycle.items())
             for stop in loop:
                 left[path[stop]] -= amount * cycle[path[stop]]
                 if left[path[stop]] == 0:

@@ -1,0 +1,199 @@
+"""One plan on the frontier of cost against shortage."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import ROUND_CEILING, Context
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+import solvers
+from planner._builder import Floats
+from planner._diagnosis import in_basin_terms
+from planner._errors import InfeasibleError
+from planner._expansion import CONSTANT, Expansion, expand
+from planner._fold import fold
+from planner._inputs import Basin
+from planner._objectives import break_ties
+from planner._tradeoff import axes, totals
+from scenarios import ScenarioError, ScenarioWarning
+
+__all__ = ["choose"]
+
+#: Two totals that differ by less than this share of their terms are the same, so a frontier's end can be asked for.
+SAME_TOTAL = 1e-9
+COST, SHORTAGE = 0, 1
+Pair = Sequence[float] | Floats
+Answer = solvers.ConstrainedSolution | solvers.Compromise
+
+
+class OutOfReach(InfeasibleError):
+    """No plan is within the budget or the shortage asked for. `nearest` is the least that one can have."""
+
+    nearest: float
+
+
+def choose(
+    basin: Basin,
+    solver: str = "auto",
+    *,
+    budget: float | None = None,
+    max_shortage: float | None = None,
+    aspiration: Pair | None = None,
+    reservation: Pair | None = None,
+    shortage: str = "volume",
+) -> xr.Dataset:
+    """The full plan, as from `run`, at one point of the `frontier`, which is not traced.
+
+    Give a `budget` for the least shortage at no more than that cost, or `max_shortage` for the least
+    cost at no more than that shortage. Otherwise the plan is the compromise between an `aspiration`
+    and a `reservation`, each (cost, shortage), which default to the frontier's best and worst ends.
+    `shortage` says whether that is a `volume` or a `penalty`. Of all plans at the point, the tie rule
+    picks one. Raises `InfeasibleError`, with the `nearest` value, for a limit that no plan meets.
+    """
+    levels = {
+        "aspiration": _numbers("aspiration", aspiration, 2),
+        "reservation": _numbers("reservation", reservation, 2),
+    }
+    budget, max_shortage = _number("budget", budget), _number("max_shortage", max_shortage)
+    if (budget is not None) + (max_shortage is not None) + any(level is not None for level in levels.values()) > 1:
+        raise ScenarioError("ask for one thing: a budget, a maximum shortage, or aspiration and reservation levels")
+    expansion = expand(basin)
+    trade = _TradeOff(expansion, shortage, solver)
+    _warn_of_limits(expansion, shortage)
+    notes: dict[str, Any]
+    answer: Answer
+    with in_basin_terms(expansion):
+        if budget is not None:
+            answer, notes = trade.within(COST, budget), {"choice": "budget", "budget": budget}
+            rate = 1 / answer.multiplier if answer.multiplier else math.inf
+        elif max_shortage is not None:
+            answer = trade.within(SHORTAGE, max_shortage)
+            notes, rate = {"choice": "max_shortage", "max_shortage": max_shortage}, answer.multiplier
+        else:
+            answer, notes = trade.compromise(**levels)
+            rate = answer.multiplier
+        search = answer.holding(trade.axes[SHORTAGE], method=trade.least_cost)
+        potential = search.minimise_priced(trade.axes[COST])
+        break_ties(expansion, search)
+        solution = search.solution(potential)
+    plan = fold(expansion, replace(solution, method=answer.method, fallback=answer.fallback or solution.fallback))
+    if 0 < rate < math.inf:
+        notes["marginal_cost"] = rate
+    return plan.assign_attrs(study="choose", shortage_axis=shortage, **notes)
+
+
+class _TradeOff:
+    """A basin's two axes, and the requests that can be made of them."""
+
+    def __init__(self, expansion: Expansion, shortage: str, solver: str) -> None:
+        self.expansion, self.shortage, self.solver = expansion, shortage, solver
+        self.axes = axes(expansion, shortage)
+        self.least_cost = solver if solver in ("simplex", "highs") else "auto"
+
+    def within(self, limited: int, limit: float) -> solvers.ConstrainedSolution:
+        """The least of one axis with the other at most `limit`."""
+        net, weight = self.expansion.network.replace(cost=self.axes[1 - limited]), self.axes[limited]
+        try:
+            return solvers.constrained(net, weight, limit, method=self.solver)
+        except solvers.Infeasible as error:
+            nearest = getattr(error, "nearest", None)
+            if nearest is None:
+                raise
+        if nearest - limit > self._rounding(limited, nearest):
+            raise self._out_of_reach(limited, limit, nearest)
+        return solvers.constrained(net, weight, nearest, method=self.solver)
+
+    def compromise(self, aspiration: Floats | None, reservation: Floats | None) -> tuple[Answer, dict[str, Any]]:
+        """The best achievement, and the levels that it was measured by."""
+        net = self.expansion.network.replace(cost=self.axes[COST])
+        given = {"aspiration": aspiration, "reservation": reservation}
+        if aspiration is None or reservation is None:
+            ends = np.array([self._end(COST), self._end(SHORTAGE)])
+            best, worst = ends.min(axis=0), ends.max(axis=0)
+            if any(worst[axis] - best[axis] <= self._rounding(axis, worst[axis]) for axis in (COST, SHORTAGE)):
+                # Any levels at all lead to a frontier's only point.
+                only = solvers.compromise(net, self.axes[SHORTAGE], best, best + abs(best) + 1, method=self.solver)
+                return replace(only, multiplier=0.0), {"choice": "only_point"}
+            aspiration = best if aspiration is None else aspiration
+            reservation = worst if reservation is None else reservation
+        notes: dict[str, Any] = {"choice": "compromise"}
+        for axis, name in enumerate(("cost", "shortage")):
+            hoped, borne = float(aspiration[axis]), float(reservation[axis])
+            notes |= {f"aspiration_{name}": hoped, f"reservation_{name}": borne}
+            if given["aspiration"] is None and hoped - borne > self._rounding(axis, hoped):
+                raise self._out_of_reach(axis, borne, hoped)
+            if hoped >= borne:
+                left_out = "".join(
+                    f"; the {key} that was left out is the frontier's end" for key in given if given[key] is None
+                )
+                raise ScenarioError(
+                    f"the aspiration for {name}, {self._amount(axis, hoped)}, must be below its reservation, "
+                    f"{self._amount(axis, borne)}: the first is hoped for and the second barely acceptable{left_out}"
+                )
+        answer = solvers.compromise(net, self.axes[SHORTAGE], aspiration, reservation, method=self.solver)
+        if answer.achievement < -SAME_TOTAL:
+            cost, short = (self._amount(axis, total) for axis, total in enumerate(answer.point))
+            message = f"no plan meets both reservation levels; the nearest costs {cost} and is short by {short}"
+            warnings.warn(message, ScenarioWarning, stacklevel=3)
+        return answer, notes | {"achievement": answer.achievement}
+
+    def _end(self, first: int) -> tuple[float, float]:
+        search = solvers.Lexicographic(self.expansion.network, method=self.least_cost)
+        search.minimise(self.axes[first])
+        search.minimise(self.axes[1 - first])
+        return totals(self.expansion, search.solution().flow, self.shortage)
+
+    def _rounding(self, axis: int, total: float) -> float:
+        return SAME_TOTAL * max(abs(total), float(self.axes[axis][CONSTANT]))
+
+    def _amount(self, axis: int, total: float) -> str:
+        scenario = self.expansion.scenario
+        unit = scenario.volume_unit if axis == SHORTAGE and self.shortage == "volume" else scenario.currency
+        return f"{total + 0.0:.12g} {unit}"
+
+    def _out_of_reach(self, axis: int, limit: float, nearest: float) -> OutOfReach:
+        noise = self._rounding(axis, nearest) / 10
+        nearest = 0.0 if abs(nearest) <= noise else nearest
+        # Rounded up, so that the figure shown can itself be asked for.
+        shown = nearest and float(Context(prec=9, rounding=ROUND_CEILING).create_decimal(nearest - noise))
+        what = "cost" if axis == COST else "shortage" if self.shortage == "volume" else "shortage penalty"
+        error = OutOfReach(
+            f"no plan has a {what} as low as {self._amount(axis, limit)}. The nearest that can be reached is "
+            f"{self._amount(axis, shown)}; ask for at least that, or change the basin"
+        )
+        error.nearest = nearest
+        return error
+
+
+def _number(name: str, given: Any) -> float | None:
+    numbers = _numbers(name, given, 1)
+    return None if numbers is None else float(numbers[0])
+
+
+def _numbers(name: str, given: Any, count: int) -> Floats | None:
+    if given is None:
+        return None
+    try:
+        numbers = np.array(given, dtype=float).ravel()
+    except (TypeError, ValueError):
+        numbers = np.zeros(0)
+    if numbers.size != count or not np.isfinite(numbers).all():
+        wanted = "a finite number" if count == 1 else "two finite numbers, a cost and a shortage"
+        raise ScenarioError(f"{name} is {given!r}; it must be {wanted}, in the scenario's units")
+    return numbers
+
+
+def _warn_of_limits(expansion: Expansion, shortage: str) -> None:
+    scenario = expansion.scenario
+    doubts = []
+    if scenario.foresight is not None:
+        doubts.append("the scenario's foresight is set aside: a limit on the whole period needs all of it in view")
+    if shortage == "penalty" and (free := [demand.name for demand in scenario.demands if not demand.tiers]):
+        which = f"'{free[0]}'" + f" and {len(free) - 1} more" * (len(free) > 1)
+        doubts.append(f"the shortage of {which} has no penalty, so it is not counted; give a penalty or a min_supply")
+    for doubt in doubts:
+        warnings.warn(doubt, ScenarioWarning, stacklevel=3)
