@@ -1,0 +1,1 @@
+"""Many runs of one basin: what to vary, where to run them, and how their results join into one Dataset."""

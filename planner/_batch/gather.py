@@ -1,0 +1,177 @@
+"""Joining many runs into one Dataset, though their parts and their steps may differ."""
+
+import json
+import math
+import sys
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+import reports
+from planner._batch.outcome import Outcome
+from planner._fold import dataset
+from scenarios import Scenario, ScenarioWarning
+
+#: A result keeps this many different warnings.
+MOST_WARNINGS = 20
+
+
+class Gathering:
+    """The runs of a study, numbered in the order of the grid that `axes` span, the last axis fastest."""
+
+    def __init__(self, study: str, base: Scenario, axes: Mapping[str, xr.Variable]) -> None:
+        self._study, self._base, self._axes = study, base, dict(axes)
+        self._shape = tuple(axis.size for axis in axes.values())
+        self._outcomes: dict[int, Outcome] = {}
+
+    def add(self, number: int, outcome: Outcome) -> None:
+        """Keep a run. Most share their layout and their notes, of which one copy is enough."""
+        notes = {name: sys.intern(text) for name, text in outcome.notes.items()}
+        self._outcomes[number] = replace(outcome, layout=sys.intern(outcome.layout), notes=notes, fingerprint="")
+
+    def result(self, labels: Mapping[str, xr.Variable] | None = None) -> xr.Dataset:
+        """The Dataset. Warnings that the base scenario did not have are issued, each once."""
+        runs = [self._outcomes.pop(number) for number in range(math.prod(self._shape))]
+        notes = {name: [run.notes.get(name, "") for run in runs] for name in ("solver", "foresight", "solver_fallback")}
+        words = {"status": [run.status for run in runs], "reason": [run.reason for run in runs]} | notes
+        attributes = self._attributes(runs, notes)
+        if not any(notes["solver_fallback"]):
+            del words["solver_fallback"]
+        union = _Union([run.layout for run in runs], self._axes)
+        values = union.variables(runs) | {name: union.on_grid(np.array(texts, object)) for name, texts in words.items()}
+        result = reports.build_dataset(
+            values,
+            {**self._axes, **(labels or {}), **union.labels()},
+            edges=union.edges.astype("datetime64[D]") if union.edges.size else None,
+            water_year=union.water_year(),
+            volume_unit=self._base.volume_unit,
+            currency=self._base.currency,
+            attributes=attributes,
+        )
+        for doubt in json.loads(attributes["warnings"])[len(self._base.warnings) :]:
+            warnings.warn(doubt, ScenarioWarning, stacklevel=3)
+        return union.without_gaps(result)
+
+    def _attributes(self, runs: list[Outcome], notes: dict[str, list[str]]) -> dict[str, Any]:
+        def noted(name: str) -> list[Any]:
+            return [json.loads(text) for text in dict.fromkeys(run.notes.get(name) for run in runs) if text]
+
+        found = dict(dataset(self._base, self._study, {}, {}, {}).attrs)
+        doubts = list(dict.fromkeys(chain(map(str, self._base.warnings), *noted("warnings"))))
+        readings = json.loads(found["readings"])
+        # A run that only scales a repaired series repeats its repair.
+        repairs = {(entry["setting"], entry["repair"]): entry for entry in chain(*noted("repairs"))}
+        known = {(entry["setting"], entry["repair"]) for entry in readings}
+        if len(doubts) > (most := len(self._base.warnings) + MOST_WARNINGS):
+            doubts[most:] = [f"and {len(doubts) - most:,} more warnings about single runs"]
+        recorded = {
+            "input_hashes": {
+                name: digest
+                for inputs in (dict(self._base.inputs), *noted("input_hashes"))
+                for name, digest in inputs.items()
+            },
+            "readings": readings + [entry for key, entry in repairs.items() if key not in known],
+            "warnings": doubts,
+        }
+        found |= {name: json.dumps(value, ensure_ascii=False) for name, value in recorded.items()}
+        for name, texts in notes.items():
+            if distinct := list(dict.fromkeys(filter(None, texts))):
+                found[name] = distinct[0] if name == "solver_fallback" else " or ".join(distinct[:5])
+        return found
+
+
+class _Union:
+    """All the labels and steps of the runs' layouts, in the order in which they first appear."""
+
+    def __init__(self, layouts: list[str], axes: Mapping[str, xr.Variable]) -> None:
+        self._of_run, self._dims, self._shape = layouts, tuple(axes), tuple(axis.size for axis in axes.values())
+        self._layouts = {text: json.loads(text) for text in dict.fromkeys(layouts) if text}
+        self._places: dict[str, dict[Any, int]] = {}
+        for layout in self._layouts.values():
+            for name, (dim, items, _) in layout["labels"].items():
+                if name == dim:
+                    places = self._places.setdefault(dim, {})
+                    for item in items:
+                        places.setdefault(item, len(places))
+        self._horizons = {tuple(own["edges"]): own["water_year"] for own in self._layouts.values() if "edges" in own}
+        self.edges = np.array(sorted({edge for edges in self._horizons for edge in edges}), dtype=int)
+        self._places["time"] = {edge: at for at, edge in enumerate(self.edges[:-1].tolist())}
+
+    def on_grid(self, rows: np.ndarray, *dims: str) -> xr.Variable:
+        """A variable from an array with a row for each run."""
+        return xr.Variable((*self._dims, *dims), rows.reshape(*self._shape, *rows.shape[1:]))
+
+    def _at(self, layout: dict[str, Any], dim: str) -> np.ndarray:
+        """Where a layout's own labels lie among all."""
+        items = layout["edges"][:-1] if dim == "time" else layout["labels"][dim][1]
+        return np.array([self._places[dim][item] for item in items], dtype=int)
+
+    def variables(self, runs: list[Outcome]) -> dict[str, xr.Variable]:
+        """Every variable, NaN where a run has no such part or step. `runs` is emptied on the way, to save memory."""
+        dims: dict[str, list[str]] = {"objective": []}
+        for layout in self._layouts.values():
+            dims |= {name: own for name, (own, _) in layout["variables"].items()}
+        arrays = {name: np.empty((len(runs), *(len(self._places[dim]) for dim in own))) for name, own in dims.items()}
+        moves = {text: self._moves(layout) for text, layout in self._layouts.items()}
+        while runs:
+            run = runs.pop()
+            for name, array in arrays.items():
+                row = array[len(runs), ...]
+                row[...] = 0.0 if "missed_" in name and run.layout and name not in moves[run.layout] else np.nan
+                if run.layout and name in moves[run.layout]:
+                    source, shape, target = moves[run.layout][name]
+                    row[target] = run.values[source].reshape(shape)
+        found = {name: self.on_grid(arrays[name], *own) for name, own in dims.items()}
+        if len(self._horizons) > 1:
+            days = np.full((len(self._of_run), self.edges.size - 1), np.nan)
+            for text, layout in self._layouts.items():
+                own_runs = np.array([own == text for own in self._of_run])
+                days[np.ix_(own_runs, self._at(layout, "time"))] = np.diff(layout["edges"])
+            found["step_days"] = self.on_grid(days, "time")
+        return found
+
+    def _moves(self, layout: dict[str, Any]) -> dict[str, tuple[slice, list[int], Any]]:
+        """For each variable, its slice of a run's values, its shape, and its place in the joined array."""
+        at = {dim: self._at(layout, dim) for dim in {dim for dims, _ in layout["variables"].values() for dim in dims}}
+        whole = {dim for dim in at if np.array_equal(at[dim], np.arange(len(self._places[dim])))}
+        moves, start = {}, 0
+        for name, (dims, shape) in layout["variables"].items():
+            target = ... if whole.issuperset(dims) else np.ix_(*(at[dim] for dim in dims))
+            moves[name] = slice(start, start := start + math.prod(shape)), shape, target
+        return moves
+
+    def labels(self) -> dict[str, xr.Variable]:
+        """The coordinates. One that differs between runs, such as a link's end, gets their dimensions too."""
+        found = {}
+        declared = {name: label for layout in self._layouts.values() for name, label in layout["labels"].items()}
+        for name, (dim, _, notes) in declared.items():
+            own = {
+                text: dict(zip(layout["labels"][dim][1], layout["labels"][name][1], strict=True))
+                for text, layout in self._layouts.items()
+                if name in layout["labels"]
+            }
+            common = {item: value for values in own.values() for item, value in values.items()}
+            rows = {text: [(common | own.get(text, {}))[item] for item in self._places[dim]] for text in ("", *own)}
+            if all(row == rows[""] for row in rows.values()):
+                found[name] = xr.Variable(dim, np.array(rows[""], dtype=None if common else str))
+            else:
+                found[name] = self.on_grid(np.array([rows.get(text, rows[""]) for text in self._of_run]), dim)
+            found[name].attrs = notes
+        return found
+
+    def water_year(self) -> np.ndarray:
+        """Each step's water year, by the first run that has the step."""
+        years = np.zeros(max(self.edges.size - 1, 0), dtype=int)
+        for edges, own in reversed(self._horizons.items()):
+            years[np.searchsorted(self.edges, edges[:-1])] = own
+        return np.maximum.accumulate(years)
+
+    def without_gaps(self, result: xr.Dataset) -> xr.Dataset:
+        """The result without the spans of time in which no run has a step that begins."""
+        begins = np.isin(self.edges[:-1], [edge for edges in self._horizons for edge in edges[:-1]])
+        return result if begins.all() else result.isel(time=begins)

@@ -1,0 +1,158 @@
+"""Every combination of varied settings, policies and inflows."""
+
+import math
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, suppress
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+import solvers
+from planner._batch.checkpoint import Checkpoint
+from planner._batch.cluster import DaskEngine
+from planner._batch.gather import Gathering
+from planner._batch.grid import POLICY, SCALE, SET, Axis, Grid, ensemble_axis, listed, start_year_axis
+from planner._batch.outcome import INVALID, Change, Job, Outcome
+from planner._batch.workers import LocalEngine, cores
+from planner._inputs import Basin, as_scenario
+from planner._progress import progress_bar
+from scenarios import ScenarioError, ScenarioWarning
+
+__all__ = ["sweep"]
+
+MAX_RUNS = 1_000_000
+#: A fault that this many runs from all over the grid share is taken to be in what was asked, such as a misspelt path.
+PROBES = 40
+#: Joining and saving a result takes up to this many times its size.
+COPIES = 2
+
+
+def sweep(
+    basin: Basin,
+    *,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    vary_scale: Mapping[str, Iterable[Any]] | None = None,
+    policies: str | Iterable[str] | None = None,
+    ensemble: str | Iterable[str] | None = None,
+    members: str | Iterable[str] | None = None,
+    start_years: bool | Iterable[int] = False,
+    totals_only: bool = False,
+    solver: str = "auto",
+    workers: int | None = None,
+    scheduler: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    max_runs: int = MAX_RUNS,
+    progress: bool = True,
+) -> xr.Dataset:
+    """The best plan for every combination, with a dimension for each thing varied.
+
+    `vary` maps paths to values and `vary_scale` to factors; each dimension is named for its path. `policies` adds
+    the dimension `policy`. `ensemble` names series whose tables hold an ensemble, and adds `member`: each column in
+    turn, or those that `members` match. `start_years`, True or a list, adds `start_year`: the inflow record started in
+    each year in turn. `totals_only` keeps totals and metrics, and no series. A run with no plan is NaN, and its
+    `status` and `reason` say why.
+
+    Runs go to `workers` processes, by default one a core, or to Dask if `scheduler` is an address or a
+    `distributed.Client`. Finished runs are saved in the folder `checkpoint`, and used again if their inputs are
+    unchanged. The result depends on none of these three.
+    """
+    base = as_scenario(basin)
+    axes = [] if policies is None else [Axis(POLICY, [str(name) for name in listed("policies", policies)])]
+    for kind, varied in ((SET, vary), (SCALE, vary_scale)):
+        axes += [Axis(kind, listed(path, values), path.strip()) for path, values in (varied or {}).items()]
+    paths = [] if ensemble is None else listed("ensemble", ensemble)
+    if paths:
+        axes.append(ensemble_axis(base, paths, members))
+    elif members is not None:
+        raise ScenarioError("members are columns of an ensemble; name the series that holds it")
+    if start_years is not False and start_years is not None:
+        axes.append(start_year_axis(base, start_years))
+    _check_request(axes, max_runs, solver, workers, scheduler)
+
+    with ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings())
+        warnings.simplefilter("ignore", ScenarioWarning)  # The result issues each of them once.
+        grid, job = Grid(base, axes, paths), Job(base, solver, totals_only)
+        gathering = Gathering("sweep", base, grid.coordinates())
+        _check_changes(grid)
+        grid.read_tables()
+        engine = LocalEngine(min(workers or cores(), grid.size)) if scheduler is None else DaskEngine(scheduler)
+        stack.enter_context(engine)
+        saved = None if checkpoint is None else stack.enter_context(Checkpoint(checkpoint, job))
+        advance = stack.enter_context(progress_bar("Runs", grid.size, progress))
+
+        def keep(number: int, outcome: Outcome) -> None:
+            gathering.add(number, outcome)
+            advance()
+
+        with suppress(solvers.Unsupported):  # The varied scenarios may yet be solved.
+            _check_memory(job.solve(base, first=True), grid.size, totals_only)
+        for number, outcome in engine.run(job, _still_to_run(grid, saved, keep)):
+            if saved is not None:
+                saved.save(grid.change(number), outcome)
+            keep(number, outcome)
+    result = gathering.result()
+    if (result["status"] == INVALID).all():
+        raise ScenarioError(f"no run of the sweep is valid. The first: {result['reason'].values.flat[0]}")
+    return result
+
+
+def _still_to_run(
+    grid: Grid, saved: Checkpoint | None, keep: Callable[[int, Outcome], None]
+) -> Iterator[tuple[int, Change]]:
+    """The runs that are not saved. Those that are go to `keep`."""
+    for number in range(grid.size):
+        change = grid.change(number)
+        if saved is not None and (outcome := saved.find(change)):
+            keep(number, outcome)
+        else:
+            yield number, change
+
+
+def _check_request(axes: list[Axis], max_runs: int, solver: str, workers: int | None, scheduler: Any) -> None:
+    if not axes:
+        raise ScenarioError(
+            "there is nothing to sweep; vary a setting, a scale or the policy, or add an ensemble or start years"
+        )
+    if (runs := math.prod(len(axis.values) for axis in axes)) > max_runs:
+        raise ScenarioError(
+            f"this sweep has {runs:,} runs, and the limit is {max_runs:,}; "
+            "vary less, or raise the limit with --max-runs (max_runs in Python)"
+        )
+    if solver not in solvers.METHODS:
+        raise solvers.Unsupported(f"there is no method {solver!r}; choose from {', '.join(solvers.METHODS)}")
+    if workers is not None and workers < 1:
+        raise ScenarioError(f"the number of workers must be at least 1, not {workers}")
+    if workers is not None and scheduler is not None:
+        raise ScenarioError("workers are processes on this machine, and a scheduler has its own; give one of the two")
+
+
+def _check_changes(grid: Grid) -> None:
+    """Raise at once a fault that does not depend on the values."""
+    shared = None
+    for number in dict.fromkeys(
+        [0, grid.size - 1, *np.random.default_rng(0).integers(grid.size, size=PROBES).tolist()]
+    ):
+        try:
+            grid.change(number).applied_to(grid.base)
+        except ScenarioError as error:
+            shared = [problem for problem in error.problems if shared is None or problem in shared]
+        else:
+            return
+    if shared:
+        raise ScenarioError(shared)
+
+
+def _check_memory(one: Outcome, runs: int, totals_only: bool) -> None:
+    """Ask for the memory now, rather than fail for lack of it after hours."""
+    try:
+        np.empty((COPIES, runs, one.values.size))
+    except MemoryError:
+        cure = "split the sweep" if totals_only else "keep only totals with --totals-only (totals_only in Python)"
+        raise ScenarioError(
+            f"the result of {runs:,} runs would take {runs * one.values.nbytes / 1e9:,.1f} GB, "
+            f"which this machine cannot hold; {cure}"
+        ) from None

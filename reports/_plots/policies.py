@@ -1,0 +1,141 @@
+"""Policies side by side."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from reports._dataset import names_of
+from reports._plots.style import (
+    BLUE,
+    COLOURS,
+    GREY,
+    INK,
+    ORANGE,
+    SHORTAGE_SHADES,
+    canvas,
+    legend,
+    name_ticks,
+    nothing,
+    panels,
+    series_style,
+    styled,
+    time_axis,
+    with_unit,
+)
+from reports._runs import per_run, solved
+from reports._words import number, percent
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+__all__ = ["plot_policies", "plot_policy_reliability", "plot_policy_storage"]
+
+
+@styled
+def plot_policies(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None) -> "Figure":
+    """A comparison's cost and penalty, and its shortage, as a bar for each policy. A dashed line marks the base."""
+    names = names_of(result, "policy")
+    figure, (paid, short) = panels(2, ax, height=0.7 + 0.3 * len(names), columns=2)
+    cost, penalty, shortage = (per_run(result, f"total_{name}").values for name in ("cost", "penalty", "shortage"))
+    rows = np.arange(len(names))
+    bars = [
+        paid.barh(rows, cost, 0.65, color=BLUE),
+        paid.barh(rows, penalty, 0.65, left=np.maximum(cost, 0), color=ORANGE),
+    ]
+    short.barh(rows, shortage, 0.65, color=GREY)
+    for axes, title, unit, total, end in (
+        (paid, "Cost plus penalty", "currency", cost + penalty, np.maximum(cost, 0) + penalty),
+        (short, "Shortage", "volume_unit", shortage, shortage),
+    ):
+        axes.set(title=title, xlabel=result.attrs[unit], ylim=(len(names) - 0.5, -0.5))
+        axes.grid(False)
+        axes.axvline(total[0], color=INK, lw=0.8, ls="--", zorder=0.5)
+        for row, status in zip(rows, result["status"].values, strict=True):
+            words = number(total[row]) if status == "solved" else f"no plan ({status})"
+            box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+            axes.annotate(
+                words, (np.nan_to_num(end[row]), row), (4, 0), textcoords="offset points", va="center", bbox=box
+            )
+        low = np.nan_to_num(cost).min(initial=0) if axes is paid else 0
+        axes.set_xlim(low, low + 1.3 * (np.nan_to_num(end).max() - low or 1))
+        axes.locator_params(axis="x", nbins=3)
+    name_ticks(paid.yaxis, names)
+    short.set_yticks([])
+    legend(paid, bars, ["cost", "penalty for shortages"], own_figure=ax is None)
+    return figure
+
+
+@styled
+def plot_policy_reliability(result: xr.Dataset, ax: "Axes | None" = None) -> "Figure":
+    """A comparison's time reliability, for each demand under each policy."""
+    if not result.sizes.get("demand"):
+        figure, axes = canvas(ax, height=1.5)
+        nothing(axes, "There is no demand to supply.")
+        return figure
+    policies, demands = names_of(result, "policy"), names_of(result, "demand")
+    reliability = result["time_reliability"].transpose("demand", "policy").values
+    crowded = len(policies) > 7
+    figure, axes = canvas(ax, height=(2.0 if crowded else 1.1) + 0.27 * len(demands))
+    worst = max(np.nan_to_num(1 - reliability).max(), 0.1)
+    axes.pcolormesh(
+        *(np.arange(size + 1) - 0.5 for size in reliability.shape[::-1]),
+        np.ma.masked_invalid(1 - reliability),
+        cmap=SHORTAGE_SHADES,
+        vmin=0,
+        vmax=worst,
+        edgecolors="white",
+    )
+    for (row, column), share in np.ndenumerate(reliability if len(policies) <= 16 else np.empty((0, 0))):
+        colour = "white" if 1 - share > 0.6 * worst else INK
+        axes.text(column, row, percent(share), ha="center", va="center", color=colour, size=7 if crowded else 9)
+    if len(policies) > 16:
+        figure.colorbar(axes.collections[0], ax=axes, label="Steps that fail", format=lambda share, _: percent(share))
+    name_ticks(axes.yaxis, demands)
+    name_ticks(axes.xaxis, policies, *((24, 1) if crowded else (100 // max(len(policies), 3) + 1, 2)))
+    axes.tick_params(length=0)
+    axes.tick_params("x", rotation=90 if crowded else 0)
+    axes.invert_yaxis()
+    axes.grid(False)
+    axes.spines[:].set_visible(False)
+    return figure
+
+
+@styled
+def plot_policy_storage(result: xr.Dataset, ax: "Axes | None" = None) -> "Figure":
+    """The water in all reservoirs together, under each policy of a comparison.
+
+    Past twenty years the lines would hide each other, so they show each water year's lowest storage.
+    """
+    figure, axes = canvas(ax, height=3.6)
+    if not result.sizes.get("reservoir"):
+        nothing(axes, "There is no reservoir.")
+        return figure
+    edges, years = time_axis(axes, result), result["water_year"].values
+    yearly = np.unique(years).size > 20
+    lines: dict[str, Any] = {}
+    for at, name in enumerate(names_of(result, "policy")):
+        own = result.isel(policy=at)
+        stored = own["storage"].sum("reservoir", min_count=1).values
+        steps = np.flatnonzero(~np.isnan(stored))
+        if not (solved(own) and steps.size):
+            continue
+        ends = edges[steps] + own["step_days"].values[steps].astype(int) if "step_days" in own else edges[steps + 1]
+        stored = stored[steps]
+        if yearly:
+            firsts = np.unique(years[steps], return_index=True)[1]
+            ends, stored = ends[(firsts + np.append(firsts[1:], steps.size)) // 2], np.minimum.reduceat(stored, firsts)
+        look = {"color": INK, "lw": 2, "zorder": 3} if at == 0 else _not_the_base(at - 1)
+        (lines[name],) = axes.plot(ends, stored, marker="o" if stored.size == 1 else "", **look)
+    axes.set_ylabel(with_unit("Lowest storage of the year" if yearly else "Storage", result["storage"]))
+    axes.set_ylim(bottom=0)
+    legend(axes, list(lines.values()), list(lines), own_figure=ax is None)
+    return figure
+
+
+def _not_the_base(at: int) -> dict[str, Any]:
+    """A line's look, in the colours other than the base's ink."""
+    colours = COLOURS.index(INK)
+    return series_style(at // colours * 7 + at % colours) | {"lw": 1.2}

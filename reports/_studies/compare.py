@@ -1,0 +1,136 @@
+"""Policies side by side, each against the first."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from reports._dataset import names_of
+from reports._plots.policies import plot_policies, plot_policy_reliability, plot_policy_storage
+from reports._runs import RUN_VARIABLES, headings, missed_limits, one_line, stored_metrics, totals
+from reports._studies import Chart, Study, Table
+from reports._tables import metrics_table, series_tables
+from reports._variables import METRICS
+from reports._words import count, listed, money, percent, volume
+
+#: Two totals that differ by less than this share are the same.
+SAME = 1e-9
+_MEASURES = ["objective", "cost", "penalty", "shortage", "met", "reliability"]
+#: The findings go through this many policies one by one.
+_MOST_TOLD = 8
+
+
+def _totals(result: xr.Dataset) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each policy's totals, and their differences from the first's."""
+    frame = totals(result).set_axis(pd.Index(names_of(result, "policy"), name="Policy"))
+    base = frame[_MEASURES].iloc[0]
+    change = frame[_MEASURES] - base
+    return frame, change.mask(change.abs() <= SAME * base.abs(), 0.0)
+
+
+def summary(result: xr.Dataset) -> dict[str, Any]:
+    """For each policy what a single run gives, with its status and its differences from the base."""
+    frame, change = _totals(result)
+    policies = {}
+    for at, (name, row) in enumerate(frame.iterrows()):
+        own = result.isel(policy=at)
+        policies[name] = {
+            "status": row["status"],
+            **({"reason": row["reason"]} if row["reason"] else {}),
+            **{key: row[key] for key in _MEASURES[:4]},
+            **{key: own[key].item() or None for key in ("solver", "foresight")},
+            "difference": change.iloc[at][_MEASURES[:4]].to_dict(),
+            "demands": _demands(own) if row["status"] == "solved" else {},
+        }
+    return {"policies": policies}
+
+
+def _demands(own: xr.Dataset) -> dict[str, Any]:
+    columns = {name: own[f"total_{name}"].values for name in ("required", "delivered", "shortage")}
+    frame = pd.DataFrame(columns | {name: own[name].values for name in METRICS}, names_of(own, "demand"))
+    return frame.dropna(subset="required").to_dict("index")
+
+
+def findings(result: xr.Dataset) -> Iterator[str]:
+    """Which policy does best, what each one changes and for whom, and which have no plan."""
+    frame, change = _totals(result)
+    base, planned = frame.iloc[0], frame[frame["status"] == "solved"]
+    if len(frame) == 1:
+        yield "There is no policy to set beside the base; add some under 'policies'."
+    if base["status"] == "solved":
+        short = f"is short by {volume(result, base['shortage'])}" if base["shortage"] else "has no shortage"
+        yield f"As it is, the basin {short}, and its cost and penalty come to {money(result, base['objective'])}."
+    if "step_days" in result:
+        yield "The policies differ in their horizon or their step, so their totals need not cover the same time."
+    for column, words, amount in (("objective", "cost plus penalty", money), ("shortage", "shortage", volume)):
+        least = planned[column].min()
+        best = planned.index[np.isclose(planned[column], least, rtol=SAME, atol=0)]
+        if len(best) < len(planned):
+            yield f"The {words} is least under {listed(best)}: {amount(result, least)}."
+    changed = [name for name in planned.index if name != frame.index[0]] if base["status"] == "solved" else []
+    for name in changed[:_MOST_TOLD]:
+        yield _effect(result, name, change.loc[name], base)
+    if len(changed) > _MOST_TOLD:
+        yield f"The tables have {count(len(changed) - _MOST_TOLD, 'more policy', 'more policies')}."
+    for name, row in frame[frame["status"] != "solved"].iterrows():
+        yield f"Under {name} the basin is {row['status']}: {one_line(row['reason'])}".replace(
+            "is failed", "is unsolved"
+        )
+    yield from missed_limits(result, "policy", "policies")
+
+
+def _effect(result: xr.Dataset, name: str, change: pd.Series, base: pd.Series) -> str:
+    parts = []
+    for column, words, amount in (("shortage", "shortage", volume), ("objective", "cost plus penalty", money)):
+        if by := change[column]:
+            share = f" ({percent(abs(by) / base[column])})" if base[column] > 0 else ""
+            parts.append(f"{words} {'rises' if by > 0 else 'falls'} by {amount(result, abs(by))}{share}")
+    if not parts:
+        return f"Under {name}, the total shortage and the cost plus penalty stay the same."
+    text = f"Under {name}, {' and '.join(parts)}"
+    short = result["total_shortage"].fillna(0)
+    gap = (short.sel(policy=name) - short.isel(policy=0)).values
+    if gap.size > 1 and change["shortage"]:
+        most = int(np.argmax(gap * np.sign(change["shortage"])))
+        text += f"; the shortage {'grows' if gap[most] > 0 else 'shrinks'} most for {names_of(result, 'demand')[most]}"
+    return f"{text}."
+
+
+def tables(result: xr.Dataset) -> Iterator[Table]:
+    """Totals and their differences, the policies in words, each demand's metrics, and then every series."""
+    frame, change = _totals(result)
+    words = headings(result)
+    shares = [words["met"], words["reliability"]]
+    shown = ["cost", "objective", "shortage", "met", "reliability"]
+    status = ["status"] if (frame["status"] != "solved").any() else []
+    note = (
+        "The objective is the cost plus the penalty for shortages. Least reliability is the share of steps in which "
+        "the worst-served demand is met in full."
+    )
+    yield Table("policies", "Policies", frame[shown + status].rename(columns=words), note, shares, terminal=True)
+    if len(frame) > 1 and frame["status"].iloc[0] == "solved":
+        differences = change[shown].iloc[1:].rename(columns=words)
+        note = "Shares differ by percentage points."
+        yield Table("differences", f"Difference from {frame.index[0]}", differences, note, shares, terminal=True)
+    if "policy_description" in result.coords and any(described := names_of(result, "policy_description")):
+        yield Table("descriptions", "What the policies do", pd.DataFrame({"Description": described}, frame.index)[1:])
+    if result.sizes.get("demand"):
+        table = metrics_table(stored_metrics(result))
+        yield Table(table.name, table.title, table.frame.dropna(how="all"), table.note, table.shares)
+    if "time" in result.dims:
+        yield from series_tables(result)
+
+
+def charts(result: xr.Dataset) -> Iterator[Chart]:
+    """The figures that these policies have something to show in."""
+    yield Chart("policies", "Policies side by side", plot_policies)
+    if result.sizes.get("demand"):
+        note = "The share of steps in which each demand is met in full."
+        yield Chart("reliability", "Reliability of each demand", plot_policy_reliability, note)
+    if result.sizes.get("reservoir"):
+        yield Chart("storage", "Water in store", plot_policy_storage, "All reservoirs together.")
+
+
+STUDY = Study("Policies compared", summary, findings, tables, charts, RUN_VARIABLES)

@@ -1,0 +1,162 @@
+"""A sweep: a run for every combination of the things varied."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from reports._dataset import names_of
+from reports._plots.sweeps import ensemble_dims, plot_fan, plot_response, value_text
+from reports._runs import (
+    RUN_VARIABLES,
+    headings,
+    missed_limits,
+    one_line,
+    per_run,
+    run_dims,
+    solved,
+    stored_metrics,
+    totals,
+)
+from reports._studies import Chart, Study, Table
+from reports._tables import metrics_table
+from reports._words import count, listed, money, number, volume
+
+#: The summary gives the reasons of this many runs. The result and `runs.csv` hold all.
+_MOST_FAILURES = 100
+
+
+def summary(result: xr.Dataset) -> dict[str, Any]:
+    """The counts, what was varied, and the totals as lists nested in the order of `dimensions`."""
+    frame, dims = totals(result), run_dims(result)
+    failed = frame[frame["status"] != "solved"]
+    failures = [
+        {"run": dict(zip(dims, labels, strict=True)), "status": row["status"], "reason": row["reason"]}
+        for labels, row in failed.head(_MOST_FAILURES).iterrows()
+    ]
+    return {
+        "runs": len(frame),
+        "failed": len(failed),
+        "dimensions": {dim: result[dim].values for dim in dims},
+        **{
+            name: frame[name].values.reshape(result["status"].shape)
+            for name in ("objective", "cost", "penalty", "shortage")
+        },
+        "failures": failures,
+    }
+
+
+def findings(result: xr.Dataset) -> Iterator[str]:
+    """How far the outcomes range, what drives them, who is short, and which runs have no plan."""
+    frame, dims = totals(result), run_dims(result)
+    planned, failed = frame[frame["status"] == "solved"], frame[frame["status"] != "solved"]
+
+    def run(labels: Any) -> str:
+        return ", ".join(_setting(result, dim, label) for dim, label in zip(dims, labels, strict=True))
+
+    if len(planned):
+        short = planned["shortage"]
+        if not short.any():
+            yield f"No demand is short in {'the' if len(planned) == 1 else 'any of the'} {count(len(planned), 'plan')}."
+        else:
+            yield f"There is a shortage in {np.count_nonzero(short):,} of {count(len(planned), 'plan')}."
+            yield _range("shortage", short, partial(volume, result), run)
+        if planned["objective"].any():
+            yield _range("cost plus penalty", planned["objective"], partial(money, result), run)
+        if short.any():
+            yield from _drivers(result)
+            yield from _worst_served(result)
+    if len(failed):
+        first = f"The first is {run(failed.index[0])}: {one_line(failed['reason'].iloc[0])}"
+        yield f"There is no plan in {len(failed):,} of {count(len(frame), 'run')}, which the figures leave out. {first}"
+    if "step_days" in result:
+        yield "The runs differ in their horizon or their step, so their totals need not cover the same time."
+    yield from missed_limits(result, "run")
+
+
+def _setting(result: xr.Dataset, dim: str, label: Any) -> str:
+    """One of the things varied with its value in a run, as in "policy dry"."""
+    sign = {"scale": " ×", "set": " ="}.get(result[dim].attrs.get("varied", ""), "")
+    return f"{_name(dim)}{sign} {value_text(label)}"
+
+
+def _name(dim: str) -> str:
+    return "start year" if dim == "start_year" else dim
+
+
+def _range(words: str, values: pd.Series, amount: Any, run: Any) -> str:
+    if number(values.min()) == number(values.max()):
+        return f"The {words} is {amount(values.max())} throughout."
+    return (
+        f"The {words} ranges from {amount(values.min())} to {amount(values.max())}, with a median of "
+        f"{amount(values.median())}. It is greatest with {run(values.idxmax())}."
+    )
+
+
+def _drivers(result: xr.Dataset) -> Iterator[str]:
+    """Which of several things varied moves the shortage most, judged between runs that differ in nothing else."""
+    short, swings = per_run(result, "total_shortage"), {}
+    for dim in run_dims(result):
+        comparable = solved(result).sum(dim) > 1
+        if comparable.any():
+            swing = short.fillna(-np.inf).max(dim) - short.fillna(np.inf).min(dim)
+            swings[dim] = float(swing.values[comparable.values].mean())
+    if len(swings) > 1:
+        order = sorted(swings, key=swings.__getitem__, reverse=True)
+        effects = listed(f"{volume(result, swings[dim])} across {_name(dim)}" for dim in order)
+        yield f"With all else the same, the shortage changes on average by {effects}."
+
+
+def _worst_served(result: xr.Dataset) -> Iterator[str]:
+    failing = (result["time_reliability"] < 1).sum(run_dims(result)).values
+    if failing.size > 1 and failing.any():
+        names = np.array(names_of(result, "demand"))
+        text = f"Short most often: {listed(names[failing == failing.max()])}, in {count(failing.max(), 'plan')}."
+        yield text + (f" Never short: {listed(names[failing == 0])}." if not failing.all() else "")
+
+
+def tables(result: xr.Dataset) -> Iterator[Table]:
+    """The spread of the totals, each run, and each demand's metrics. The series are too many for any table."""
+    frame, words = totals(result), headings(result)
+    planned, shares = frame[frame["status"] == "solved"], [words["met"], words["reliability"]]
+    if len(planned) > 1:
+        levels = {"Least": 0, "10%": 0.1, "Median": 0.5, "90%": 0.9, "Greatest": 1}
+        spread = planned[["cost", "objective", "shortage", "met", "reliability"]].quantile(list(levels.values()))
+        spread = spread.set_axis(pd.Index(list(levels), name="Of all plans")).rename(columns=words)
+        note = (
+            "Each column is ranked on its own. The objective is the cost plus the penalty for shortages. Least "
+            "reliability is the share of steps in which the worst-served demand is met in full."
+        )
+        yield Table("spread", "The range of outcomes", spread, note, shares, terminal=True)
+    if len(planned) < len(frame):
+        reasons = frame.loc[frame["status"] != "solved", ["status", "reason"]].rename(columns=words)
+        yield Table("failures", "Runs with no plan", reasons)
+    runs = frame.drop(columns=["reason", *(["status"] if len(planned) == len(frame) else [])]).rename(columns=words)
+    yield Table("runs", "Every run", runs, shares=shares)
+    if result.sizes.get("demand"):
+        table = metrics_table(stored_metrics(result))
+        yield Table(table.name, table.title, table.frame, table.note, table.shares, page=False)
+
+
+def charts(result: xr.Dataset) -> Iterator[Chart]:
+    """The response of shortage and cost to what was varied, and fans of the series over all runs."""
+    if not solved(result).any():
+        return
+    ensemble = ensemble_dims(result)
+    averaged = ensemble and len(ensemble) < len(run_dims(result))
+    note = "Each value is the mean over the ensemble's members that have a plan." if averaged else ""
+    yield Chart("response", "Total shortage", plot_response, note)
+    if result["objective"].fillna(0).any():
+        yield Chart("response_cost", "Cost plus penalty", partial(plot_response, variable="objective"), note)
+    if "time" in result.dims and solved(result).sum() > 1:
+        note = "The spread over all runs that have a plan."
+        if result.sizes["reservoir"]:
+            yield Chart("fan", "Storage", plot_fan, note)
+        if per_run(result, "total_shortage").fillna(0).any():
+            yield Chart("fan_shortage", "Shortage in each water year", partial(plot_fan, variable="shortage"), note)
+
+
+STUDY = Study("A sweep", summary, findings, tables, charts, RUN_VARIABLES)
