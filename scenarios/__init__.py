@@ -6,6 +6,7 @@ from scenarios._load import load
 from scenarios._model import Demand, Foresight, Junction, Link, Reservoir, Scenario, Source, Tier
 from scenarios._problems import Problem, ScenarioError, ScenarioWarning
 from scenarios._readings import Reading
+from scenarios._schema import schema
 from scenarios._yaml import parse_value
 
 __all__ = [
@@ -25,4 +26,5 @@ __all__ = [
     "example",
     "load",
     "parse_value",
+    "schema",
 ]

@@ -1,11 +1,24 @@
 """Checks that concern several parts of a basin at once."""
 
-from collections import defaultdict
+from typing import Any
 
 import numpy as np
 
+from scenarios._graph import onward, way
 from scenarios._model import Demand, Scenario
 from scenarios._setting import Setting
+
+#: No basin comes near this, and below it no product of a price and a volume overflows.
+LARGEST = 1e60
+
+
+def check_magnitudes(part: Any, setting: Setting) -> None:
+    """Record numbers in a part that are too large to compute with. An unlimited capacity is not one."""
+    prices = [("penalty", tier.price) for tier in getattr(part, "tiers", ())]
+    for key, value in (*vars(part).items(), *prices):
+        size = np.abs(value).max() if isinstance(value, float | np.ndarray) else 0.0
+        if size > LARGEST and not (key == "capacity" and size == np.inf):
+            setting[key].error(f"reaches {size:.3g}, which is too large to compute with; check its unit")
 
 
 def check_basin(scenario: Scenario, root: Setting) -> None:
@@ -43,34 +56,17 @@ def _check_groups(scenario: Scenario, demands: Setting) -> None:
             )
 
 
-def onward(scenario: Scenario) -> dict[str, set[str]]:
-    """The nodes to which each node can send water directly."""
-    following = defaultdict(set)
-    for link in scenario.links:
-        following[link.tail].add(link.head)
-    for reservoir in scenario.reservoirs:
-        if reservoir.downstream is not None:
-            following[reservoir.name].add(reservoir.downstream)
-    for demand in scenario.demands:
-        if demand.return_to is not None and demand.return_fraction:
-            following[demand.name].add(demand.return_to)
-    return following
-
-
 def _check_returns(scenario: Scenario, demands: Setting) -> None:
-    returning = [demand for demand in scenario.demands if demand.return_to is not None]
-    if not returning:
-        return
-    import networkx as nx  # Slow to import, and most basins have no need of it.
-
     following = onward(scenario)
-    graph = nx.DiGraph(following)
-    for demand in returning:
-        setting, to = demands[demand.name]["return"], demand.return_to
-        if demand.name in following[str(to)]:
+    for demand in scenario.demands:
+        if (to := demand.return_to) is None:
+            continue
+        setting, loop = demands[demand.name]["return"], way(following, to, demand.name)
+        if len(loop) == 2:
             setting.error(
                 f"'{to}' feeds this demand, so the same water would be used over and over; return it lower down"
             )
-        elif to in graph and demand.name in graph and nx.has_path(graph, to, demand.name):
-            loop = " -> ".join(nx.shortest_path(graph, to, demand.name))
-            setting.warn(f"the returned water can come back ({loop}) and be used over and over in one step")
+        elif loop:
+            setting.warn(
+                f"the returned water can come back ({' -> '.join(loop)}) and be used over and over in one step"
+            )

@@ -7,6 +7,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,14 @@ class Place:
     def here() -> "Place":
         """The place of a value given from Python or on the command line."""
         return Place(None, None, Path.cwd())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The folder travels as text, since a Windows path cannot be unpickled on a Linux cluster."""
+        return _place, (self.file, self.line, self.folder.as_posix())
+
+
+def _place(file: str | None, line: int | None, folder: str) -> Place:
+    return Place(file, line, Path(folder))
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -131,7 +140,7 @@ def _plain(value: Any, depth: int) -> Any:
         return value.copy(deep=True)
     if isinstance(value, Mapping):
         return {str(key): _plain(item, depth + 1) for key, item in value.items()}
-    if isinstance(value, np.datetime64 | os.PathLike | date):
+    if isinstance(value, np.datetime64 | os.PathLike | date | Decimal) or type(value).__name__ == "Period":
         return str(value)
     if isinstance(value, np.ndarray | np.generic):
         return _plain(value.tolist(), depth + 1)

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Iterator, Mapping, MutableMapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,58 +10,58 @@ from typing import Any
 from scenarios._document import DEEPEST, Document, from_python, relative_name
 from scenarios._merge import merge
 from scenarios._problems import Invalid, Problem, ScenarioError
+from scenarios._readings import Reading
 from scenarios._setting import Findings, Setting, describe
-from scenarios._yaml import parse_yaml, read_bytes
+from scenarios._yaml import LARGEST_FILE, parse_yaml, read_bytes
 
 
 @dataclass(eq=False)
 class Shelf:
-    """The tables that a scenario and all those made from it have read."""
+    """The data files that a scenario and all those made from it have read, and the policies searched for more."""
 
-    tables: dict[Any, Any] = field(default_factory=dict)
+    tables: dict[Path, Any] = field(default_factory=dict)
     policies_read: set[str] = field(default_factory=set)
 
+    # Paths travel as text, since a Windows path cannot be unpickled on a Linux cluster.
+    def __getstate__(self) -> tuple[dict[str, Any], set[str]]:
+        return {path.as_posix(): table for path, table in self.tables.items()}, self.policies_read
 
-class Borrowed(MutableMapping[Any, Any]):
-    """A view of a shelf that finds every table on it, but lists only those that were asked for."""
+    def __setstate__(self, state: tuple[dict[str, Any], set[str]]) -> None:
+        self.tables, self.policies_read = {Path(path): table for path, table in state[0].items()}, state[1]
 
-    def __init__(self, shelf: Shelf) -> None:
-        self.shelf = shelf
-        self.used: dict[Any, None] = {}
 
-    def __getitem__(self, key: Any) -> Any:
-        table = self.shelf.tables[key]
-        self.used[key] = None
-        return table
+@dataclass(frozen=True, eq=False)
+class ReadPart:
+    """A part of the basin, the settings that it was read from, and all else that reading it gave."""
 
-    def __setitem__(self, key: Any, table: Any) -> None:
-        self.shelf.tables[key] = table
-        self.used[key] = None
-
-    def __delitem__(self, key: Any) -> None:
-        del self.used[key]
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self.used)
-
-    def __len__(self) -> int:
-        return len(self.used)
+    settings: Any
+    part: Any
+    warnings: list[Problem]
+    readings: list[Reading]
+    inputs: tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """`files` pairs each scenario file with its SHA-256. `faults` and `doubts` were met on the way to `document`."""
+    """`files` pairs each scenario file with its SHA-256. `faults` and `doubts` were met on the way to `document`.
+
+    `parts` were last read on `basis`: the units, the horizon and the nodes. While that stays the same, a change
+    to the scenario reads again only the parts that it touches.
+    """
 
     document: Document
     name: str
     files: tuple[tuple[str, str], ...]
     faults: tuple[Problem, ...]
     doubts: tuple[Problem, ...]
+    max_arcs: int
     applied: tuple[str, ...] = ()
     shelf: Shelf = field(default_factory=Shelf)
+    basis: Any = None
+    parts: Mapping[tuple[str, str], ReadPart] = field(default_factory=dict)
 
 
-def read_draft(source: str | os.PathLike[str] | Mapping[str, Any]) -> Draft:
+def read_draft(source: str | os.PathLike[str] | Mapping[str, Any], max_arcs: int) -> Draft:
     """The settings in a file or a mapping, laid over those of the files that it extends."""
     findings = Findings()
     chain: dict[Path, bytes] = {}
@@ -91,7 +91,8 @@ def read_draft(source: str | os.PathLike[str] | Mapping[str, Any]) -> Draft:
         (relative_name(path.name, path.absolute().parent, top), hashlib.sha256(content).hexdigest())
         for path, content in chain.items()
     )
-    return Draft(document.without(("extends",)), name, files, tuple(findings.errors), tuple(findings.warnings))
+    faults, doubts = tuple(findings.errors), tuple(findings.warnings)
+    return Draft(document.without(("extends",)), name, files, faults, doubts, max_arcs)
 
 
 def _top(document: Document, findings: Findings) -> Setting:
@@ -107,6 +108,8 @@ def _top(document: Document, findings: Findings) -> Setting:
 def _read_parent(extends: Setting, chain: dict[Path, bytes]) -> Document:
     name = extends.text()
     path = Path(extends.place.file or "").parent / name.replace("\\", "/")
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise Invalid(f"{name} is not a file; name a scenario file")
     try:
         content = read_bytes(path)
     except Invalid as fault:
@@ -114,6 +117,8 @@ def _read_parent(extends: Setting, chain: dict[Path, bytes]) -> Document:
     if any(path.samefile(earlier) for earlier in chain):
         loop = " -> ".join(file.name for file in (*chain, path))
         raise Invalid(f"files extend each other in a cycle ({loop}); take one 'extends' out")
+    if len(content) + sum(map(len, chain.values())) > LARGEST_FILE:
+        raise Invalid(f"with {name}, the scenario is larger than the limit of 20 MB; put long series in a table")
     if len(chain) > DEEPEST:
         raise Invalid(f"files may extend one another {DEEPEST} deep at most; shorten the chain")
     chain[path] = content

@@ -1,6 +1,7 @@
 """Reading each kind of basin part. Faults are recorded on the settings, and reading goes on."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
 
@@ -18,13 +19,17 @@ from scenarios._model import Demand, Floats, Junction, Link, Reservoir, Source, 
 from scenarios._problems import Invalid, nearest
 from scenarios._quantities import read_annual_volume, read_quantity, read_share
 from scenarios._series import Context
-from scenarios._setting import Setting
+from scenarios._setting import LONGEST_NAME, Setting, name_fault
 from scenarios._units import split_quantity
 
 #: Two volumes that differ by less than this share are the same volume, written in different units.
 ROUNDING = 1e-12
 #: Shares such as three of 33.33% are taken to cover the whole.
 TIERS_COVER = 2e-4
+#: A line fits an area table badly if it misses a point by this share of the largest area.
+AREA_MISFIT = 0.15
+#: The mean depths, in metres, between which all real lakes lie.
+SHALLOWEST, DEEPEST = 0.1, 1000.0
 
 Nodes = Mapping[str, str]
 _CANNOT_SEND = {"demand": "water ends there; use its 'return' setting", "outlet": "water there has left the basin"}
@@ -43,6 +48,17 @@ def read_reservoir(name: str, setting: Setting, context: Context, nodes: Nodes) 
         final = setting["final"].read(lambda part: _storage(part, context, capacity[-1]), 0.0)
     if final > capacity[-1] * (1 + ROUNDING):
         setting["final"].error(f"{final:g} is above the last step's capacity of {capacity[-1]:g}; lower it")
+    if initial > capacity[0] * (1 + ROUNDING):
+        setting["initial"].warn(
+            f"{initial:g} is above the capacity of {capacity[0]:g}, so the excess must go in the first step; "
+            "check its unit, or write a share with the percent sign"
+        )
+    elif initial < min_storage[0] * (1 - ROUNDING):
+        setting["initial"].warn(
+            f"{initial:g} is below the min_storage of {min_storage[0]:g}, so the first step must make up the rest"
+        )
+    for storage in (setting["min_storage"], setting["target"]["storage"]):
+        _note_bare_fraction(storage, capacity.max())
     evaporation = context.values(setting["evaporation"], "evaporation", signed=True)
     empty, slope = setting["area"].read(lambda part: _area_line(part, context), (0.0, 0.0))
     if setting["evaporation"].given and not setting["area"].given:
@@ -51,6 +67,8 @@ def read_reservoir(name: str, setting: Setting, context: Context, nodes: Nodes) 
         setting["evaporation"].error(
             f"is twice the lake's depth in {context.first(drastic)}; check its unit and the area's"
         )
+    if setting["evaporation"].given:
+        _note_odd_area(setting["area"], context, (empty, slope), min_storage.min(), capacity.max())
     target = setting["target"]
     if target.given:
         target.check_keys(TargetKeys)
@@ -80,15 +98,41 @@ def _storage(setting: Setting, context: Context, capacity: float) -> float:
     amount, unit = read_quantity(setting, context.units, ("volume", "share"))
     if unit.kind == "share":
         return read_share(setting) * float(capacity)
-    if not split_quantity(setting.value)[1] and 0 < amount < 1 and capacity >= 10:
-        setting.warn(f"{amount:g} is read as a volume, in a capacity of {capacity:g}; for a share write {amount:.0%}")
+    if not np.isfinite(amount):
+        raise Invalid("is too large to hold")
+    _note_bare_fraction(setting, capacity)
     return amount
+
+
+def _note_bare_fraction(setting: Setting, capacity: float) -> None:
+    with suppress(Invalid):
+        amount, unit = split_quantity(setting.value)
+        # A floor of a hundredth or so of the capacity is as likely to be a real volume.
+        if not unit and 0 < amount < 1 and capacity >= (10 if setting.keys[-1] in ("initial", "final") else 100):
+            setting.warn(
+                f"{amount:g} is read as a volume, in a capacity of {capacity:g}; for a share write {amount:.0%}"
+            )
+
+
+def _note_odd_area(setting: Setting, context: Context, line: tuple[float, float], least: float, most: float) -> None:
+    lowest, full = (line[0] + line[1] * storage for storage in (least, most))
+    if full > 0 and most > 0 and not SHALLOWEST <= (depth := most * context.units.volume.size / 1e6 / full) <= DEEPEST:
+        setting.warn(
+            f"makes the full lake {depth:.3g} m deep on average; check its unit, which is km2 if none is given"
+        )
+    elif lowest < -0.01 * abs(full):
+        setting.warn(
+            f"gives a line that falls below zero at a storage of {least:g}, where evaporation would add water; "
+            "add a point for the lowest storage, or raise min_storage"
+        )
 
 
 def _area_line(setting: Setting, context: Context) -> tuple[float, float]:
     """The area when empty and its growth with storage: the least-squares line through the lowest point."""
     if not isinstance(setting.value, list):
-        return read_quantity(setting, context.units, ("area",))[0], 0.0
+        if not np.isfinite(area := read_quantity(setting, context.units, ("area",))[0]):
+            raise Invalid("is too large to hold")
+        return area, 0.0
     if not setting.value or not all(isinstance(point, list) and len(point) == 2 for point in setting.value):
         raise Invalid("must be one area, or points such as [[0, 1.5], [120, 9]], each [storage, area]")
     pairs = [point.listed() for point in setting.listed()]
@@ -100,6 +144,15 @@ def _area_line(setting: Setting, context: Context) -> tuple[float, float]:
     if (np.diff(run) == 0).any() or (np.diff(rise) < 0).any():
         raise Invalid("needs one area for each storage, and areas that do not shrink as storage rises")
     slope = float(run @ rise / (run @ run)) if len(points) > 1 else 0.0
+    if not np.isfinite([slope, *points[-1]]).all():
+        raise Invalid("has numbers too large or too close to fit a line to")
+    worst = int(np.abs(rise - slope * run).argmax())
+    if abs(rise[worst] - slope * run[worst]) > AREA_MISFIT * points[-1][1]:
+        setting.warn(
+            f"a straight line fits these points badly: at a storage of {points[worst][0]:g} it gives "
+            f"{points[0][1] + slope * run[worst]:.3g} km2, not {points[worst][1]:.3g}; keep only the points in the "
+            "range where the reservoir is run"
+        )
     return points[0][1] - slope * points[0][0], slope
 
 
@@ -130,10 +183,16 @@ def read_demand(name: str, setting: Setting, context: Context, nodes: Nodes) -> 
     daily = {unit.per == "day" for unit in demand.units}
     if supply == "equal" and len(daily) > 1:
         setting["demand"].error("mixes rates per day and per month, so 'equal' has no one meaning; use one unit")
-    if setting["group"].given and str(setting["supply"].value or "free").strip().lower() == "free":
+    rate = demand.values / (context.horizon.days if True in daily else context.horizon.months)
+    if supply == "equal" and len(daily) == 1 and rate.min() < rate.max() * (1 - 1e-6):
+        setting["supply"].warn(
+            f"'equal' never delivers more than the lowest demand, that of {context.first(rate == rate.min())}, and "
+            "this demand varies; 'proportionate' gives the same share of each step's demand"
+        )
+    if setting["group"].given and str(setting["supply"].value).strip().lower() in ("free", "none"):
         setting["group"].error("needs 'supply: equal' or 'supply: proportionate'; add one or remove the group")
     if setting["penalty"].given and setting["priority"].given:
-        setting["priority"].error("cannot stand beside a penalty; keep one of the two")
+        setting["priority"].error("cannot stand beside a penalty; remove one of the two, or set it to null")
     back = setting["return"]
     if back.given:
         back.check_keys(ReturnKeys)
@@ -142,7 +201,7 @@ def read_demand(name: str, setting: Setting, context: Context, nodes: Nodes) -> 
         demand=demand.values,
         daily=True in daily,
         supply=supply,
-        group=setting["group"].read(Setting.text, None),
+        group=setting["group"].read(Setting.name, None),
         min_supply=setting["min_supply"].read(read_share, 0.0),
         tiers=setting["penalty"].read(lambda part: _tiers(part, context), ()),
         rank=setting["priority"].read(Setting.count, None),
@@ -172,6 +231,8 @@ def _tiers(setting: Setting, context: Context) -> tuple[Tier, ...]:
 def read_link(name: str, setting: Setting, context: Context, nodes: Nodes) -> Link:
     setting.check_keys(LinkKeys)
     try:
+        if wrong := name_fault(name):
+            raise Invalid(wrong)
         tail, head = _ends(name, setting, nodes)
     except Invalid as fault:
         setting.error(str(fault))
@@ -180,6 +241,9 @@ def read_link(name: str, setting: Setting, context: Context, nodes: Nodes) -> Li
     max_share = setting["max_share"].read(read_share, None)
     if max_share == 0:
         setting["max_share"].error("must be above 0%; to close the link, set its capacity to 0")
+    loss = setting["loss"].read(read_share, 0.0)
+    if loss == 1 and "%" not in str(setting["loss"].value):
+        setting["loss"].warn("1 is the whole flow, so nothing arrives; for a hundredth write 1%")
     return Link(
         name=name,
         tail=tail,
@@ -187,13 +251,15 @@ def read_link(name: str, setting: Setting, context: Context, nodes: Nodes) -> Li
         capacity=capacity,
         min_flow=_below(setting["min_flow"], context, context.values(setting["min_flow"], "flow"), capacity),
         cost=context.values(setting["cost"], "price", signed=True),
-        loss=setting["loss"].read(read_share, 0.0),
+        loss=loss,
         max_share=max_share,
     )
 
 
 def link_ends(name: str, nodes: Nodes) -> tuple[str, str] | None:
     """The two ends that a key such as `a -> b` gives, or None. A node's own name may hold an arrow."""
+    if len(name) > LONGEST_NAME:
+        return None
     pieces = name.replace("\N{RIGHTWARDS ARROW}", "->").split("->") if "->" not in name else name.split("->")
     splits = [("->".join(pieces[:at]).strip(), "->".join(pieces[at:]).strip()) for at in range(1, len(pieces))]
     return max(splits, key=lambda ends: sum(end in nodes for end in ends), default=None)

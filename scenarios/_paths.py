@@ -5,9 +5,10 @@ from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 from typing import Any
 
-from scenarios._document import Document, Key, Keys
+from scenarios._document import Document, Key, Keys, is_labelled
 from scenarios._keys import GROUPS, ITEMS, PARTS, ScenarioKeys, TierKeys
 from scenarios._problems import Invalid, nearest
+from scenarios._setting import LONGEST_NAME
 from scenarios._time_keys import SeriesKeys
 
 ANY = "*"
@@ -37,7 +38,9 @@ def same_item(section: Key, name: str, names: Collection[str]) -> str:
     """The spelling that the basin already has for a name. The arrow of a link can be typed in several ways."""
     if name in names or section != "links":
         return name
-    return next((known for known in names if _tight(known) == _tight(name)), name)
+    tight = _tight(name)
+    start = tight.partition("->")[0]
+    return next((known for known in names if start in known and _tight(known) == tight), name)
 
 
 def _tight(link: str) -> str:
@@ -50,6 +53,8 @@ def no_such_item(section: Key, name: str, names: Collection[str]) -> str:
 
 def find(document: Document, path: str, new: Document | None = None) -> list[Keys]:
     """All that a path leads to. With `new`, the value about to be set, it may lead to something not yet there."""
+    if len(path) > 2 * LONGEST_NAME:
+        raise Invalid(f"a path is limited to {2 * LONGEST_NAME} characters")
     section, _, rest = path.strip().partition(".")
     if section != ANY and section not in _TOP:
         owners = [f"{key}.{path}" for key in ITEMS if section in document.at(key).names]
@@ -118,7 +123,10 @@ def _has(document: Document, keys: Keys, adding: bool) -> bool:
     series = document.at(*keys[:-1])
     if not (adding and is_series(keys[:-1]) and series.data is not None) or keys[-1] in _FORMS:
         return False
-    return keys[-1] in ("scale", "growth", "unit") or ("annual" if keys[-1] == "pattern" else "file") in series.names
+    if keys[-1] == "pattern":
+        return "annual" in series.names
+    tabled = "file" in series.names or any(map(is_labelled, (series.data, *series.names.values())))
+    return tabled or keys[-1] in ("scale", "growth", "unit")
 
 
 def _split(section: str, text: str, names: Collection[str], new: Document | None) -> tuple[str, str]:
@@ -184,4 +192,5 @@ def _check_step(keys: Keys, step: Key) -> None:
     if declared is None:
         raise Invalid(f"'{keys[-1]}' has no parts; end the path there")
     if step != ANY and step not in declared.__annotations__:
-        raise Invalid(f"'{keys[-1]}' has no setting '{step}'; {nearest(str(step), declared.__annotations__)}")
+        owner = f"a {str(keys[0])[:-1]}" if len(keys) == 2 else f"'{keys[-1]}'"
+        raise Invalid(f"{owner} has no setting '{step}'; {nearest(str(step), declared.__annotations__)}")

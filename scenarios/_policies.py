@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from scenarios._document import DEEPEST, Document, Keys, from_python
+from scenarios._document import DEEPEST, Document, Key, Keys, from_python
 from scenarios._keys import ITEMS, PolicyKeys
 from scenarios._merge import merge
 from scenarios._parts import link_ends
@@ -12,7 +12,7 @@ from scenarios._paths import find, no_such_item
 from scenarios._problems import Invalid, Problem, ScenarioError, nearest
 from scenarios._quantities import read_factor
 from scenarios._scaling import scale
-from scenarios._setting import Findings, Setting, describe
+from scenarios._setting import Findings, Setting, describe, name_fault
 
 #: What stands for the scenario with no policy.
 BASE = "base"
@@ -27,6 +27,8 @@ def check_policies(policies: Setting) -> None:
     named = policies.named()
     for name, policy in named.items():
         policy.check_keys(PolicyKeys)
+        if fault := name_fault(name):
+            policy.error(fault)
         if name == BASE and policy.given and any(policy[key].given for key in ("use", "remove", "set", "scale")):
             policy.error(f"'{BASE}' stands for the scenario with no policy; choose another name")
         policy["description"].read(Setting.text, "")
@@ -103,10 +105,12 @@ def apply_changes(
     except Invalid as fault:
         raise ScenarioError(Problem(str(fault), document.place().file)) from None
     order = _in_order(policies, wanted, applied) if wanted else []
+    for name in order:
+        policies[name].check_keys(PolicyKeys)
     editor = _Editor(document, findings)
     for name in order:
         editor.apply(policies[name])
-    given = [{"remove": path} for path in _texts(remove)]
+    given: list[dict[str, Any]] = [{"remove": path} for path in _texts(remove)]
     given += [
         {verb: {path: value}} for verb, values in (("set", set), ("scale", scale)) for path, value in _pairs(values)
     ]
@@ -142,7 +146,7 @@ class _Editor:
     findings: Findings
     added: dict[Keys, tuple[Setting, bool]] = field(default_factory=dict)
     removed: dict[str, Setting] = field(default_factory=dict)
-    gone: Document = field(default_factory=lambda: from_python({}))
+    gone: dict[Key, dict[Key, Any]] = field(default_factory=dict)
 
     def apply(self, policy: Setting) -> None:
         steps = [(self._remove, entry) for entry in _one_or_more(policy["remove"])]
@@ -162,21 +166,19 @@ class _Editor:
             if self._went_earlier(path):
                 return
             raise Invalid(f"{path}: {fault}") from None
+        nodes = dict.fromkeys((node for keys in found for node in self._nodes_under(keys)), entry)
+        if nodes:
+            found += [("links", link) for link, ends in self._links().items() if any(end in nodes for end in ends)]
+        self.removed |= nodes
         for keys in reversed(found):
-            for node in self._nodes_under(keys):
-                self.removed[node] = entry
-                for link, ends in self._links().items():
-                    if node in ends:
-                        self.gone = self.gone.put(("links", link), from_python({}))
-                        self.document = self.document.without(("links", link))
             if len(keys) == 2 and keys[0] in ITEMS:
-                self.gone = self.gone.put(keys, from_python({}))
+                self.gone.setdefault(keys[0], {})[keys[1]] = {}
             self.document = self.document.without(keys)
 
     def _went_earlier(self, path: str) -> bool:
         """Whether the item is already out: taken along by its node, or by another of the combined policies."""
         try:
-            return bool(find(self.gone, path))
+            return bool(find(from_python(self.gone), path))
         except Invalid:
             return False
 
@@ -223,10 +225,9 @@ class _Editor:
         joined = {end for ends in links.values() for end in ends} | {str(to.value) for to in self._receivers()}
         for (section, name), (entry, by_setting) in self.added.items():
             items, item = self.document.at(section).names, self.document.at(section, name)
-            others = [other for other in items if (section, other) not in self.added]
             absent = [key for key in sorted(ITEMS[str(section)].__required_keys__) if item.at(key).data is None]
             if name not in items:
-                if not by_setting or name in self.removed or name in self.gone.at(section).names:
+                if not by_setting or name in self.removed or name in self.gone.get(section, ()):
                     continue
                 absent = ["a value"]
             elif section == "links":
@@ -234,6 +235,7 @@ class _Editor:
             elif by_setting and name not in joined and item.at("downstream").data is None:
                 absent.append("a link")
             if absent:
+                others = [other for other in items if (section, other) not in self.added]
                 entry.error(f"{no_such_item(section, str(name), others)} (A new one needs {' and '.join(absent)}.)")
 
     def _receivers(self) -> list[Setting]:

@@ -1,10 +1,15 @@
 """What is said about a scenario that is wrong or doubtful."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from heapq import nsmallest
 
 __all__ = ["Problem", "ScenarioError", "ScenarioWarning"]
+
+#: What a terminal would obey, or a file could not hold.
+UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 @dataclass(frozen=True)
@@ -18,7 +23,14 @@ class Problem:
 
     def __str__(self) -> str:
         place = f"{self.file}, line {self.line}" if self.file and self.line else self.file
-        return ": ".join(part for part in (place, self.setting, self.message) if part)
+        text = ": ".join(part for part in (place, self.setting, self.message) if part)
+        text = re.sub(r"(\S{300})\S+", r"\1...", text) if len(text) < 20_000 else f"{text[:500]}...{text[-200:]}"
+        return "\n".join(map(printable, text.split("\n")))
+
+
+def printable(text: str) -> str:
+    """The text with control characters written as escapes."""
+    return UNPRINTABLE.sub(lambda found: repr(found[0])[1:-1], text)
 
 
 class ScenarioError(ValueError):
@@ -45,8 +57,13 @@ class Invalid(Exception):
 def nearest(word: str, choices: Iterable[str]) -> str:
     """A hint that names the closest choice, or else lists them."""
     choices = list(choices)
-    folded = {choice.casefold(): choice for choice in choices}
-    if close := get_close_matches(word.casefold(), folded, n=1):
+    word = word.casefold()[:100]
+    # A close comparison is slow, so in a large basin it is kept for the names with most letters in common.
+    letters = set(word)
+    likely = nsmallest(300, choices, key=lambda choice: len(letters ^ set(choice))) if len(choices) > 300 else choices
+    folded = {choice.casefold()[:100]: choice for choice in likely}
+    close = get_close_matches(word, folded, n=1)
+    if close := close or [choice for choice in folded if len(word) > 2 and choice.startswith(word)]:
         return f"did you mean '{folded[close[0]]}'?"
     if not choices:
         return "there are none"

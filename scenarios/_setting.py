@@ -2,13 +2,32 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, TypeVar
 
 from scenarios._document import Document, Keys, Place, is_labelled
-from scenarios._problems import Invalid, Problem, ScenarioError, nearest
+from scenarios._problems import UNPRINTABLE, Invalid, Problem, ScenarioError, nearest
 
 T = TypeVar("T")
 D = TypeVar("D")
+#: Past this many faults, nobody reads on, and the search for them stops.
+MOST_FAULTS = 200
+LONGEST_NAME = 500
+#: Other words for a key, which no likeness of spelling would find.
+_MEANT = {
+    "max_flow": "capacity",
+    "max_storage": "capacity",
+    "max_volume": "capacity",
+    "volume": "capacity",
+    "dead_storage": "min_storage",
+    "min_volume": "min_storage",
+    "rank": "priority",
+    "price": "cost",
+    "cost": "penalty",
+    "timestep": "step",
+    "path": "file",
+    "factor": "scale",
+}
 
 
 @dataclass
@@ -18,12 +37,21 @@ class Findings:
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
 
+    def add_error(self, fault: Problem) -> None:
+        self.errors.append(fault)
+        if len(self.errors) >= MOST_FAULTS:
+            raise ScenarioError([*self._in_order(), Problem(f"the search stopped at {MOST_FAULTS} problems")])
+
+    def _in_order(self) -> list[Problem]:
+        """The faults, and the doubts about the same settings, which may be their cause."""
+        faulty = {fault.setting for fault in self.errors}
+        causes = [doubt for doubt in self.warnings if doubt.setting and doubt.setting in faulty]
+        return sorted(dict.fromkeys(causes + self.errors), key=lambda fault: (fault.file or "", fault.line or 0))
+
     def raise_errors(self) -> None:
         """Raise `ScenarioError` with every fault, once each and in the order of the files, if there are any."""
         if self.errors:
-            raise ScenarioError(
-                sorted(dict.fromkeys(self.errors), key=lambda fault: (fault.file or "", fault.line or 0))
-            )
+            raise ScenarioError(self._in_order())
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +86,7 @@ class Setting:
         return Problem(message, self.place.file, self.place.line, self.path or None)
 
     def error(self, message: str) -> None:
-        self.findings.errors.append(self.problem(message))
+        self.findings.add_error(self.problem(message))
 
     def warn(self, message: str) -> None:
         self.findings.warnings.append(self.problem(message))
@@ -79,11 +107,12 @@ class Setting:
         if self.given and not isinstance(self.value, dict):
             self.error(f"must be a mapping with keys from {', '.join(known)}, not {describe(self.value)}")
             return
-        for key in self.value or ():
-            if key not in known:
-                self[key].error(f"unknown key; {nearest(key, known)}")
+        hints = {key: _hint(key, known) for key in islice(self.value or (), MOST_FAULTS) if key not in known}
+        for key, hint in hints.items():
+            self[key].error(f"unknown key; {hint}")
         for key in known:
-            if key in declared.__required_keys__ and not self[key].given:
+            misspelt = any(f"'{key}" in hint for hint in hints.values())
+            if key in declared.__required_keys__ and not self[key].given and not misspelt:
                 self[key].error(f"is required; add '{key}:' with a value")
 
     def named(self) -> dict[str, "Setting"]:
@@ -104,6 +133,11 @@ class Setting:
             raise Invalid(f"must be text, not {describe(self.value)}")
         return str(self.value)
 
+    def name(self) -> str:
+        if fault := name_fault(self.text()):
+            raise Invalid(fault)
+        return self.text()
+
     def choice(self, choices: Iterable[str]) -> str:
         choices = list(choices)
         word = self.text().strip().lower()
@@ -117,6 +151,22 @@ class Setting:
         if not (digits.isascii() and digits.isdigit() and len(digits) < 10 and int(digits) > 0):
             raise Invalid(f"must be a whole number from 1, not '{self.value}'")
         return int(digits)
+
+
+def _hint(key: str, known: list[str]) -> str:
+    word, colon, value = key.replace("=", ":").partition(":")
+    if colon and word.strip() in known:
+        return f"write '{word.strip()}: {value.strip()}', with a space after the colon"
+    return f"did you mean '{_MEANT[key]}'?" if _MEANT.get(key) in known else nearest(key, known)
+
+
+def name_fault(name: str) -> str | None:
+    """What is wrong with a name, if anything."""
+    if not name.strip():
+        return "needs a name; put a name such as null in quotes"
+    if len(name) > LONGEST_NAME:
+        return f"a name is limited to {LONGEST_NAME} characters; shorten it"
+    return "a name cannot hold line breaks, tabs or control characters; retype it" if UNPRINTABLE.search(name) else None
 
 
 def path_of(keys: Keys) -> str:

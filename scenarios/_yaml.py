@@ -35,8 +35,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
-_INDENT = re.compile(r"^[ \t\xa0]+(?=[^\s#])", re.MULTILINE)
+_INDENT = re.compile(r"^[ \t]++(?=[^\s#])", re.MULTILINE)
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}(?!\d)")
+_TOO_MANY = "passes the limit of 5 million values, with aliases expanded; put long series in a table"
 _CURES = {
+    "nesting depth": TOO_DEEP,
     "unknown escape": "in double quotes a backslash is special; write a path with / or in single quotes",
     "hexdecimal": "in double quotes a backslash is special; write a path with / or in single quotes",
     "mapping values are not allowed": "check the indentation and the colon of this line and the one above, and "
@@ -71,7 +74,10 @@ def read_bytes(path: Path) -> bytes:
 def parse_yaml(content: bytes, path: Path, findings: Findings) -> Document:
     """The document in a file. Faults that leave the rest readable are recorded, and others are raised."""
     start = Place(str(path), 1, path.absolute().parent)
-    return _parse(_with_spaces(_decode(content, start, findings), start, findings), start, findings)
+    text = _decode(content, start, findings)
+    if text.count(",") > MOST_VALUES:
+        raise ScenarioError(Problem(_TOO_MANY, start.file))
+    return _parse(_with_spaces(text, start), start, findings)
 
 
 def parse_value(text: str) -> Any:
@@ -98,26 +104,28 @@ def _decode(content: bytes, start: Place, findings: Findings) -> str:
         text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
         message = "is not UTF-8, so it is read as Western European Windows text; if names look wrong, save it as UTF-8"
         findings.warnings.append(Problem(message, start.file, content.count(b"\n", 0, error.start) + 1))
-    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    # Text pasted from a mail or a web page has no-break spaces where it seems to have spaces.
+    text = (
+        text.replace("\xa0", " ").replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    )
     if control := _CONTROL.search(text):
         message = f"holds the control character U+{ord(control[0]):04X}; a scenario is plain text, best saved as UTF-8"
         raise ScenarioError(Problem(message, start.file, text.count("\n", 0, control.start()) + 1))
     return text
 
 
-def _with_spaces(text: str, start: Place, findings: Findings) -> str:
+def _with_spaces(text: str, start: Place) -> str:
     """The text, indented by spaces alone. Tabs are taken where their width cannot change the meaning."""
-    if "\t" not in text and "\xa0" not in text:
+    if "\t" not in text:
         return text
-    indents = {indent: indent.replace("\xa0", " ") for indent in _INDENT.findall(text)}
-    ordered = sorted(set(indents.values()), key=len)
+    ordered = sorted(set(_INDENT.findall(text)), key=len)
     nested = all(longer.startswith(shorter) for shorter, longer in pairwise(ordered))
 
     def widened(width: int) -> str:
-        spaced = _INDENT.sub(lambda indent: indents[indent[0]].expandtabs(width), text)
-        return re.sub(r"(?m)^[ \t\xa0]+(?=#|$)", "", spaced)
+        spaced = _INDENT.sub(lambda indent: indent[0].expandtabs(width), text)
+        return re.sub(r"(?m)^[ \t]++(?=#|$)", "", spaced)
 
-    if not any("\t" in indent for indent in indents):
+    if not any("\t" in indent for indent in ordered):
         return widened(2)
     readings: dict[str, str] = {}
     for width in (2, 4, 8):
@@ -207,15 +215,14 @@ class _Reader:
         if self.deepest > DEEPEST:
             self._refuse(event, keys[:3], TOO_DEEP)
         if self.values > MOST_VALUES:
-            message = "passes the limit of 5 million values, with aliases expanded; put long series in a table"
-            self._refuse(event, keys[:3], message)
+            self._refuse(event, keys[:3], _TOO_MANY)
 
     def _list(self, opening: Any, keys: Keys) -> Document:
         items: list[Any] = []
         origins: dict[Key, Origin] = {}
         commas, line, origin = _Commas(), opening.start_mark.line, None
         for event in self.events:
-            if type(event) is yaml.ScalarEvent and event.anchor is None and event.tag is None:
+            if _is_bare_scalar(event):
                 # The entries of a long list share the origin of their line.
                 self.values += 1
                 if self.values > MOST_VALUES:
@@ -232,8 +239,10 @@ class _Reader:
                 part = self._node(event, (*keys, len(items)))
                 origins[len(items)] = part.origin
                 items.append(part.data)
-        if split := commas.split_number():
-            self._report(opening, keys, _SPLIT.format(split))
+        if commas.thousands:
+            self._report(opening, keys, _SPLIT.format(commas.thousands))
+        elif commas.decimals and len(items) > 1:
+            self.findings.warnings.append(self._problem(opening, keys, _SPLIT.format(commas.decimals)))
         return Document(items, Origin(self._place(opening), origins))
 
     def _mapping(self, opening: Any, keys: Keys) -> Document:
@@ -278,7 +287,10 @@ class _Reader:
         return Place(self.start.file, event.start_mark.line + 1 if self.start.file else None, self.start.folder)
 
     def _report(self, event: Any, keys: Keys, message: str) -> None:
-        self.findings.errors.append(Problem(message, self.start.file, self._place(event).line, path_of(keys) or None))
+        self.findings.add_error(self._problem(event, keys, message))
+
+    def _problem(self, event: Any, keys: Keys, message: str) -> Problem:
+        return Problem(message, self.start.file, self._place(event).line, path_of(keys) or None)
 
     def _refuse(self, event: Any, keys: Keys, message: str) -> NoReturn:
         self._report(event, keys, message)
@@ -289,6 +301,10 @@ _SPLIT = (
     "'{}' is read as two values, since a comma parts them; write numbers with a decimal point and no thousands "
     "separator, and put a space after each comma between values"
 )
+
+
+def _is_bare_scalar(event: Any) -> bool:
+    return type(event) is yaml.ScalarEvent and event.anchor is None and event.tag is None
 
 
 def _touches(before: Any, after: Any) -> bool:
@@ -304,29 +320,31 @@ def _touches(before: Any, after: Any) -> bool:
 class _Commas:
     """Finds `1,000` and `2,5` in a list, which YAML reads as two entries.
 
-    `[1,200,3]` is taken as typed. A comma within digits is a fault where other commas on the line have a space
-    after them, or where what follows it, as in `1,050`, is no way to write a number.
+    `[1,200,3]` is taken as typed. A comma between digits is in doubt where others on the line have a space after
+    them, and where what follows it, as in `1,050`, is no way to write a number.
     """
 
     def __init__(self) -> None:
         self.last: Any = None
-        self.tight = self.padded = ""
-        self.tight_line = self.spaced_line = -1
-        self.mixed = ""
+        self.spaced_line = -1
+        self.tight: dict[bool, tuple[int, str]] = {}
+        self.thousands = self.decimals = ""
 
     def see(self, event: Any) -> None:
         last, self.last = self.last, event
         line = event.start_mark.line
-        if last is None or last.end_mark.line != line:
+        if last is None or self.thousands or last.end_mark.line != line:
             return
         if event.start_mark.index > last.end_mark.index + 1:
             self.spaced_line = line
         elif _touches(last, event):
-            self.tight, self.tight_line = f"{last.value},{event.value}", line
-            if event.value[0] == "0" and re.match(r"0\d\d(?!\d)", event.value):
-                self.padded = self.padded or self.tight
-        if self.tight_line == self.spaced_line == line:
-            self.mixed = self.mixed or self.tight
-
-    def split_number(self) -> str:
-        return self.padded or self.mixed
+            pair = f"{last.value},{event.value}"
+            grouped = _THOUSANDS.match(pair) is not None
+            self.tight[grouped] = line, pair
+            if grouped and event.value[0] == "0":
+                self.thousands = pair
+        for grouped, (tight_line, pair) in self.tight.items() if self.spaced_line == line else ():
+            if tight_line == line and grouped:
+                self.thousands = pair
+            elif tight_line == line and "." not in pair:
+                self.decimals = self.decimals or pair

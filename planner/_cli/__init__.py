@@ -6,10 +6,12 @@ Commands import the numerical libraries only once they run, so that `--help` is 
 import pkgutil
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
 from planner._cli import commands
+from planner._cli.options import with_arc_limit
 
 app = typer.Typer(
     name="planner",
@@ -22,6 +24,28 @@ app = typer.Typer(
 
 for _module in pkgutil.iter_modules(commands.__path__):
     import_module(f"{commands.__name__}.{_module.name}")
+for _command in app.registered_commands:
+    _command.callback = _command.callback and with_arc_limit(_command.callback)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import PackageNotFoundError, version
+
+        try:
+            print(f"Basin Planner {version('basin-planner')}")
+        except PackageNotFoundError:
+            print("Basin Planner, run from its source folder")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Holds the options that belong to no one command."""
 
 
 def main() -> None:
@@ -30,4 +54,5 @@ def main() -> None:
         # A Windows code page cannot hold every name.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="planner")
+    # On Windows, the `*` of a path such as demands.*.demand would otherwise be matched against file names.
+    app(prog_name="planner", windows_expand_args=False)

@@ -48,6 +48,10 @@ def explained() -> Iterator[None]:
         fail(error if count == 1 else f"{count} problems\n{error}", BAD_INPUT)
     except InfeasibleError as error:
         fail(error, NO_PLAN)
+    except BrokenPipeError:
+        raise  # The reader, such as `head`, has seen enough, and Typer ends quietly.
+    except MemoryError:
+        fail("there is not enough memory for this; shorten the horizon or use a longer step", FAILED)
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         fail(

@@ -8,6 +8,7 @@ import xarray as xr
 
 import solvers
 from solvers._mincost import solve as dispatch
+from tests.scenarios.basins import VALLEY, write
 
 
 def test_demo_writes_results_and_plots(cli):
@@ -39,6 +40,11 @@ def test_init_overwrites_nothing(cli):
         (["run", "absent.yaml"], "absent.yaml"),
         (["demo", "--solver", "fast"], "simplex"),
         (["run", "."], "cannot be read"),
+        (["demo", "--set", "links.Weir -"], "PATH=VALUE"),
+        (["demo", "--set", "name={a"], "closing bracket"),
+        (["demo", "--scale", "demands.*.demand=lots"], "lots"),
+        (["demo", "--policy", "dry"], "dry_future"),
+        (["demo", "--max-arcs", "100"], "limit of 100"),
     ],
 )
 def test_bad_arguments_exit_with_status_2(cli, arguments, said):
@@ -61,5 +67,52 @@ def test_a_failed_certificate_falls_back_only_under_auto(cli, monkeypatch):
 
 def test_help_loads_no_numerical_library():
     code = "import sys, planner._cli; print({'numba', 'xarray', 'numpy'} & set(sys.modules))"
+    root = Path(__file__).parents[2]
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=root).stdout == "set()\n"
+
+
+def test_options_change_the_scenario_as_a_policy_would(cli, tmp_path):
+    write(tmp_path, VALLEY + "policies:\n  big: {scale: {demands.farm.demand: 2}}\n")
+    options = ["--policy", "big", "--scale", "demands.*.demand=1.5", "--scale", "demands.farm.demand=2"]
+    options += ["--set", "demands.town.demand={annual: 40}", "--set", "demands.town.supply=null"]
+    demands = json.loads(cli("run", "basin.yaml", "--json", "--no-report", *options).out)["demands"]
+    assert (demands["town"]["required"], demands["farm"]["required"]) == pytest.approx((60, 72))
+
+
+def test_check_tries_every_policy_and_lists_all_their_faults(cli, tmp_path):
+    write(tmp_path, VALLEY + "policies:\n  a: {remove: [demands.twon]}\n  b: {set: {sources.well.cots: 1}}\n")
+    outcome = cli("check", "basin.yaml")
+    assert outcome.status == 2
+    assert all(said in outcome.err for said in ("2 problems", "line 38", "'town'", "line 39", "'cost'"))
+
+
+def test_check_gives_the_warnings_of_policies_and_writes_nothing(cli, tmp_path):
+    write(tmp_path, VALLEY + "policies:\n  shut: {remove: [links.well -> town], description: '[bold]Shut'}\n")
+    outcome = cli("check", "basin.yaml")
+    assert (outcome.status, "[bold]Shut" in outcome.out, "1 warning." in outcome.out) == (0, True, True)
+    summary = json.loads(cli("check", "basin.yaml", "--json").out)
+    assert summary["horizon"] == {"start": "2020-01", "end": "2020-12", "step": "month", "steps": 12}
+    assert summary["warnings"] == [outcome.err.removeprefix("Warning: ").strip()]
+    assert not Path("results").exists()
+
+
+def test_check_shows_how_each_series_was_read(cli, tmp_path):
+    write(tmp_path)
+    (row,) = [
+        row for row in cli("check", "basin.yaml").out.splitlines() if row.startswith("reservoirs.St. Anne.inflow")
+    ]
+    assert all(said in row for said in (" 9 ", "hm3/month", "2020-01 to 2021-12", "flows.csv"))
+
+
+def test_the_schema_names_the_keys_and_allows_no_others(cli):
+    schema = json.loads(cli("schema").out)
+    assert {"extends", "horizon", "reservoirs", "policies"} <= set(schema["properties"])
+    assert {"demand", "return", "priority"} <= set(schema["$defs"]["DemandKeys"]["properties"])
+    assert all(mapping["additionalProperties"] is False for mapping in (schema, *schema["$defs"].values()))
+    assert schema["else"]["properties"]["reservoirs"]["additionalProperties"]["required"] == ["capacity", "initial"]
+
+
+def test_loading_a_scenario_needs_no_slow_library():
+    code = "import sys, scenarios as s; s.load(s.example()); print({'networkx', 'pydantic', 'pandas'} & {*sys.modules})"
     root = Path(__file__).parents[2]
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=root).stdout == "set()\n"

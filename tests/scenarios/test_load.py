@@ -56,7 +56,8 @@ def test_flows_become_volumes_in_the_step(load, written, hm3):
 
 
 def test_the_area_line_passes_through_the_lowest_point(load):
-    lake = load("downstream: sea", "evaporation: 1.2 m/yr\n    area: [[30, 4], [10, 100 ha], [20, 3]]").reservoirs[0]
+    settings = "min_storage: 10\n    evaporation: 1.2 m/yr\n    area: [[30, 4], [10, 100 ha], [20, 3]]"
+    lake = load("downstream: sea", settings).reservoirs[0]
     assert (lake.area_slope, lake.area_when_empty, lake.evaporation[0]) == pytest.approx((0.16, -0.6, 0.1))
 
 
@@ -90,6 +91,7 @@ def test_names_stay_as_typed(load):
         ("demand: 5", "demand: {file: absent.csv}", 9, "demands.town.demand", "absent.csv"),
         ("penalty: 10", "penalty: 1 USD/m3", 10, "demands.town.penalty", "never"),
         ("penalty: 10", "penalty: [{share: 60%, price: 1}]", 10, "demands.town.penalty", "100%"),
+        ("penalty: 10", "penalty: 1e290", 10, "demands.town.penalty", "too large"),
         ("penalty: 10", "min_supply: 80", 10, "demands.town.min_supply", "80%"),
         ("penalty: 10", "group: cities", 10, "demands.town.group", "supply"),
         ("penalty: 10", "return: {to: lake, fraction: 1}", 10, "demands.town.return", "feeds"),

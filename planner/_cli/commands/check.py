@@ -1,0 +1,116 @@
+"""`planner check` and `planner schema`."""
+
+import math
+import warnings
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from planner._cli import app
+from planner._cli.console import explained, print_json, tell
+from planner._cli.options import File, Json, Policy, Scale, Set, load_basin
+
+if TYPE_CHECKING:
+    from scenarios import Problem, Scenario
+
+
+@app.command()
+def check(file: File, policy: Policy = None, set: Set = None, scale: Scale = None, as_json: Json = False) -> None:
+    """Validate a scenario and each of its policies, and show how every series was read."""
+    with explained():
+        basin = load_basin(file, policy, set, scale)
+        doubts = [*map(str, basin.warnings), *_try_policies(basin)]
+        if as_json:
+            print_json(_summary(basin, doubts))
+        else:
+            _show(basin, len(doubts))
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of a scenario file, for an editor to check and complete it."""
+    import scenarios
+
+    print_json(scenarios.schema())
+
+
+def _try_policies(basin: "Scenario") -> list[str]:
+    """The doubts that the policies bring. Raises one `ScenarioError` with the faults of them all."""
+    from scenarios import ScenarioError, ScenarioWarning
+
+    faults: list[Problem] = []
+    doubts, seen = [], {*basin.warnings}
+    for name in basin.policies:
+        try:
+            with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
+                changed = basin.modified(policy=name)
+        except ScenarioError as error:
+            faults += error.problems
+        else:
+            doubts += [f"{doubt} [with policy '{name}']" for doubt in changed.warnings if doubt not in seen]
+            seen.update(changed.warnings)
+    for doubt in doubts:
+        tell(f"Warning: {doubt}")
+    if faults:
+        raise ScenarioError(dict.fromkeys(faults))
+    return doubts
+
+
+def _counts(basin: "Scenario") -> dict[str, int]:
+    kinds = ("reservoirs", "junctions", "sources", "demands", "outlets", "links")
+    return {kind: len(getattr(basin, kind)) for kind in kinds}
+
+
+def _summary(basin: "Scenario", doubts: list[str]) -> dict[str, Any]:
+    horizon = basin.horizon
+    first, last = horizon.label(0), horizon.label(horizon.steps - 1)
+    return {
+        "name": basin.name,
+        "horizon": {"start": first, "end": last, "step": horizon.step, "steps": horizon.steps},
+        "units": {"volume": basin.volume_unit, "currency": basin.currency},
+        "parts": _counts(basin),
+        "series": [
+            asdict(reading) | {"mean": reading.mean if math.isfinite(reading.mean) else None}
+            for reading in basin.readings
+        ],
+        "policies": dict(basin.policies),
+        "warnings": doubts,
+    }
+
+
+def _show(basin: "Scenario", doubts: int) -> None:
+    """Plain lines, since a table as narrow as the terminal would cut the names that are to be checked."""
+    horizon = basin.horizon
+    print(_plain(basin.name))
+    print(
+        f"{horizon.label(0)} to {horizon.label(horizon.steps - 1)}, {_counted(horizon.steps, horizon.step)}; "
+        f"volumes in {basin.volume_unit}, money in {basin.currency}"
+    )
+    print(", ".join(_counted(count, kind[:-1]) for kind, count in _counts(basin).items() if count))
+    rows = [
+        (one.setting, f"{one.mean:.6g}", one.unit, one.period, "; ".join(filter(None, (one.source, one.repair))))
+        for one in basin.readings
+    ]
+    _print_table(("Series", "Mean", "Unit", "Period", "Read from"), rows)
+    _print_table(("Policy", "Description"), list(basin.policies.items()))
+    print(f"\nThe scenario is valid, with {_counted(doubts, 'warning')}." if doubts else "\nThe scenario is valid.")
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def _plain(text: str) -> str:
+    """Text on one line, with nothing in it that a terminal would obey."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in " ".join(text.split()))
+
+
+def _print_table(headings: tuple[str, ...], rows: list[Any]) -> None:
+    from rich.cells import cell_len
+
+    if rows:
+        cells = [[_plain(cell) for cell in row] for row in (headings, *rows)]
+        widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+        print()
+        for row in cells:
+            padded = (cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
+            print("  ".join(padded).rstrip())
