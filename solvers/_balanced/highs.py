@@ -38,7 +38,7 @@ def highs(request: Request, integer: bool) -> Answer:
 
 
 def _real(request: Request, unit: float) -> Answer:
-    net, unit = request.net, 2.0 ** np.round(np.log2(unit))
+    net, unit = request.net, 2.0 ** round(np.log2(unit))
     model = _programme(request, unit)
     solution = _run(model)
     values, prices = np.array(solution.col_value) * unit, np.array(solution.row_dual)

@@ -188,7 +188,7 @@ def _fill_next(basis: Basis, before: float) -> int:
             break
         tally.filled += 1
         arc.alpha, arc.beta = 0.0, arc.capacity
-        if arc.state == TREE or arc.state == FULL:  # noqa: SIM109
+        if arc.state == TREE or arc.state == FULL:
             return index
     return NONE
 

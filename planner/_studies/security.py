@@ -1,0 +1,183 @@
+"""Security of supply: the most that can reach a demand when no link may carry more than its share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cache
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+import xarray as xr
+
+import solvers
+from planner._builder import Floats
+from planner._fold import dataset, labels
+from planner._inputs import Basin, as_scenario
+from scenarios import Demand, Link, Scenario, ScenarioError
+
+__all__ = ["security"]
+
+#: Where all water starts. Reservoirs give without limit, so they are part of it.
+ORIGIN, TOWN = 0, 1
+
+
+class _Arc(NamedTuple):
+    """A link, or else water that appears at `end`. A `start` of None is the origin."""
+
+    start: str | None
+    end: str
+    capacity: Floats
+    link: Link | None = None
+
+
+@dataclass(frozen=True)
+class _Step:
+    """One step's answer. `cut` and `only_routes` are arc numbers."""
+
+    secure: float
+    without_shares: float
+    flow: Floats
+    cut: list[int]
+    only_routes: list[int]
+    method: str | None
+
+
+def security(basin: Basin, demand: str, *, max_share: float | str | None = None, solver: str = "auto") -> xr.Dataset:
+    """In each step, the most that can reach `demand` with no link bringing more than its share of it.
+
+    A link's share is its own `max_share`, else the `max_share` given here (0.4 or "40%"), else
+    unlimited. `secure_supply` and `supply_without_shares` are infinite where nothing limits them.
+    `solver` is `auto`, `highs`, or for routes without losses `simplex` or `newton`.
+    """
+    scenario = as_scenario(basin)
+    town, default = _demand_named(scenario, demand), _read_share(max_share)
+    shares = {link.name: link.max_share or default for link in scenario.links}
+    arcs = _arcs_towards(scenario, town.name)
+    numbers = {None: ORIGIN, town.name: TOWN}
+    ends = [[numbers.setdefault(name, len(numbers)) for name in arc[:2]] for arc in arcs]
+    tail, head = np.reshape(ends, (-1, 2)).T
+    gain = [1 - arc.link.loss if arc.link else 1.0 for arc in arcs]
+    alpha = np.array([shares[arc.link.name] if arc.link else 1.0 for arc in arcs])
+    solve = _step_solver(solvers.Network(np.zeros(len(numbers)), tail, head, gain=gain), alpha, solver)
+    capacities = np.reshape([arc.capacity for arc in arcs], (-1, scenario.horizon.steps)).T
+    steps = [solve(np.ascontiguousarray(row).tobytes()) for row in capacities]
+
+    values = _by_part(scenario, arcs, steps) | {
+        "secure_supply": [step.secure for step in steps],
+        "supply_without_shares": [step.without_shares for step in steps],
+        "required": town.demand,
+        "max_share": list(shares.values()),
+    }
+    names = {key: value for key, value in labels(scenario).items() if key not in ("demand", "supply_rule", "return_to")}
+    ran = next((step.method for step in steps if step.method), solver)
+    return dataset(scenario, "security", values, names, {"demand_name": town.name, "solver": ran})
+
+
+def _demand_named(scenario: Scenario, name: str) -> Demand:
+    demands = {demand.name: demand for demand in scenario.demands}
+    if name in demands:
+        return demands[name]
+    close = get_close_matches(str(name), demands, n=1)
+    hint = f"did you mean '{close[0]}'?" if close else f"the demands are: {', '.join(demands) or 'none'}"
+    if name in scenario.nodes:
+        raise ScenarioError(f"the {scenario.nodes[name]} '{name}' is not a demand; {hint}")
+    raise ScenarioError(f"there is no demand '{name}'; {hint}")
+
+
+def _read_share(given: float | str | None) -> float:
+    if given is None:
+        return 1.0
+    text = str(given).strip()
+    try:
+        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        share = np.nan
+    if not 0 < share <= 1:
+        example = f"{text}%" if 1 < share <= 100 and "%" not in text else "0.4 or 40%"
+        raise ScenarioError(f"the largest share must be above 0 and at most 1, not '{text}'; write it as {example}")
+    return share
+
+
+def _arcs_towards(scenario: Scenario, town: str) -> list[_Arc]:
+    """The arcs on some route from the origin to the town, in an order that does not depend on the file's."""
+    stores, unlimited = {reservoir.name for reservoir in scenario.reservoirs}, np.full(scenario.horizon.steps, np.inf)
+    arcs = [
+        _Arc(None if link.tail in stores else link.tail, link.head, link.capacity, link)
+        for link in scenario.links
+        if link.loss < 1
+    ]
+    arcs += [_Arc(None, dam.downstream, unlimited) for dam in scenario.reservoirs if dam.downstream is not None]
+    arcs += [_Arc(None, source.name, source.capacity) for source in scenario.sources]
+    arcs += [_Arc(None, node.name, np.maximum(node.inflow, 0)) for node in scenario.junctions if node.inflow.max() > 0]
+    # networkx takes no None for a node.
+    graph = nx.DiGraph([(ORIGIN, ORIGIN), (town, town), *((arc.start or ORIGIN, arc.end) for arc in arcs)])
+    useful = nx.descendants(graph, ORIGIN) & {town, *nx.ancestors(graph, town)}
+    arcs = [arc for arc in arcs if arc.end in useful and (arc.start is None or arc.start in useful)]
+    return sorted(arcs, key=lambda arc: (arc.end, arc.link.name if arc.link else ""))
+
+
+def _step_solver(net: solvers.Network, share: Floats, solver: str) -> Callable[[bytes], _Step]:
+    """A function from a step's capacities to its answer. Steps that are alike are solved once."""
+    alpha = np.where(share < 1, share, np.inf)
+
+    def greatest(step: solvers.Network, alpha: Floats | float) -> solvers.BalancedFlow | None:
+        try:
+            return solvers.max_balanced_flow(step, ORIGIN, TOWN, alpha, method=solver)
+        except solvers.Unbounded:
+            return None
+
+    @cache
+    def on_every_route(open_arcs: bytes) -> list[int]:
+        return [arc for arc in _on_every_route(net, np.frombuffer(open_arcs, bool)) if share[arc] < 1]
+
+    @cache
+    def solve(capacities: bytes) -> _Step:
+        step = net.replace(upper=np.frombuffer(capacities))
+        free = greatest(step, np.inf)
+        secure = greatest(step, alpha) if (share < 1).any() else free
+        if secure is None:
+            return _Step(np.inf, np.inf, np.full(net.arcs, np.nan), [], [], None)
+        most = np.inf if free is None else free.value
+        only = on_every_route((step.upper > 0).tobytes())
+        cut = only or (free if free is not None and most == 0 else secure).cut.tolist()
+        return _Step(0.0 if only else min(secure.value, most), most, secure.flow, cut, only, secure.method)
+
+    return solve
+
+
+def _on_every_route(net: solvers.Network, is_open: np.ndarray) -> list[int]:
+    """The open arcs that all water for the town must pass."""
+    graph = nx.DiGraph([(ORIGIN, ORIGIN)])
+    for arc in np.flatnonzero(is_open).tolist():
+        nx.add_path(graph, [net.tail[arc], net.nodes + arc, net.head[arc]])
+    before, node, passed = nx.immediate_dominators(graph, ORIGIN), TOWN, []
+    while node != ORIGIN and node in before:
+        node = before[node]
+        passed.append(node - net.nodes)
+    return [arc for arc in passed if arc >= 0]
+
+
+def _by_part(scenario: Scenario, arcs: list[_Arc], steps: list[_Step]) -> dict[str, np.ndarray]:
+    """The steps' flows and cuts, by link and by node."""
+    in_cut, only = np.zeros((2, len(steps), len(arcs)), dtype=bool)
+    for at, step in enumerate(steps):
+        in_cut[at, step.cut], only[at, step.only_routes] = True, True
+    sent = np.reshape([step.flow for step in steps], in_cut.shape)
+    links = {link.name: at for at, link in enumerate(scenario.links)}
+    nodes = {name: at for at, name in enumerate(scenario.nodes)}
+    flow, limiting, only_route = np.zeros((3, len(steps), len(links)))
+    limiting_node = np.zeros((len(steps), len(nodes)), dtype=bool)
+    for at, arc in enumerate(arcs):
+        if arc.link is None:
+            limiting_node[:, nodes[arc.end]] |= in_cut[:, at]
+        else:
+            link = links[arc.link.name]
+            flow[:, link], limiting[:, link], only_route[:, link] = sent[:, at], in_cut[:, at], only[:, at]
+    return {
+        "flow": flow,
+        "link_capacity": np.reshape([link.capacity for link in scenario.links], (-1, len(steps))).T,
+        "limiting": limiting,
+        "only_route": only_route,
+        "limiting_node": limiting_node,
+    }
