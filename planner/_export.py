@@ -1,0 +1,114 @@
+"""Writing the time-expanded network for other tools."""
+
+import hashlib
+import os
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+import solvers
+from planner._expansion import Expansion, expand
+from planner._inputs import Basin
+from scenarios import Problem, Scenario, ScenarioError, ScenarioWarning
+from solvers._formats.files import write_network
+from solvers._formats.named import FormatError
+
+__all__ = ["export"]
+
+#: A reduced cost under this share of its terms is zero.
+TIED = 1e-9
+_HELD = "Ranks are held by narrowed bounds: every feasible flow gives each rank in turn its least shortage."
+_LEFT_OUT = "Ranks are left out: nothing in this file rewards supplying a demand that has a rank and no penalty."
+
+
+def export(basin: Basin, path: str | os.PathLike[str], *, format: str | None = None, ranks: bool = True) -> Path:
+    """Write a basin's expanded network as `mps`, `graphml` or `dimacs`, by default as the file's ending says.
+
+    Its least cost is the objective of `run` with perfect foresight. No cost can stand for a strict
+    rank, so ranks are solved here and held by narrowed bounds; `ranks=False` leaves them out. The
+    tie rule is not in the file. Raises `ScenarioError` where the format cannot hold the basin.
+    """
+    expansion, path = expand(basin), Path(path)
+    scenario, net = expansion.scenario, expansion.network
+    _check_target(path, scenario)
+    comments = [
+        f"Basin Planner: {scenario.name}",
+        f"Flows are in {scenario.volume_unit} a {scenario.horizon.step}.",
+        f"The least cost is cost plus penalty, in {scenario.currency}.",
+    ]
+    doubts = [] if scenario.foresight is None else ["the network covers the whole horizon, with perfect foresight"]
+    if any(demand.rank is not None for demand in scenario.demands):
+        try:
+            net = _with_ranks_held(expansion) if ranks else net
+        except solvers.Infeasible:
+            doubts.append("no plan meets every hard limit, so the network has no feasible flow and holds no ranks")
+        comments.append(_LEFT_OUT if net is expansion.network else _HELD)
+    nodes, arcs = _names(expansion)
+    try:
+        format = write_network(net, path, format=format, nodes=nodes, arcs=arcs, comments=comments)
+    except FormatError as error:
+        raise ScenarioError(Problem(error.message + _in_the_basin(error), str(path))) from None
+    data = np.concatenate([net.supply, net.cost, net.lower, net.upper])
+    if format == "dimacs" and (data != np.round(data)).any():
+        doubts.append("some numbers have decimals, which a DIMACS reader for whole numbers will refuse or cut short")
+    for doubt in doubts:
+        warnings.warn(f"{path}: {doubt}", ScenarioWarning, stacklevel=2)
+    return path
+
+
+def _check_target(path: Path, scenario: Scenario) -> None:
+    if path.is_dir():
+        raise ScenarioError(Problem("is a folder; name a file, such as basin.mps", str(path)))
+    if path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() in {digest for _, digest in scenario.inputs}:
+        raise ScenarioError(Problem("is a file that the scenario reads, and is left as it is; name another", str(path)))
+
+
+def _in_the_basin(error: FormatError) -> str:
+    for words, causes in (
+        ("gains", "a link's loss, evaporation from a changing area, and return flows"),
+        ("groups", "equal and proportionate supply"),
+    ):
+        if words in error.message:
+            return f" (they come from {causes})"
+    return ""
+
+
+def _with_ranks_held(expansion: Expansion) -> solvers.Network:
+    """The network with only those flows left that give each rank in turn its least shortage.
+
+    By complementary slackness, they are the flows that keep every arc with a reduced cost on its bound.
+    """
+    net, demands = expansion.network, expansion.scenario.demands
+    grouped = net.group >= 0
+    # A group's arcs move as one, so they share a column.
+    column = np.where(grouped, net.arcs + net.group, np.arange(net.arcs))
+    weight = np.where(grouped, net.ratio, 1.0)
+    for rank in sorted({demand.rank for demand in demands if demand.rank is not None}):
+        cost = expansion._shortage({demand.name for demand in demands if demand.rank == rank})
+        best = solvers.solve(net.replace(cost=cost))
+        potential = np.append(best.potential, 0.0)
+        terms = weight * np.array([cost, -potential[net.tail], net.gain * potential[net.head]])
+        reduced = np.bincount(column, terms.sum(axis=0))[column]
+        noise = TIED * np.bincount(column, np.abs(terms).sum(axis=0) + TIED**0.5 * np.abs(weight))[column]
+        at_lower, at_upper = (np.isclose(best.flow, bound, rtol=TIED, atol=0) for bound in (net.lower, net.upper))
+        net = net.replace(
+            lower=np.where((reduced < -noise) & at_upper, net.upper, net.lower),
+            upper=np.where((reduced > noise) & at_lower, net.lower, net.upper),
+        )
+    return net
+
+
+def _names(expansion: Expansion) -> tuple[list[str], list[str]]:
+    """Names for nodes, such as "lake 1990-10", and for arcs, such as "storage lake 1990-10"."""
+    horizon = expansion.scenario.horizon
+    steps = [horizon.label(step) for step in range(horizon.steps)]
+    times = {"licence": [str(year) for year in np.unique(horizon.water_year)], "constant": [""]}
+    nodes, arcs = [""] * expansion.network.nodes, [""] * expansion.network.arcs
+    for (role, name), numbers in expansion._nodes.items():
+        for node, time in zip(numbers.tolist(), times.get(role, steps), strict=True):
+            nodes[node] = f"{name} {time}" if role == "node" else f"{role} {name} {time}"
+    for block in expansion._blocks:
+        tier = f" tier {block.tier + 1}" if block.tier else ""
+        arcs[block.arcs] = [f"{block.role} {block.name}{tier} {time}".strip() for time in times.get(block.role, steps)]
+    return nodes, arcs

@@ -1,0 +1,1 @@
+"""Reading and writing networks in the file formats of other tools."""

@@ -1,0 +1,115 @@
+"""The links table of CALVIN, the UC Davis model of California's water."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers._formats.fields import bounds, numbers, require, shown
+from solvers._formats.named import FormatError, NamedNetwork
+from solvers._network import OUTSIDE, Network
+
+COLUMNS = ("i", "j", "k", "cost", "amplitude", "lower_bound", "upper_bound")
+UNBALANCED = ("SOURCE", "SINK")
+#: Amplitudes lie between this and its inverse, since bounds are divided by them.
+LEAST_AMPLITUDE = 1e-12
+_EXPECTED = f"a links table has the columns {','.join(COLUMNS)}"
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+
+def read_calvin(text: str) -> NamedNetwork:
+    """The network in a links table, with or without a heading.
+
+    The table's cost and bounds apply to the flow that arrives. A `Network`'s apply to the flow
+    sent, which is that over the amplitude.
+    """
+    first = re.search(r"[^\s,;].*", text)
+    delimiter = max(",;\t", key=first[0].count) if first else ","
+    columns, lines = _columns(text, delimiter)
+    tails, heads, pieces = (list(map(str.strip, column)) for column in columns[:3])
+    cost, amplitude, lower, upper = columns[3:] if delimiter == "," else _with_points(columns[3:])
+    costs, gain = numbers(cost, lines, "cost"), numbers(amplitude, lines, "amplitude")
+    legal = (gain >= LEAST_AMPLITUDE) & (gain <= 1 / LEAST_AMPLITUDE)
+    cure = f"it must lie between {LEAST_AMPLITUDE:g} and {1 / LEAST_AMPLITUDE:g}, with 1 for no loss"
+    require(legal, lines, lambda at: f"the amplitude is {gain[at]:g}; {cure}")
+    least, most = bounds(lower, upper, lines)
+
+    names = [name for name in dict.fromkeys(tails + heads) if name not in UNBALANCED]
+    if "" in names:
+        require(np.array([all(ends) for ends in zip(tails, heads, strict=True)]), lines, lambda _: "name both ends")
+    number = dict(zip(names, range(len(names)), strict=True)) | dict.fromkeys(UNBALANCED, OUTSIDE)
+    tail, head = (np.fromiter(map(number.__getitem__, ends), np.int64, len(ends)) for ends in (tails, heads))
+    return NamedNetwork(
+        network=Network(np.zeros(len(names)), tail, head, costs * gain, least / gain, most / gain, gain),
+        format="CALVIN",
+        nodes=names,
+        tails=tails,
+        heads=heads,
+        lines=lines,
+        pieces=pieces,
+        doubts=(*_repeats(tails, heads, pieces, lines), *_misspelt(names)),
+    )
+
+
+def _columns(text: str, delimiter: str) -> tuple[list[Sequence[str]], list[int]]:
+    """The seven columns in their usual order, and the line of each row."""
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    cells: list[str] = []
+    lines: list[int] = []
+    places, width, last = None, len(COLUMNS), 0
+    try:
+        for row in reader:
+            line, last = last + 1, reader.line_num
+            if not (row and row[0].strip()) and not "".join(row).strip():
+                continue
+            if places is None:
+                places = _heading(row, line)
+                if places:
+                    width = max(at for at, cell in enumerate(row, 1) if cell.strip())
+                    continue
+            if len(row) != width and (len(row) < width or "".join(row[width:]).strip()):
+                raise FormatError(f"this line has {len(row)} fields, not {width}; {_EXPECTED}", line)
+            cells += row[:width]
+            lines.append(line)
+    except csv.Error as error:
+        raise FormatError(f"this line cannot be read ({error}); look for a stray quotation mark", last + 1) from None
+    if not lines:
+        raise FormatError(f"the file holds no links; {_EXPECTED}")
+    return [cells[place::width] for place in places or range(width)], lines
+
+
+def _heading(row: list[str], line: int) -> list[int]:
+    """Where each column stands, or nothing if this row is a link."""
+    names = [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in row]
+    if not set(names[2:]) & set(COLUMNS[3:]):
+        return []
+    for name in COLUMNS:
+        if names.count(name) != 1:
+            raise FormatError(f"the heading needs the column '{name}' once; {_EXPECTED}", line)
+    return [names.index(name) for name in COLUMNS]
+
+
+def _with_points(columns: list[Sequence[str]]) -> list[Sequence[str]]:
+    """Decimal commas as points, where the file leaves no doubt that they are decimal."""
+    cells = [cell.strip() for column in columns for cell in column]
+    if any("." in cell for cell in cells) or all(_THOUSANDS.fullmatch(cell) for cell in cells if "," in cell):
+        return columns
+    return [[cell.replace(",", ".") for cell in column] for column in columns]
+
+
+def _repeats(tails: list[str], heads: list[str], pieces: list[str], lines: list[int]) -> list[str]:
+    seen: dict[tuple[str, str, str], int] = {}
+    for link, line in zip(zip(tails, heads, pieces, strict=True), lines, strict=True):
+        if seen.setdefault(link, line) != line:
+            return [f"line {line} has the i, j and k of line {seen[link]}; such links are taken to run side by side"]
+    return []
+
+
+def _misspelt(names: list[str]) -> list[str]:
+    return [
+        f"{shown(name)} is an ordinary node, which must balance; only {name.upper()} in capitals does not"
+        for name in names
+        if name.upper() in UNBALANCED
+    ]
