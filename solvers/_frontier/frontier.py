@@ -17,11 +17,14 @@ from solvers._frontier.parametric import parametric
 from solvers._frontier.problem import SIZES, TRACKED, Problem, Progress, Trace
 from solvers._frontier.ratio_labelling import ratio_labelling
 from solvers._network import Network
-from solvers._tolerances import FEASIBLE
+from solvers._tolerances import FEASIBLE, HUGE, largest
 
 __all__ = ["Frontier", "frontier"]
 
-METHODS = ("auto", "parametric", "ratio-labelling", "dichotomic")
+_WALKS: dict[str, Callable[[Problem, Progress], Trace]] = {"parametric": parametric, "ratio-labelling": ratio_labelling}
+METHODS = ("auto", *_WALKS, "dichotomic")
+#: A network with this many arcs a node is dense.
+DENSE = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +74,11 @@ def frontier(
     """Every corner of the network's cost against `cost2`, from one lexicographic optimum to the other.
 
     `method` is `parametric`, `ratio-labelling` (no gains or groups) or `dichotomic`, whose weighted
-    sums are solved by `solver`, one of `METHODS`. `auto` runs `parametric`, and `dichotomic` if a
-    check fails or a `solver` is named. `track` gives each arc a number 0, 1, ..., or -1 for none;
-    the flows with one number are totalled at every corner. `progress` is called now and then with
-    the count of points so far and the two costs of the latest. Raises `Infeasible`, or `Unbounded`
-    if either cost falls without limit.
+    sums are solved by `solver`, one of `solvers.METHODS`. `auto` runs one of the first two, and
+    `dichotomic` if a check fails or a `solver` is named. `track` gives each arc a number 0, 1, ...,
+    or -1 for none; the flows with one number are totalled at every corner. `progress` is called now
+    and then with the count of points so far and the two costs of the latest. Raises `Infeasible`, or
+    `Unbounded` if either cost falls without limit.
     """
     if method not in METHODS:
         raise Unsupported(f"there is no frontier method {method!r}; choose from {', '.join(METHODS)}")
@@ -85,15 +88,21 @@ def frontier(
     tell: Progress = progress or (lambda *_: None)
     if method == "dichotomic" or solver != "auto":
         return frontier_of(problem, dichotomic(problem, tell, solver), "dichotomic")
-    if method == "ratio-labelling":
-        return frontier_of(problem, ratio_labelling(problem, tell), method)
+    chosen = _best_for(problem) if method == "auto" else method
     try:
-        return frontier_of(problem, parametric(problem, tell), "parametric")
+        return frontier_of(problem, _WALKS[chosen](problem, tell), chosen)
     except Uncertified as error:
         if method != "auto":
             raise
-        reason = f"the parametric simplex's answer failed its check: {error}"
-        return frontier_of(problem, dichotomic(problem, tell), "dichotomic", reason)
+        return frontier_of(problem, dichotomic(problem, tell), "dichotomic", f"{chosen} failed its check: {error}")
+
+
+def _best_for(problem: Problem) -> str:
+    """Ratio labelling is the quicker on dense networks, and alone sees one unit in huge whole costs."""
+    net = problem.net
+    if problem.is_whole and (net.arcs >= DENSE * (net.nodes + 1) or largest(problem.costs) >= HUGE):
+        return "ratio-labelling"
+    return "parametric"
 
 
 def problem_of(net: Network, cost2: ArrayLike, track: ArrayLike = -1) -> Problem:

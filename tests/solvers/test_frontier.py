@@ -1,4 +1,5 @@
 import pickle
+import tracemalloc
 from fractions import Fraction
 from itertools import pairwise, permutations
 
@@ -150,7 +151,8 @@ BIG = 10**13
 def test_the_integer_form_sees_one_unit_in_huge_costs(options):
     cost, cost2 = np.transpose(options)
     net = solvers.Network([1], 0, -1, cost=cost, upper=1)
-    assert solvers.frontier(net, cost2, method="ratio-labelling").points.tolist() == lower_hull(options)
+    result = solvers.frontier(net, cost2)
+    assert (result.method, result.points.tolist()) == ("ratio-labelling", lower_hull(options))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -214,10 +216,44 @@ def test_only_auto_falls_back_and_it_says_so(monkeypatch):
     def spoilt(*_):
         raise Uncertified("spoilt")
 
-    monkeypatch.setattr(dispatch, "parametric", spoilt)
+    monkeypatch.setitem(dispatch._WALKS, "parametric", spoilt)
     net = solvers.Network([1], 0, -1, cost=[1, 2])
     result = solvers.frontier(net, [2, 1])
     assert (result.method, result.points.tolist()) == ("dichotomic", [[1, 2], [2, 1]])
     assert "spoilt" in result.fallback
     with pytest.raises(Uncertified):
         solvers.frontier(net, [2, 1], method="parametric")
+
+
+def test_auto_labels_ratios_only_on_dense_whole_networks():
+    dense, cost2 = transport(0, 10, 100)
+    assert solvers.frontier(dense, cost2).method == "ratio-labelling"
+    assert solvers.frontier(dense.replace(gain=np.where(dense.head < 0, 0.5, 1)), cost2).method == "parametric"
+    assert solvers.frontier(*transport(0, 10, 30)).method == "parametric"
+    assert solvers.frontier(dense, cost2, solver="highs").method == "dichotomic"
+
+
+def test_a_walk_that_goes_wrong_is_withheld(monkeypatch):
+    net, cost2 = transport(1, 20, 80, gain=0.9)
+    open_ledger = walk.open_ledger
+
+    def with_a_wrong_cost(*given):
+        ledger = open_ledger(*given)
+        ledger.second[:] = np.roll(ledger.second, 1)
+        return ledger
+
+    monkeypatch.setattr(walk, "open_ledger", with_a_wrong_cost)
+    with pytest.raises(Uncertified):
+        solvers.frontier(net, cost2, method="parametric")
+
+
+def test_memory_does_not_grow_with_corners_times_arcs():
+    net, cost2 = transport(0, 600, 3000, whole=False, gain=0.9)
+    solvers.frontier(*transport(0, 5, 10, gain=0.9))
+    tracemalloc.start()
+    result = solvers.frontier(net, cost2)
+    result.flow(-1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert len(result) > 1000
+    assert peak < 8 * net.arcs * len(result) / 3
