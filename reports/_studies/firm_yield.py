@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from reports._dataset import names_of, step_labels
+from reports._errors import ReportError
 from reports._plots.style import (
     AMBER,
     BLUE,
@@ -112,6 +113,8 @@ def findings(result: xr.Dataset) -> Iterator[str]:
                 f"At the firm yield, the other demands are short of {volume(result, high['level_shortage'])} in all, "
                 f"against {volume(result, low['level_shortage'])} with {start}."
             )
+    if "size" not in result.dims and "level" in result.dims and result.sizes["reservoir"]:
+        yield "To see the yield against a reservoir's capacity, name one with --reservoir."
     if "size" in result.dims and np.isfinite(last := result["size_volume"].values[-1]):
         change = last / result["annual_volume"].item() - 1 if factor > 0 else np.nan
         more = "more" if change > 0 else "less"
@@ -184,9 +187,15 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
         yield Chart("drawdown", "Storage at the firm yield", plot_drawdown)
 
 
+def _require(result: xr.Dataset, name: str, what: str) -> None:
+    if name not in result:
+        raise ReportError(f"this result has no {what}; planner.firm_yield makes one")
+
+
 @styled
 def plot_firm_cost(result: xr.Dataset, ax: "Axes | None" = None) -> "Figure":
     """Cost plus penalty against the firm supply, and the other demands' shortage where there is any."""
+    _require(result, "level_volume", "cost curve")
     shown = [("level_objective", "Cost plus penalty", BLUE)]
     if result["level_shortage"].any():
         shown.append(("level_shortage", "Other demands' shortage", ORANGE))
@@ -206,6 +215,7 @@ def plot_firm_cost(result: xr.Dataset, ax: "Axes | None" = None) -> "Figure":
 @styled
 def plot_storage_yield(result: xr.Dataset, ax: "Axes | None" = None) -> "Figure":
     """The firm yield against one reservoir's capacity."""
+    _require(result, "size_volume", "capacity curve for a named reservoir")
     figure, axes = canvas(ax)
     name = result.attrs["sized_reservoir"]
     if result["size_volume"].isnull().all():
@@ -227,6 +237,7 @@ def plot_storage_yield(result: xr.Dataset, ax: "Axes | None" = None) -> "Figure"
 @styled
 def plot_drawdown(result: xr.Dataset, ax: "Axes | None" = None) -> "Figure":
     """The storage of the reservoirs that set the yield, or else of all, with the critical period marked."""
+    _require(result, "critical", "critical period")
     figure, axes = canvas(ax, height=3.4)
     drawn = result["drawn_down"].values
     own = result.isel(reservoir=drawn) if drawn.any() else result

@@ -8,6 +8,7 @@ import yaml
 import planner
 import reports
 import solvers
+from reports._studies.firm_yield import plot_storage_yield
 from tests.planner.oracle import BasinLP, at, balance_error, random_basin
 
 pytestmark = pytest.mark.filterwarnings("ignore::scenarios.ScenarioWarning")
@@ -169,3 +170,15 @@ def test_reference_yields(shared, expected, case):
     known = expected["yield"][case]
     result = planner.firm_yield(shared / "cases" / case, known["demand"], solver="simplex", points=0)
     assert result.factor == pytest.approx(known["factor"], rel=1e-6)
+
+
+def test_of_several_reservoirs_none_is_resized_unless_named(cli, tmp_path):
+    basin = lake()
+    basin["reservoirs"]["pond"] = {"capacity": 2, "initial": 2, "downstream": "lake"}
+    (tmp_path / "lake.yaml").write_text(yaml.safe_dump(basin))
+    assert "--reservoir" in cli("yield", "lake.yaml", "town", "--no-report", "--points", 2).out
+    assert cli("yield", "lake.yaml", "town", "--capacities", 5).status == 2
+    with pytest.raises(reports.ReportError, match="no capacity curve"):
+        plot_storage_yield(planner.firm_yield(basin, "town", points=0))
+    result = planner.firm_yield(basin, "town", reservoir="pond", capacities=[0, 2], points=0)
+    assert result.size_factor.values == pytest.approx([13 / 8, 15 / 8])
