@@ -1,6 +1,8 @@
 """Whole-number flows on any network, as a mixed-integer programme solved by HiGHS."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from threading import Event
 from typing import Any
 
 import numpy as np
@@ -53,7 +55,7 @@ def _optimum(net: Network, cost: Floats, limits: Sequence[Limit], whole: bool) -
         if whole and presolve == "off":
             # Without presolve, branching on unlimited arcs may never end.
             model.setOptionValue("mip_max_nodes", 10_000)
-        model.run()
+        _run(model)
         status = model.getModelStatus().name
         if status == "kOptimal":
             return np.array(model.getSolution().col_value[: net.arcs])
@@ -62,6 +64,20 @@ def _optimum(net: Network, cost: Floats, limits: Sequence[Limit], whole: bool) -
         if status not in ("kInfeasible", "kUnbounded", "kUnboundedOrInfeasible"):
             raise Uncertified(f"HiGHS stopped with the status {status[1:]}")
     return None
+
+
+def _run(model: Any) -> None:
+    """Solve on another thread, so that this one hears Ctrl-C and can end a long search."""
+    stop = Event()
+    model.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+    with ThreadPoolExecutor(1) as pool:
+        search = pool.submit(model.run)
+        try:
+            while not wait([search], timeout=0.1).done:
+                pass
+        finally:
+            stop.set()
+    search.result()
 
 
 def _programme(net: Network, cost: Floats, limits: Sequence[Limit], whole: bool) -> Any:
@@ -103,6 +119,4 @@ def _programme(net: Network, cost: Floats, limits: Sequence[Limit], whole: bool)
     for name, setting in (options | {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}).items():
         model.setOptionValue(name, setting)
     model.passModel(lp)
-    # Returning to Python now and then lets Ctrl-C end a long search.
-    model.cbMipInterrupt.subscribe(lambda event: None)
     return model
