@@ -80,13 +80,18 @@ def _exchange(folder: Path, written: Hashes, keep: Collection[str]) -> tuple[lis
     new, old = folder / _ASIDE / "new", folder / _ASIDE / "old"
     earlier = {name: digest for name, digest in _read_names(folder / LIST).items() if (folder / name).is_file()}
     incoming, outgoing, notices = _settle_names(folder, written, earlier, keep)
+    ours = {name: digest for name, digest in incoming.items() if digest}
+    in_place = {RESULT} & set(incoming) & set(outgoing)
     with _blaming(folder):
-        _write_names(new / LIST, incoming | {name: earlier[name] for name in keep if name in earlier})
-        _write_names(new.parent / "journal.json", incoming | {LIST: _settled(new / LIST)})
+        _write_names(new / LIST, ours | {name: earlier[name] for name in keep if name in earlier})
+        moving = {
+            name: incoming.get(name) or _settled(new / name) for name in (*incoming, LIST) if name not in in_place
+        }
+        _write_names(new.parent / "journal.json", moving)
     with _undisturbed():
         for name in (*outgoing, LIST):
             with _blaming(folder / name), suppress(FileNotFoundError):
-                if name == RESULT and name in incoming:
+                if name in in_place:
                     _duplicate(folder / name, old / name)
                 else:
                     os.replace(folder / name, old / name)
@@ -94,7 +99,7 @@ def _exchange(folder: Path, written: Hashes, keep: Collection[str]) -> tuple[lis
             with _blaming(folder / name):
                 os.replace(new / name, folder / name)
         (new.parent / "journal.json").unlink()
-    return [name for name, digest in incoming.items() if digest], notices
+    return list(ours), notices
 
 
 def _settle_names(
@@ -140,14 +145,11 @@ def _undo(folder: Path) -> None:
     """Put back the earlier files if an exchange was cut short, and clear away whatever was written aside."""
     aside = folder / _ASIDE
     if incoming := _read_names(aside / "journal.json"):
-        saved = sorted((path.name for path in (aside / "old").iterdir()), key=RESULT.__ne__)
-        for name in incoming:
-            if not (aside / "new" / name).exists() and not (name == RESULT and name in saved):
-                with suppress(FileNotFoundError):
-                    os.replace(folder / name, aside / "new" / name)
-        for name in saved:
-            if name != RESULT or RESULT not in incoming or not (aside / "new" / RESULT).exists():
-                (aside / "new" / name).touch()
+        for name, digest in incoming.items():
+            if not (aside / "new" / name).exists() and _digest(folder / name) == digest:
+                os.replace(folder / name, aside / "new" / name)
+        for name in sorted(os.listdir(aside / "old"), key=RESULT.__ne__):
+            if name == RESULT or not os.path.lexists(folder / name):
                 os.replace(aside / "old" / name, folder / name)
         (aside / "journal.json").unlink()
     if aside.exists():
@@ -158,7 +160,7 @@ def _duplicate(path: Path, copy: Path) -> None:
     try:
         os.link(path, copy)
     except OSError:
-        shutil.copy2(path, copy)
+        os.replace(shutil.copy2(path, copy.parent.parent / "copying"), copy)
 
 
 def _read_names(path: Path) -> Hashes:

@@ -20,8 +20,12 @@ _CURE = "give the result.nc that a study wrote"
 
 def save_result(result: xr.Dataset, path: Path) -> None:
     """Write NetCDF, whose library reports a full disk as an error of its own or as a lack of permission."""
+    import netCDF4
+
     try:
-        result.to_netcdf(path, engine="netcdf4")
+        # The same file as `to_netcdf` writes, which would import all of Dask's cluster code where that is installed.
+        with netCDF4.Dataset(path, "w") as file:
+            result.dump_to_store(xr.backends.NetCDF4DataStore(file))
     except (RuntimeError, PermissionError) as error:
         if shutil.disk_usage(path.parent).free < result.nbytes + 2**20:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)) from error

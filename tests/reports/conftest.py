@@ -1,0 +1,24 @@
+import pytest
+
+import planner
+from tests.reports.basins import AWKWARD, BY_HAND, VALLEY
+
+
+@pytest.fixture(scope="session")
+def by_hand():
+    return planner.run(BY_HAND, solver="highs")
+
+
+@pytest.fixture(scope="session")
+def valley():
+    return planner.run(VALLEY, solver="highs")
+
+
+@pytest.fixture(scope="session")
+def awkward(tmp_path_factory):
+    """A folder with all the files of a basin whose names are anything but plain."""
+    import reports
+
+    folder = tmp_path_factory.mktemp("awkward") / "out"
+    reports.write_results(planner.run(AWKWARD, solver="highs"), folder)
+    return folder
