@@ -17,7 +17,7 @@ from reports._studies import study_of
 __all__ = ["rebuild_report", "write_results"]
 
 #: The workbook that every report includes stops here, which keeps it to a few seconds.
-_WORKBOOK_CELLS = 200_000
+_WORKBOOK_CELLS = 150_000
 Place = str | os.PathLike[str]
 
 

@@ -47,7 +47,7 @@ class Miss(NamedTuple):
 
 def binding_limits(plan: xr.Dataset) -> list[Binding]:
     """Every limit that the plan reaches, the most often reached first."""
-    short = (failing_fraction(plan["required"].values, plan["shortage"].values) > 0).any(axis=1)
+    short = failing_fraction(plan["required"].values, plan["shortage"].values).sum(axis=1) > 0
     found = [
         binding
         for dim, setting, state, reached in _reached(plan)

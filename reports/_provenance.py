@@ -9,7 +9,7 @@ import xarray as xr
 
 from reports._dataset import step_labels
 from reports._studies import Table, study_of
-from reports._words import MONTHS, count
+from reports._words import MONTHS, count, listed
 
 _SECTIONS = ("reservoirs", "junctions", "sources", "demands", "links", "policies")
 #: A list longer than this is a series, which is not spelled out. More items than this are left to `result.nc`.
@@ -19,6 +19,8 @@ _LONGEST_LIST, _MOST_ITEMS = 12, 300
 def subtitle(result: xr.Dataset) -> str:
     """The kind of study and its period."""
     heading = study_of(result).heading
+    if policies := _stored(result, "applied_policies", []):
+        heading += f" under {listed(policies)}"
     if "time" not in result.dims:
         return heading
     steps = step_labels(result)

@@ -148,7 +148,8 @@ def panels(
         else:
             raise ValueError(f"this plot has {count} panels, so it needs {count} axes, not {len(given)}")
     for own in axes:
-        own.grid(axis="y")
+        own.grid(axis="y", color=PALE, lw=0.6)
+        own.set_axisbelow(True)
         own.xaxis.set_major_formatter(tick)
         own.yaxis.set_major_formatter(tick)
         for title in (own.title, own.xaxis.label, own.yaxis.label):
