@@ -1,0 +1,55 @@
+"""How long a report takes to build, and how large its page is: `python -m benchmarks.report`.
+
+The peer for a run's tables is what a script would do: `to_netcdf`, and pandas' `to_csv` for each series.
+"""
+
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import planner
+import reports
+from benchmarks.common import synthetic, timed
+
+COLORADO = Path(__file__).parents[2] / "shared" / "cases" / "colorado.yaml"
+
+
+def with_pandas(plan: xr.Dataset, folder: Path, names: list[str]) -> None:
+    folder.mkdir(exist_ok=True)
+    plan.to_netcdf(folder / "result.nc")
+    for name in names:
+        plan[name].to_pandas().to_csv(folder / f"{name}.csv")
+
+
+def row(title: str, plan: xr.Dataset, folder: Path) -> str:
+    ours, peers = folder / "ours", folder / "peer"
+    tables, files = timed(partial(reports.write_results, plan, ours, report=False), repeats=2)
+    names = [file.stem for file in files if file.stem in plan and plan[file.stem].ndim == 2]
+    peer, _ = timed(partial(with_pandas, plan, peers, names), repeats=2)
+    for name in names:
+        one, other = (pd.read_csv(place / f"{name}.csv", index_col=0).to_numpy() for place in (ours, peers))
+        np.testing.assert_allclose(one, other, rtol=1e-12, atol=1e-12)
+    page, file = timed(partial(reports.write_page, plan, folder / "page.html"))
+    everything, _ = timed(partial(reports.write_results, plan, ours))
+    size = file.stat().st_size / 1e6
+    return f"| {title} | {size:.2f} | {page:.1f} | {everything:.1f} | {tables:.2f} | {tables / peer:.2f} |"
+
+
+def main() -> None:
+    basins = {"Island, 30 years": planner.example(), "30 reservoirs, 20 years": synthetic(30, 20, losses=True)}
+    if COLORADO.exists():
+        basins["Colorado, 115 years"] = COLORADO
+    print("| Basin | Page, MB | Page, s | All files, s | `--no-report` files, s | The same, over pandas' time |")
+    print("|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        reports.write_results(planner.run(planner.example("starter")), folder)  # So that no row pays for imports.
+        for title, basin in basins.items():
+            print(row(title, planner.run(basin), Path(folder)), flush=True)
+
+
+if __name__ == "__main__":
+    main()
