@@ -99,7 +99,7 @@ def _describe(scenario: Scenario, limit: Limit, missing: Floats) -> str:
     when = "in the water year from" if limit.setting == "annual_limit" else "in"
     listed = ", ".join(f"{volume(missing[step])} {when} {label(step)}" for step in steps[:SHOWN])
     if steps.size > SHOWN:
-        worst = int(np.argmax(missing))
+        worst = int(np.argmax(missing >= missing.max() * (1 - NO_PRICE)))
         listed += f" and {steps.size - SHOWN} more times up to {label(steps[-1])}"
         listed += f" (the most is {volume(missing[worst])}, in {label(worst)})"
     verdict = {

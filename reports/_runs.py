@@ -1,5 +1,7 @@
 """What comparisons and sweeps share: results that hold many runs, some of which may have no plan."""
 
+import re
+import textwrap
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,11 +9,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from reports._studies import Table
 from reports._variables import VARIABLES, Variable
 from reports._words import count
 
 _TOTALLED = ("cost", "penalty", "required", "delivered", "shortage", "abstraction", "flow", "spill", "evaporation")
 _MISSED = tuple(name for name in VARIABLES if name.startswith("missed_"))
+_LONGEST_REASON = 160
 
 #: Each has the dimensions of the runs as well.
 RUN_VARIABLES = {
@@ -75,7 +79,6 @@ def headings(result: xr.Dataset) -> dict[str, str]:
         "met": "Demand met",
         "reliability": "Least reliability",
         "status": "Status",
-        "reason": "Reason",
     }
 
 
@@ -84,9 +87,19 @@ def stored_metrics(result: xr.Dataset) -> xr.Dataset:
     return result.drop_dims("time", errors="ignore")
 
 
-def one_line(reason: Any) -> str:
-    """A reason as a single sentence."""
-    return " ".join(str(reason).split()).removesuffix(".") + "."
+def in_brief(reason: Any) -> str:
+    """A reason as one sentence, which names the first of its limits or faults."""
+    first, *details = str(reason).splitlines() or [""]
+    text = f"{first} {details[0]}" if details and first.endswith(":") else first
+    brief = textwrap.shorten(text, _LONGEST_REASON, placeholder="")
+    return f"{brief.rstrip(',;')} …" if len(brief) < len(" ".join(text.split())) else f"{brief.removesuffix('.')}."
+
+
+def reasons_table(frame: pd.DataFrame, title: str) -> Table:
+    """Why each of these `totals` that has no plan has none."""
+    failed = frame[frame["status"] != "solved"]
+    reasons = [re.sub(r"(?<![:.])\n", ". ", reason).replace("\n", " ") for reason in failed["reason"]]
+    return Table("failures", title, pd.DataFrame({"Status": failed["status"], "Reason": reasons}))
 
 
 def missed_limits(result: xr.Dataset, noun: str, plural: str = "") -> Iterator[str]:

@@ -79,9 +79,18 @@ class Gathering:
             "warnings": doubts,
         }
         found |= {name: json.dumps(value, ensure_ascii=False) for name, value in recorded.items()}
-        for name, texts in notes.items():
-            if distinct := list(dict.fromkeys(filter(None, texts))):
-                found[name] = distinct[0] if name == "solver_fallback" else " or ".join(distinct[:5])
+        solvers, foresights, fallbacks = (list(dict.fromkeys(filter(None, texts))) for texts in notes.values())
+        if solvers:
+            found["solver"] = " and ".join(solvers)
+        if fallbacks:
+            found["solver_fallback"] = fallbacks[0]
+        if limited := [text for text in foresights if text != "perfect"]:
+            found["foresight"] = " or ".join(limited[:3]) + " or others" * (len(limited) > 3)
+            found["foresight"] += " in some runs, and perfect in the rest" * ("perfect" in foresights)
+        elif foresights:
+            found["foresight"] = "perfect"
+        if steps := {run.notes["step"] for run in runs if run.notes}:
+            found["step"] = steps.pop() if len(steps) == 1 else "step"
         return found
 
 

@@ -85,7 +85,9 @@ def plot_response(
     for at, (axes, layer) in enumerate(zip(all_axes, layers, strict=True)):
         drawn: Any = (_surface if surface else _lines)(axes, layer, values, 100 // columns)
         if len(dims) > 2:
-            axes.set_title(label(f"{_title(values[dims[2]])}: {value_text(layer[dims[2]].item())}", 96 // columns, 2))
+            axes.set_title(
+                "\n".join(label(text, 84 // columns) for text in (dims[2], value_text(layer[dims[2]].item())))
+            )
         axes.set_xlabel(label(_title(values[dims[0]]), 100 // columns, 2))
         if at % columns == 0:
             axes.set_ylabel(label(_title(values[dims[1]]), 36, 2) if surface else words)
@@ -95,7 +97,9 @@ def plot_response(
         second = values[dims[1]]
         start = "" if second.attrs.get("varied") == "policy" else f"{label(_title(second), 22)}: "
         legend(all_axes[0], drawn, [start + value_text(value) for value in second.values], own_figure=ax is None)
-    if ax is None and (averaged := [_title(result[dim]) for dim in others if result.sizes[dim] > 1]):
+    if ax is None and (
+        averaged := [dim.replace("start_year", "start year") for dim in others if result.sizes[dim] > 1]
+    ):
         figure.suptitle(label(f"Mean over {listed(averaged)}", 110), x=0.99, ha="right", size=9, color=GREY)
     return figure
 

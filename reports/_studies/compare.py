@@ -9,7 +9,7 @@ import xarray as xr
 
 from reports._dataset import names_of
 from reports._plots.policies import plot_policies, plot_policy_reliability, plot_policy_storage
-from reports._runs import RUN_VARIABLES, headings, missed_limits, one_line, stored_metrics, totals
+from reports._runs import RUN_VARIABLES, headings, in_brief, missed_limits, reasons_table, stored_metrics, totals
 from reports._studies import Chart, Study, Table
 from reports._tables import metrics_table, series_tables
 from reports._variables import METRICS
@@ -17,6 +17,8 @@ from reports._words import count, listed, money, percent, volume
 
 #: Two totals that differ by less than this share are the same.
 SAME = 1e-9
+#: Horizons that differ by less than this share, as by a part week, are equally long.
+_SAME_SPAN = 0.005
 _MEASURES = ["objective", "cost", "penalty", "shortage", "met", "reliability"]
 #: The findings go through this many policies one by one.
 _MOST_TOLD = 8
@@ -62,8 +64,15 @@ def findings(result: xr.Dataset) -> Iterator[str]:
     if base["status"] == "solved":
         short = f"is short by {volume(result, base['shortage'])}" if base["shortage"] else "has no shortage"
         yield f"As it is, the basin {short}, and its cost and penalty come to {money(result, base['objective'])}."
-    if "step_days" in result:
-        yield "The policies differ in their horizon or their step, so their totals need not cover the same time."
+    if "step_days" in result and len(planned):
+        days = pd.Series(result["step_days"].sum("time").values, frame.index)[planned.index]
+        alike = np.isclose(days, days.iloc[0], rtol=_SAME_SPAN)
+        if not alike.all():
+            yield (
+                f"The totals of {listed(days.index[~alike])} cover a longer or shorter time than those of "
+                f"{days.index[0]}, so judge by the shares and not by the differences."
+            )
+        planned = planned[alike]
     for column, words, amount in (("objective", "cost plus penalty", money), ("shortage", "shortage", volume)):
         least = planned[column].min()
         best = planned.index[np.isclose(planned[column], least, rtol=SAME, atol=0)]
@@ -75,9 +84,8 @@ def findings(result: xr.Dataset) -> Iterator[str]:
     if len(changed) > _MOST_TOLD:
         yield f"The tables have {count(len(changed) - _MOST_TOLD, 'more policy', 'more policies')}."
     for name, row in frame[frame["status"] != "solved"].iterrows():
-        yield f"Under {name} the basin is {row['status']}: {one_line(row['reason'])}".replace(
-            "is failed", "is unsolved"
-        )
+        verdict = "the solver failed" if row["status"] == "failed" else f"the basin is {row['status']}"
+        yield f"Under {name} {verdict}: {in_brief(row['reason'])}"
     yield from missed_limits(result, "policy", "policies")
 
 
@@ -111,11 +119,17 @@ def tables(result: xr.Dataset) -> Iterator[Table]:
     )
     yield Table("policies", "Policies", frame[shown + status].rename(columns=words), note, shares, terminal=True)
     if len(frame) > 1 and frame["status"].iloc[0] == "solved":
-        differences = change[shown].iloc[1:].rename(columns=words)
+        differences = change[shown].iloc[1:].dropna(how="all").rename(columns=words)
         note = "Shares differ by percentage points."
         yield Table("differences", f"Difference from {frame.index[0]}", differences, note, shares, terminal=True)
+    if status:
+        yield reasons_table(frame, "Policies with no plan")
     if "policy_description" in result.coords and any(described := names_of(result, "policy_description")):
-        yield Table("descriptions", "What the policies do", pd.DataFrame({"Description": described}, frame.index)[1:])
+        yield Table(
+            "descriptions",
+            "What the policies do",
+            pd.DataFrame({"Description": described}, frame.index).query("Description != ''"),
+        )
     if result.sizes.get("demand"):
         table = metrics_table(stored_metrics(result))
         yield Table(table.name, table.title, table.frame.dropna(how="all"), table.note, table.shares)

@@ -13,9 +13,10 @@ from reports._plots.sweeps import ensemble_dims, plot_fan, plot_response, value_
 from reports._runs import (
     RUN_VARIABLES,
     headings,
+    in_brief,
     missed_limits,
-    one_line,
     per_run,
+    reasons_table,
     run_dims,
     solved,
     stored_metrics,
@@ -70,7 +71,7 @@ def findings(result: xr.Dataset) -> Iterator[str]:
             yield from _drivers(result)
             yield from _worst_served(result)
     if len(failed):
-        first = f"The first is {run(failed.index[0])}: {one_line(failed['reason'].iloc[0])}"
+        first = f"The first is {run(failed.index[0])}: {in_brief(failed['reason'].iloc[0])}"
         yield f"There is no plan in {len(failed):,} of {count(len(frame), 'run')}, which the figures leave out. {first}"
     if "step_days" in result:
         yield "The runs differ in their horizon or their step, so their totals need not cover the same time."
@@ -132,8 +133,7 @@ def tables(result: xr.Dataset) -> Iterator[Table]:
         )
         yield Table("spread", "The range of outcomes", spread, note, shares, terminal=True)
     if len(planned) < len(frame):
-        reasons = frame.loc[frame["status"] != "solved", ["status", "reason"]].rename(columns=words)
-        yield Table("failures", "Runs with no plan", reasons)
+        yield reasons_table(frame, "Runs with no plan")
     runs = frame.drop(columns=["reason", *(["status"] if len(planned) == len(frame) else [])]).rename(columns=words)
     yield Table("runs", "Every run", runs, shares=shares)
     if result.sizes.get("demand"):

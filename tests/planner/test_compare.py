@@ -8,6 +8,7 @@ import yaml
 
 import planner
 import reports
+from reports._studies import study_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::scenarios.ScenarioWarning")
 BASIN = {
@@ -94,3 +95,13 @@ def test_refusals(cli):
     assert (outcome.status, "min_supply" in outcome.err) == (3, True)
     with pytest.raises(planner.ScenarioError, match="units"):
         planner.compare(BASIN | {"policies": {"litres": {"set": {"units.volume": "Ml"}}}})
+
+
+def test_another_step_and_another_length_are_not_misreported():
+    policies = {"daily": {"set": {"horizon.step": "day"}}, "short": BASIN["policies"]["short"]}
+    result = planner.compare(BASIN | {"policies": policies})
+    assert (result.step, result.step_days.count("time").values.tolist()) == ("step", [24, 731, 12])
+    np.testing.assert_allclose(result.required.sum(["time", "demand"]), [144, 144, 72])
+    words = " ".join(study_of(result).findings(result))
+    assert "The totals of short cover a longer or shorter time" in words
+    assert "nder short" not in words
