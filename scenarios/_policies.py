@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from typing import Any
 
 from scenarios._document import DEEPEST, Document, Key, Keys, from_python
@@ -218,7 +219,7 @@ class _Editor:
             self.document = scale(self.document, keys, factor or 0.0, entry.place)
 
     def check_additions(self) -> None:
-        """A misspelt name would add a new item. Refuse one that is not whole, or that one stray setting made."""
+        """A misspelt name would add a new item. Refuse one that is not whole, or is unlinked and looks like a slip."""
         if not self.added:
             return
         links, nodes = self._links(), self._nodes()
@@ -232,8 +233,9 @@ class _Editor:
                 absent = ["a value"]
             elif section == "links":
                 absent = [] if all(end in nodes for end in links[str(name)]) else ["two ends that are in the basin"]
-            elif by_setting and name not in joined and item.at("downstream").data is None:
-                absent.append("a link")
+            elif name not in joined and item.at("downstream").data is None:
+                others = [other for other in items if (section, other) not in self.added]
+                absent += ["a link"] if by_setting or get_close_matches(str(name), others, cutoff=0.8) else []
             if absent:
                 others = [other for other in items if (section, other) not in self.added]
                 entry.error(f"{no_such_item(section, str(name), others)} (A new one needs {' and '.join(absent)}.)")

@@ -34,6 +34,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
 _INDENT = re.compile(r"^[ \t]++(?=[^\s#])", re.MULTILINE)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}(?!\d)")
@@ -44,7 +45,7 @@ _CURES = {
     "hexdecimal": "in double quotes a backslash is special; write a path with / or in single quotes",
     "mapping values are not allowed": "check the indentation and the colon of this line and the one above, and "
     "put text that holds ': ' in quotes",
-    "cannot start any token": "put text that starts with %, @ or ` in quotes, and indent with spaces",
+    "cannot start any token": "put text that starts with %, @ or ` in quotes, and delete any ``` lines",
     "expected ',' or": "look for a missing comma or closing bracket, and put a path that holds [ ] in quotes",
     "alphabetic or numeric": "put text that starts with * or & in quotes",
     "end of stream": "look for a quote that is never closed",
@@ -101,7 +102,8 @@ def _decode(content: bytes, start: Place, findings: Findings) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        # Two editors can leave both encodings in one file, so whatever is valid UTF-8 is kept.
+        text = content.decode("utf-8", errors="surrogateescape").translate(_WINDOWS)
         message = "is not UTF-8, so it is read as Western European Windows text; if names look wrong, save it as UTF-8"
         findings.warnings.append(Problem(message, start.file, content.count(b"\n", 0, error.start) + 1))
     # Text pasted from a mail or a web page has no-break spaces where it seems to have spaces.

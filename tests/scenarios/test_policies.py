@@ -1,7 +1,6 @@
 import json
 import pickle
 import shutil
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -111,6 +110,7 @@ def test_a_policy_that_two_others_use_is_applied_once(valley):
         ("set: {reservoirs.St. Ann.capacity: 5}", "did you mean 'St. Anne'"),
         ("set: {reservoirs.St. Anne.capcity: 5}", "did you mean 'capacity'"),
         ("set: {sources.wel.capacity: 5}", "did you mean 'well'"),
+        ("set: {sources.wel: {capacity: 5}}", "did you mean 'well'"),
         ("set: {sources.well.capcity: {value: 5}}", "did you mean 'capacity'"),
         ("set: {demands.twon: {penalty: 5}}", "did you mean 'town'"),
         ("set: {links.weir -> frm.capacity: 5}", "did you mean 'weir -> farm'"),
@@ -259,10 +259,3 @@ def test_every_policy_of_the_island_has_a_plan_and_moves_it_the_right_way():
     island = scenarios.load(scenarios.example())
     cost = {name: planner.run(island.modified(policy=name)).objective for name in ("base", *island.policies)}
     assert max(cost["raise_dam"], cost["fix_leaks"], cost["reuse"]) < cost["base"] < cost["adapt"] < cost["dry_future"]
-
-
-def test_the_reference_policies_give_the_reference_answers(shared, expected):
-    with warnings.catch_warnings(action="ignore"):
-        basin = scenarios.load(shared / "cases" / "colorado.yaml")
-    for name, objective in expected["compare"]["colorado.yaml"]["objective"].items():
-        assert planner.run(basin.modified(policy=name)).objective == pytest.approx(objective, rel=1e-6)

@@ -45,9 +45,10 @@ def test_a_file_as_people_save_it_equals_its_clean_twin(load, saved):
     assert content(load(saved)) == content(load(ACCENTED))
 
 
-def test_a_windows_code_page_is_read_and_said_to_be_a_guess(load):
+@pytest.mark.parametrize("saved", [ACCENTED.encode("cp1252"), ACCENTED.encode() + b"# caf\xe9"], ids=["all", "part"])
+def test_a_windows_code_page_is_read_and_said_to_be_a_guess(load, saved):
     with pytest.warns(scenarios.ScenarioWarning, match="UTF-8"):
-        assert content(load(ACCENTED.encode("cp1252"))) == content(load(ACCENTED))
+        assert content(load(saved)) == content(load(ACCENTED))
 
 
 @pytest.mark.parametrize("name", ["NO", "on", "01234500", "1e3", "1:30", "2020-01-01", "0x1F", "水库", "=1+1"])
