@@ -36,6 +36,7 @@ class Builder:
         self.nodes: dict[tuple[str, str], Ints] = {}
         self.outside = np.full(steps, solvers.OUTSIDE)
         self._node_count = self._arc_count = 0
+        self._node_steps: list[Ints] = [np.zeros(0, dtype=np.int64)]
         self._groups: dict[tuple[str, str], int] = {}
         self._supplies: list[tuple[Ints, Floats | float]] = []
         self._arcs: list[tuple[slice, dict[str, ArrayLike]]] = []
@@ -45,6 +46,7 @@ class Builder:
         nodes = self._node_count + np.arange(self.steps if count is None else count)
         self._node_count += nodes.size
         self.nodes[role, name] = nodes
+        self._node_steps.append(np.arange(self.steps) if count is None else np.full(count, self.steps))
         return nodes
 
     def at(self, name: str | None) -> Ints:
@@ -67,7 +69,7 @@ class Builder:
         return self._groups.setdefault(key, len(self._groups))
 
     def arrays(self) -> dict[str, NDArray[np.generic]]:
-        """The arguments of `Network`."""
+        """The arguments of `Network`. Nodes are renumbered step by step, the order that solves fastest."""
         defaults = {
             "tail": 0,
             "head": 0,
@@ -85,7 +87,11 @@ class Builder:
         supply = np.zeros(self._node_count)
         for nodes, volume in self._supplies:
             supply[nodes] += volume
-        return {"supply": supply, **arrays}
+        order = np.argsort(np.concatenate(self._node_steps), kind="stable")
+        number = np.full(order.size + 1, solvers.OUTSIDE)
+        number[order] = np.arange(order.size)
+        self.nodes = {key: number[nodes] for key, nodes in self.nodes.items()}
+        return arrays | {"supply": supply[order], "tail": number[arrays["tail"]], "head": number[arrays["head"]]}
 
 
 def with_role(blocks: Iterable[Block], *roles: str) -> list[Block]:

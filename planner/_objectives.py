@@ -16,11 +16,13 @@ def best_flow(expansion: Expansion, solver: str, warm_start: WarmStart | None = 
     """The flow of the best plan, with the potentials of the priced objective."""
     demands = expansion.scenario.demands
     with in_basin_terms(expansion):
-        search = solvers.Lexicographic(expansion.network, method=solver)
+        search = solvers.Lexicographic(expansion.network, method=solver, after=warm_start and warm_start._search)
         for rank in sorted({demand.rank for demand in demands if demand.rank is not None}):
             search.minimise(expansion._shortage({demand.name for demand in demands if demand.rank == rank}))
         potential = search.minimise_priced(expansion.network.cost)
         break_ties(expansion, search)
+        if warm_start is not None:
+            warm_start._search = search
         return search.solution(potential)
 
 

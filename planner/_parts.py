@@ -82,8 +82,8 @@ def add_demand(builder: Builder, demand: Demand, horizon: Horizon) -> None:
         ratio = demand.demand if demand.supply == "proportionate" else horizon.days if demand.daily else horizon.months
         grouped = {"group": builder.group(key), "ratio": ratio}
         if end is not builder.outside:
-            back = grouped | {"ratio": demand.return_fraction * ratio}
-            builder.add_arcs("return", name, builder.outside, end, **back)
+            back = demand.return_fraction * ratio
+            builder.add_arcs("return", name, builder.outside, end, group=grouped["group"], ratio=back)
             end = builder.outside
         if len(tiers) > 1:
             split = builder.add_nodes("tiers", name)

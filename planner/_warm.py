@@ -12,4 +12,4 @@ class WarmStart:
     """
 
     def __init__(self) -> None:
-        self._solution: solvers.Solution | None = None
+        self._search: solvers.Lexicographic | None = None

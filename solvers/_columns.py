@@ -79,6 +79,10 @@ def columns_of(net: Network) -> Columns:
         supply = supply - outflow(net, fixed)
         supply[np.abs(supply) <= CANCELLED * throughput(net, fixed)] = 0.0
 
+    # Arcs are priced in this order, so neighbours are priced together. As unsigned, the outside is last.
+    loose = loose[
+        np.argsort(np.minimum(net.tail[loose].astype(np.uint32), net.head[loose].astype(np.uint32)), kind="stable")
+    ]
     tail, head, gain = net.tail[loose], net.head[loose], net.gain[loose]
     # A loop has one entry, 1 - gain, like an arc from outside with a gain one less.
     loop = np.flatnonzero(tail == head)

@@ -19,18 +19,23 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-__all__ = ["inner", "kernel", "on_compile"]
+__all__ = ["inner", "kernel", "on_compile", "shared"]
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(rb"^from solvers\.([\w.]+) import (.*)", re.MULTILINE)
 _LOCK = threading.Lock()
+_INNER: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
 def inner(function: _F) -> _F:
     """Compile a step that only kernels call. It cannot allocate, and so counts no references."""
-    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(_F, numba.njit(error_model="numpy", forceinline=True, **options)(function))
+    return cast(_F, numba.njit(forceinline=True, **_INNER)(function))
+
+
+def shared(function: _F) -> _F:
+    """As `inner`, for a long step with several callers, which would be slow to compile into each."""
+    return cast(_F, numba.njit(**_INNER)(function))
 
 
 def kernel(function: _F) -> _F:

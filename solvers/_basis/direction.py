@@ -25,6 +25,7 @@ def trace_direction(basis: Basis, entering: int, sense: float) -> None:
     tally = basis.tally[0]
     if entering >= tally.first_level or not _trace_paths(basis, entering, sense):
         _trace_with_levels(basis, entering, sense)
+    tally.traced += tally.moves
     for k in range(tally.moves):
         move = basis.moves[k]
         if move.node != NONE:

@@ -5,10 +5,10 @@ sets one tree afloat, and an entering arc holds one floating tree down; a level 
 enters changes how many must float.
 """
 
-from solvers._basis.forest import attach, cut, root_of
-from solvers._basis.layout import AT_LOWER, AT_UPPER, FLOATING_ROOT, IDLE, NONE, Basis
-from solvers._basis.potentials import refresh_levels, update_lifts, update_potentials
-from solvers._compiled import inner
+from solvers._basis.forest import is_below, own, root_of, thread
+from solvers._basis.layout import AT_LOWER, AT_UPPER, CYCLE_ROOT, FLOATING_ROOT, HANGING, IDLE, NONE, Basis
+from solvers._basis.potentials import label, label_top, refresh_levels, update_lifts
+from solvers._compiled import inner, shared
 
 
 @inner
@@ -28,26 +28,26 @@ def exchange(basis: Basis, entering: int, leaving: int, owner: int) -> tuple[int
     """
     nodes, levels, tally = basis.nodes, basis.levels, basis.tally[0]
     basis.state[entering] = IDLE
-    floated = tally.floating
+    floated, afloat, held, freed = tally.floating, NONE, NONE, 0
     if owner == NONE:
         _drop_level(basis, leaving - tally.first_level)
     else:
-        cut(nodes, owner, root_of(nodes, owner))
-    afloat, held, freed = owner, NONE, 0
+        afloat = _cut(basis, owner)
+    root, closes_cycle = NONE, False
     if entering >= tally.first_level:
         levels.basic[tally.floating] = entering - tally.first_level
         tally.floating += 1
     else:
-        held, root, closes_cycle = _end_to_hold(basis, entering, owner)
-        if root == owner:
+        held, root, closes_cycle = _end_to_hold(basis, entering, afloat)
+        if root == afloat:
             afloat = NONE
         else:
             freed = nodes[root].slot
-        attach(nodes, basis.arcs, held, entering, closes_cycle)
-
-    for top in (afloat, held):
-        if top != NONE:
-            update_potentials(basis, top, levels.slots[floated], floated > 0)
+    tracking = floated + tally.floating > 0
+    if afloat != NONE:
+        regraft(basis, afloat, afloat, NONE, FLOATING_ROOT, levels.slots[floated], tracking)
+    if held != NONE:
+        regraft(basis, root, held, entering, CYCLE_ROOT if closes_cycle else HANGING, 0, tracking)
     if freed:
         _free_slot(basis, freed, floated if afloat != NONE else floated - 1)
     if entering >= tally.first_level or freed:
@@ -55,6 +55,74 @@ def exchange(basis: Basis, entering: int, leaving: int, owner: int) -> tuple[int
     elif floated:
         update_lifts(basis)
     return held, afloat
+
+
+@inner
+def _cut(basis: Basis, index: int) -> int:
+    """Take away the node's own arc, and return the top of the tree that nothing now holds.
+
+    Where the arc was on a cycle, the rest of the cycle keeps the whole tree together.
+    """
+    nodes = basis.nodes
+    root = root_of(nodes, index)
+    if root != index and nodes[root].kind == CYCLE_ROOT and is_below(nodes, nodes[root].parent, index):
+        regraft(basis, index, nodes[root].parent, nodes[root].arc, HANGING, 0, basis.tally[0].floating > 0)
+        index = root
+    nodes[index].kind = FLOATING_ROOT
+    return index
+
+
+@shared
+def regraft(basis: Basis, top: int, index: int, column: int, kind: int, slot: int, tracking: bool) -> None:
+    """Hold the subtree of `top` by `column` at its node `index`, and reprice it, in one walk.
+
+    The path from `index` up to `top`, the stem, is turned around. On the ring, each node of the
+    stem is then followed by its old descendants, less those of the stem node below it.
+    """
+    nodes = basis.nodes
+    length = _turn_stem(basis, top, index, column)
+    nodes[index].kind = kind
+    before, skip, resume, last, count = nodes[top].previous, NONE, NONE, NONE, 0
+    for k in range(length):
+        stem = basis.stem[k]
+        depth, following = nodes[stem].depth, nodes[stem].next
+        if k:
+            label(basis, stem, tracking)
+            thread(nodes, last, stem)
+        else:
+            label_top(basis, stem, slot, tracking)
+        last = stem
+        if k:
+            while following != skip:
+                label(basis, following, tracking)
+                last, following, count = following, nodes[following].next, count + 1
+            following = resume
+            if nodes[following].depth > depth:
+                thread(nodes, last, following)
+        while nodes[following].depth > depth:
+            label(basis, following, tracking)
+            last, following, count = following, nodes[following].next, count + 1
+        skip, resume = stem, following
+    thread(nodes, before, resume)
+    anchor = nodes[index].parent if kind == HANGING else nodes.size - 1
+    thread(nodes, last, nodes[anchor].next)
+    thread(nodes, anchor, index)
+    basis.tally[0].repriced += count + length
+
+
+@inner
+def _turn_stem(basis: Basis, top: int, index: int, column: int) -> int:
+    """Hand each arc of the stem to the node above it, list the stem from below, and return its length."""
+    nodes, length = basis.nodes, 0
+    while True:
+        parent, former = nodes[index].parent, nodes[index].arc
+        if column != NONE:
+            own(nodes, basis.arcs, index, column)
+        basis.stem[length] = index
+        length += 1
+        if index == top:
+            return length
+        index, column = parent, former
 
 
 @inner

@@ -22,15 +22,16 @@ HANGING, CYCLE_ROOT, FLOATING_ROOT, GROUND = 0, 1, 2, 3
 # The state of a column. At a bound, it is the direction in which the column can move.
 AT_UPPER, IDLE, AT_LOWER, BETWEEN = -1, 0, 1, 2
 
+#: Indices are unsigned, which spares compiled code a test for negative ones at each access.
 #: A node's potential is `offset + factor * (its parent's)`, and an amount left at it reaches the parent
 #: times `factor`. In a floating tree the true potential is `potential + weight * lift[slot]`, so that a
 #: whole tree is repriced by changing one number. Other nodes have slot 0, which is never lifted.
 NODE = np.dtype(
-    [(name, np.int32) for name in ("parent", "arc", "child", "next", "previous", "depth", "slot", "kind")]
+    [(name, np.uint32) for name in ("parent", "arc", "next", "previous", "depth", "slot", "kind")]
     + [(name, np.float64) for name in ("offset", "factor", "potential", "weight")],
     align=True,
 )
-ARC = np.dtype([("tail", np.int32), ("head", np.int32), ("gain", np.float64), ("cost", np.float64)], align=True)
+ARC = np.dtype([("tail", np.uint32), ("head", np.uint32), ("gain", np.float64), ("cost", np.float64)], align=True)
 FLOW = np.dtype([(name, np.float64) for name in ("value", "lower", "upper")], align=True)
 
 #: One basic column's part in a pivot: the node that owns it, the amount that it passes on, its own
@@ -51,8 +52,13 @@ TALLY = np.dtype(
             "moves",
             "cursor",
             "block",
+            "listed",  # arcs on the shortlist
+            "turns",  # pivots left before the next block is priced
             "pivots",
             "level_pivots",
+            "priced",  # arcs priced, moves traced and nodes repriced: the three kinds of work
+            "traced",
+            "repriced",
             "stalled",  # pivots in a row that moved nothing
             "random",
             "levels_held",
@@ -96,5 +102,7 @@ class Basis(NamedTuple):
     state: NDArray[np.int8]
     moves: Records
     position: NDArray[np.int32]  # where a node's move is, if `moves` at that position names the node
+    stem: NDArray[np.int32]  # room for the path that an exchange turns around
+    shortlist: NDArray[np.uint32]  # arcs that were worth entering when last priced
     levels: Levels
     tally: Records

@@ -5,8 +5,8 @@ A potential is always worked out from the parent's, never adjusted, so errors do
 
 from solvers._arrays import Records
 from solvers._basis.coupling import add, factorise, measure_levels, solve_lifts
-from solvers._basis.forest import next_below, own
-from solvers._basis.layout import CYCLE_ROOT, FLOATING_ROOT, HANGING, NONE, Basis, Levels
+from solvers._basis.forest import own
+from solvers._basis.layout import CYCLE_ROOT, HANGING, Basis
 from solvers._compiled import inner
 
 
@@ -51,39 +51,45 @@ def around_cycle(nodes: Records, root: int) -> tuple[float, float]:
 
 
 @inner
-def update_potentials(basis: Basis, top: int, slot: int, track_levels: bool) -> None:
-    """Reprice `top` and all beneath it. If `top` is a floating root, its tree takes `slot`."""
-    nodes = basis.nodes
-    index = top
-    while index != NONE:
-        node = nodes[index]
-        if node.kind == HANGING:
-            parent = nodes[node.parent]
-            potential = node.offset + node.factor * parent.potential
-            weight, slot, node.depth = node.factor * parent.weight, parent.slot, parent.depth + 1
-        elif node.kind == CYCLE_ROOT:
-            offset, gain = around_cycle(nodes, index)
-            potential, weight, slot, node.depth = offset / (1.0 - gain), 0.0, 0, 1
-        else:
-            potential, weight, node.depth = 0.0, 1.0, 1
-        if track_levels and _track(basis.levels, node, index, potential, weight, slot):
-            basis.tally[0].coupling_changed = True
-        node.potential, node.weight, node.slot = potential, weight, slot
-        index = next_below(nodes, index, top)
+def label_top(basis: Basis, index: int, slot: int, tracking: bool) -> None:
+    """Give the top of a subtree its depth and potential. If it is a floating root, its tree takes `slot`."""
+    node = basis.nodes[index]
+    if node.kind == HANGING:
+        label(basis, index, tracking)
+        return
+    if node.kind == CYCLE_ROOT:
+        offset, gain = around_cycle(basis.nodes, index)
+        potential, weight, slot = offset / (1.0 - gain), 0.0, 0
+    else:
+        potential, weight = 0.0, 1.0
+    _track(basis, index, potential, weight, slot)
+    node.potential, node.depth = potential, 1
 
 
 @inner
-def _track(levels: Levels, node: Records, index: int, potential: float, weight: float, slot: int) -> bool:
-    """Carry a node's new labels into the levels' sums. Returns whether the coupling changed."""
-    rows, changed = levels.by_node, False
+def label(basis: Basis, index: int, tracking: bool) -> None:
+    """Give a node its depth and potential from its parent's. Without `tracking`, no tree may float."""
+    node = basis.nodes[index]
+    parent = basis.nodes[node.parent]
+    potential = node.offset + node.factor * parent.potential
+    if tracking:
+        _track(basis, index, potential, node.factor * parent.weight, parent.slot)
+    node.potential, node.depth = potential, parent.depth + 1
+
+
+@inner
+def _track(basis: Basis, index: int, potential: float, weight: float, slot: int) -> None:
+    """Set a node's weight and slot, and carry its new labels into the levels' sums."""
+    node, levels = basis.nodes[index], basis.levels
+    rows = levels.by_node
     for entry in range(rows.start[index], rows.start[index + 1]):
         level, value = rows.place[entry], rows.value[entry]
         levels.worth[level] += value * (potential - node.potential)
-        if slot != node.slot or weight != node.weight:
+        if slot != node.slot or (slot and weight != node.weight):
             levels.coupling[node.slot, level] = add(levels.coupling[node.slot, level], -value * node.weight)
             levels.coupling[slot, level] = add(levels.coupling[slot, level], value * weight)
-            changed = True
-    return changed
+            basis.tally[0].coupling_changed = True
+    node.weight, node.slot = weight, slot
 
 
 @inner
@@ -113,11 +119,27 @@ def refresh_levels(basis: Basis) -> None:
 def reprice(basis: Basis) -> None:
     """Work out every potential after the costs have changed."""
     nodes = basis.nodes
-    ground = nodes.size - 1
-    for index in range(ground):
-        if nodes[index].kind != FLOATING_ROOT:
-            own(nodes, basis.arcs, index, nodes[index].arc)
-    for index in range(ground):
-        if nodes[index].kind != HANGING or nodes[index].parent == ground:
-            update_potentials(basis, index, nodes[index].slot, False)
+    ground, tracking = nodes.size - 1, basis.tally[0].floating > 0
+    index = nodes[ground].next
+    while index != ground:
+        node = nodes[index]
+        if node.kind == HANGING:
+            own(nodes, basis.arcs, index, node.arc)
+            label(basis, index, tracking)
+        else:
+            if node.kind == CYCLE_ROOT:
+                _own_cycle(basis, index)
+            label_top(basis, index, node.slot, tracking)
+        index = node.next
     refresh_levels(basis)
+
+
+@inner
+def _own_cycle(basis: Basis, root: int) -> None:
+    nodes, index = basis.nodes, root
+    while True:
+        own(nodes, basis.arcs, index, nodes[index].arc)
+        index = nodes[index].parent
+        if index == root:
+            nodes[root].kind = CYCLE_ROOT
+            return

@@ -1,9 +1,14 @@
-"""Choosing the column that enters."""
+"""Choosing the column that enters: block pricing with a shortlist."""
+
+import numpy as np
 
 from solvers._basis.layout import BETWEEN, IDLE, NONE, Basis
 from solvers._basis.potentials import price_arc, price_level
 from solvers._compiled import inner
 from solvers._tolerances import ENTERS
+
+#: Pivots taken from one block's shortlist. More save pricing, but they are poorer pivots.
+TURNS = 4
 
 
 @inner
@@ -12,8 +17,14 @@ def find_entering(basis: Basis) -> tuple[int, float]:
 
     Levels wait until no arc helps, since moving one touches every arc of its group.
     """
-    entering, reduced = _best_of_block(basis)
-    if entering == NONE and not basis.tally[0].levels_held:
+    tally = basis.tally[0]
+    entering, reduced = _best_listed(basis) if tally.turns > 0 else (NONE, 0.0)
+    left = tally.arcs
+    while entering == NONE and left > 0:
+        left -= _list_block(basis)
+        entering, reduced = _best_listed(basis)
+    tally.turns -= 1
+    if entering == NONE and not tally.levels_held:
         entering, reduced = _best_level(basis)
     return entering, 1.0 if reduced < 0 else -1.0
 
@@ -24,22 +35,46 @@ def _gain(state: int, reduced: float) -> float:
 
 
 @inner
-def _best_of_block(basis: Basis) -> tuple[int, float]:
-    """The best arc of the next block of arcs that holds a useful one."""
-    tally, state = basis.tally[0], basis.state
-    entering, price, best = NONE, 0.0, tally.cost_noise
-    start, left = tally.cursor, tally.arcs
-    while left > 0 and entering == NONE:
-        stop = min(start + tally.block, tally.arcs)
+def _list_block(basis: Basis) -> int:
+    """Shortlist the promising arcs of the next block, and return the block's size."""
+    tally, state, nodes = basis.tally[0], basis.state, basis.nodes
+    start, stop, noise = tally.cursor, min(tally.cursor + tally.block, tally.arcs), tally.cost_noise
+    listed = 0
+    if tally.floating:
         for column in range(start, stop):
-            if state[column] != IDLE:
-                reduced, terms = price_arc(basis, column)
-                gain = _gain(state[column], reduced)
-                if gain > best and gain > ENTERS * terms:
-                    entering, price, best = column, reduced, gain
-        left -= stop - start
-        start = stop if stop < tally.arcs else 0
-    tally.cursor = start
+            if _gain(state[column], price_arc(basis, column)[0]) > noise:
+                basis.shortlist[listed] = column
+                listed += 1
+    else:
+        # Most of the solver's time is spent here, so the usual case has its own loop.
+        for column in range(np.uintp(start), np.uintp(stop)):
+            arc = basis.arcs[column]
+            reduced = arc.cost - nodes[arc.tail].potential + arc.gain * nodes[arc.head].potential
+            if (state[column] * reduced < -noise) | (state[column] == BETWEEN):
+                basis.shortlist[listed] = column
+                listed += 1
+    tally.listed, tally.turns = listed, TURNS
+    tally.cursor = stop if stop < tally.arcs else 0
+    tally.priced += stop - start
+    return stop - start
+
+
+@inner
+def _best_listed(basis: Basis) -> tuple[int, float]:
+    """The best arc of the shortlist at today's potentials. Arcs that no longer help are struck off."""
+    tally, shortlist, noise = basis.tally[0], basis.shortlist, basis.tally[0].cost_noise
+    entering, price, best, kept = NONE, 0.0, 0.0, 0
+    for k in range(tally.listed):
+        column = shortlist[k]
+        reduced, terms = price_arc(basis, column)
+        gain = _gain(basis.state[column], reduced)
+        if (gain > noise) & (gain > ENTERS * terms):
+            shortlist[kept] = column
+            kept += 1
+            if gain > best:
+                entering, price, best = column, reduced, gain
+    tally.priced += tally.listed
+    tally.listed = kept
     return entering, price
 
 

@@ -3,15 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers._arrays import Bools, Floats
-from solvers._basis.forest import hang, own
+from solvers._arrays import Bools, Floats, Records
+from solvers._basis.forest import own, thread
 from solvers._basis.layout import (
     ARC,
     AT_LOWER,
     AT_UPPER,
     BETWEEN,
+    CYCLE_ROOT,
+    FLOATING_ROOT,
     FLOW,
     GROUND,
+    HANGING,
     IDLE,
     MOVE,
     NODE,
@@ -39,18 +42,26 @@ def allocate(columns: Columns) -> Basis:
         flows[name][:arcs], flows[name][first_level:] = values[:arcs], values[arcs:]
     tally = np.zeros(1, TALLY)
     tally["arcs"], tally["first_level"] = arcs, first_level
-    tally["block"] = max(16, int(arcs**0.5) // 4)
+    tally["block"] = max(16, int(3 * arcs**0.5))
     tally["overshoot"] = OVERSHOOT * columns.scale
     return Basis(
-        np.zeros(nodes + 1, NODE),
+        _aligned(nodes + 1, NODE),
         table,
         flows,
         np.zeros(size, np.int8),
         np.zeros(nodes + groups + 1, MOVE),
         np.zeros(nodes + 1, np.int32),
+        np.zeros(nodes + 1, np.int32),
+        np.zeros(arcs + 1, np.uint32),
         _levels(columns),
         tally,
     )
+
+
+def _aligned(size: int, kind: np.dtype) -> Records:
+    """Zeroed records that start on a cache line."""
+    raw = np.zeros(size * kind.itemsize + 64, np.uint8)
+    return raw[-raw.ctypes.data % 64 :][: size * kind.itemsize].view(kind)
 
 
 def _levels(columns: Columns) -> Levels:
@@ -123,24 +134,30 @@ def downhill_arcs(basis: Basis, cost: Floats) -> Bools:
     return chosen
 
 
-@kernel
 def install(basis: Basis, supply: Floats, wanted: Bools) -> None:
-    """Make a basis of as many `wanted` arcs as fit, keeping the other columns at their values.
+    """Make a basis of as many `wanted` arcs as fit, keeping the other columns at their values."""
+    _grow_forest(basis, wanted)
+    rebalance(basis, supply)
 
-    Where a wanted arc cannot carry what its subtree leaves over, it stays at its bound and an
-    artificial arc takes the rest. Potentials are left to `reprice`.
+
+@kernel
+def rebalance(basis: Basis, supply: Floats) -> None:
+    """Set the forest's flows so that every node balances. No level may be basic.
+
+    Where an arc cannot carry what its subtree leaves over, it stays at its bound and an artificial
+    arc takes the rest. Potentials are left to `reprice`.
     """
     nodes, flows, tally = basis.nodes, basis.flows, basis.tally[0]
     ground = nodes.size - 1
-    tally.floating = 0
-    order = _grow_forest(basis, wanted)
-    excess = _excess(basis, supply)
-    for at in range(ground, 0, -1):
-        index = order[at]
-        node = nodes[index]
-        spare = flows[tally.arcs + index]
-        spare.value = spare.lower = spare.upper = 0.0
-        if node.arc < tally.arcs:
+    excess, order = _excess(basis, supply), basis.stem
+    index = ground
+    for at in range(ground):
+        index = order[at] = nodes[index].previous
+        node, spare = nodes[index], flows[tally.arcs + index]
+        excess[index] += spare.value
+        if node.kind == CYCLE_ROOT and abs(excess[index]) > tally.overshoot:
+            own(nodes, basis.arcs, index, tally.arcs + index)
+        if node.kind == HANGING and node.arc < tally.arcs and excess[index] != 0.0:
             flow = flows[node.arc]
             coefficient = 1.0 if basis.arcs[node.arc].tail == index else -basis.arcs[node.arc].gain
             needed = flow.value + excess[index] / coefficient
@@ -151,13 +168,26 @@ def install(basis: Basis, supply: Floats, wanted: Bools) -> None:
             excess[node.parent] += passed * node.factor
             if abs(needed - value) > tally.overshoot:
                 own(nodes, basis.arcs, index, tally.arcs + index)
+        spare.value = spare.lower = spare.upper = 0.0
         if node.arc >= tally.arcs and abs(excess[index]) > tally.overshoot:
             spare.value = excess[index]
             spare.lower, spare.upper = (0.0, np.inf) if spare.value > 0 else (-np.inf, 0.0)
-        hang(nodes, index)
     for column in range(flows.size):
         basis.state[column] = _resting_state(flows[column].value, flows[column].lower, flows[column].upper)
-    for index in range(ground):
+    _thread_in_order(basis, order)
+
+
+@inner
+def _thread_in_order(basis: Basis, order: NDArray[np.int32]) -> None:
+    """Thread the ring anew and mark the forest's arcs as basic. `order` has children before their parents."""
+    nodes = basis.nodes
+    ground = nodes.size - 1
+    thread(nodes, ground, ground)
+    for at in range(ground - 1, -1, -1):
+        index = order[at]
+        anchor = nodes[index].parent if nodes[index].kind == HANGING else ground
+        thread(nodes, index, nodes[anchor].next)
+        thread(nodes, anchor, index)
         basis.state[nodes[index].arc] = IDLE
 
 
@@ -169,8 +199,8 @@ def _resting_state(value: float, lower: float, upper: float) -> int:
 
 
 @kernel
-def _grow_forest(basis: Basis, wanted: Bools) -> NDArray[np.int32]:
-    """Give each node a parent, breadth first from the ground. Returns the nodes, parents first."""
+def _grow_forest(basis: Basis, wanted: Bools) -> None:
+    """Give each node a parent, breadth first from the ground."""
     nodes, arcs = basis.nodes, basis.arcs
     ground = nodes.size - 1
     first, following = np.full(ground + 1, NONE, np.int32), np.empty(2 * wanted.size, np.int32)
@@ -180,14 +210,13 @@ def _grow_forest(basis: Basis, wanted: Bools) -> NDArray[np.int32]:
             following[2 * column], first[tail] = first[tail], 2 * column
             following[2 * column + 1], first[head] = first[head], 2 * column + 1
     for index in range(ground + 1):
-        nodes[index].arc = nodes[index].child = NONE
-        nodes[index].slot = 0
-    nodes[ground].kind, nodes[ground].arc = GROUND, 0
+        nodes[index].kind, nodes[index].slot = FLOATING_ROOT, 0
+    nodes[ground].kind = GROUND
     order = np.empty(ground + 1, np.int32)
     order[0], count, stray = ground, 1, 0
     for at in range(ground + 1):
         if at == count:
-            while nodes[stray].arc != NONE:
+            while nodes[stray].kind != FLOATING_ROOT:
                 stray += 1
             own(nodes, arcs, stray, wanted.size + stray)
             order[count] = stray
@@ -195,21 +224,23 @@ def _grow_forest(basis: Basis, wanted: Bools) -> NDArray[np.int32]:
         end = first[order[at]]
         while end != NONE:
             other = arcs[end // 2].tail if end % 2 else arcs[end // 2].head
-            if nodes[other].arc == NONE:
+            if nodes[other].kind == FLOATING_ROOT:
                 own(nodes, arcs, other, end // 2)
                 order[count] = other
                 count += 1
             end = following[end]
-    return order
+    for at in range(ground + 1):
+        thread(nodes, order[at - 1], order[at])
+    basis.tally[0].floating = basis.tally[0].listed = 0
 
 
 @kernel
 def _excess(basis: Basis, supply: Floats) -> Floats:
-    """What the real columns, at their present values, leave over at each node."""
+    """What the columns, at their present values, leave over at each node."""
     tally, columns = basis.tally[0], basis.levels.by_level
     excess = np.zeros(basis.nodes.size)
     for index in range(supply.size):
-        excess[index] = supply[index]
+        excess[index] = supply[index] - basis.flows[tally.arcs + index].value
     for column in range(tally.arcs):
         arc, value = basis.arcs[column], basis.flows[column].value
         excess[arc.tail] -= value

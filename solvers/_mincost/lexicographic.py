@@ -22,15 +22,19 @@ class Lexicographic:
     No weights are involved. After each solve, an arc whose reduced cost is not zero is fixed where it
     stands, which by complementary slackness leaves exactly the optimal flows. The next cost is
     minimised on what can still move, by the same method.
+
+    `after` is an earlier search on a network that differs only in its numbers. The simplex then starts
+    from that one's last basis, which changes the time taken and not the optimum.
     """
 
-    def __init__(self, net: Network, *, method: str = "auto") -> None:
+    def __init__(self, net: Network, *, method: str = "auto", after: "Lexicographic | None" = None) -> None:
         self._net, self._method = net, method
         self._part, self._arcs = net, np.arange(net.arcs)
         self._free = np.ones(net.arcs, dtype=bool)
         self._pruned = np.zeros(net.arcs, dtype=bool)
         self._flow = np.zeros(net.arcs)
         self._basic: Bools | None = None
+        self._first_start = None if after is None else after._start_for(net)
         self._solved: list[tuple[str, int, str | None]] = []
 
     def minimise(self, cost: ArrayLike) -> None:
@@ -104,9 +108,21 @@ class Lexicographic:
             self._part = around(self._part, self._flow[self._arcs], kept)
             self._arcs, self._free = self._arcs[kept], np.ones(kept.size, dtype=bool)
 
+    def _start_for(self, other: Network) -> Start | None:
+        """The flow reached here as a start on a network of the same shape. Arcs on a bound move with it."""
+        net = self._net
+        same = all(np.array_equal(getattr(net, name), getattr(other, name)) for name in ("tail", "head", "group"))
+        if not (same and self._solved):
+            return None
+        level = np.append(levels_of(net, self._flow), 0.0)
+        flow = np.where(net.group >= 0, other.ratio * level[net.group], self._flow)
+        for old, new in ((net.upper, other.upper), (net.lower, other.lower)):
+            flow = np.where((self._flow == old) & np.isfinite(new), new, flow)
+        return Start(flow, self._basic)
+
     def _start(self, arcs: Ints) -> Start | None:
         if not self._solved:
-            return None
+            return self._first_start
         return Start(self._flow[arcs], None if self._basic is None else self._basic[arcs])
 
     def _solve(self, net: Network, start: Start | None) -> Solution:

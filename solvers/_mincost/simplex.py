@@ -6,39 +6,45 @@ trust a large cost to empty the artificial arcs, since with gains no cost is lar
 one for speed, and if any flow remains on them it minimises that flow alone.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from solvers._arrays import Bools, Floats
-from solvers._basis.direction import push_flow, ratio_test, trace_direction
-from solvers._basis.exchange import exchange, rest
-from solvers._basis.layout import FLOATING_ROOT, NONE, Basis
-from solvers._basis.potentials import reprice
-from solvers._basis.pricing import find_entering
+from solvers._basis.layout import FLOATING_ROOT, Basis
+from solvers._basis.primal import UNBOUNDED, descend
 from solvers._basis.start import allocate, artificial, downhill_arcs, install, put, take
 from solvers._certificate import certify, check_infeasible
 from solvers._columns import Columns, columns_of
-from solvers._compiled import kernel
-from solvers._errors import Infeasible, Unbounded, Uncertified
+from solvers._errors import Infeasible, SolverError, Unbounded, Uncertified
+from solvers._mincost.level_search import search_levels, worthwhile
+from solvers._mincost.presolve import Reduction, reduce
 from solvers._network import Network
 from solvers._solution import Solution, Start
-from solvers._tolerances import COST_NOISE, flow_floor, largest
+from solvers._tolerances import flow_floor, largest
 
-OPTIMAL, UNBOUNDED, PAUSED = 0, 1, 2
-#: The kernel returns after tracing about this many arcs, so that Ctrl-C is heard.
-WORK_BETWEEN_PAUSES = 20_000_000
 #: An artificial arc costs this many times the dearest real one.
 ARTIFICIAL_PREMIUM = 16.0
 #: Rounding that spoils an answer is cleared by rebuilding the basis, at most this often.
 REBUILDS = 3
+#: Smaller networks are solved faster than they are reduced.
+PRESOLVE_FROM = 2000
 
 
 def simplex(net: Network, start: Start | None = None) -> Solution:
     """A certified least-cost flow."""
+    if net.arcs >= PRESOLVE_FROM:
+        reduction = reduce(net)
+        # Whatever is not a certified optimum is settled on the network as it was given.
+        with suppress(SolverError):
+            return optimal_basis(columns_of(reduction.small), reduction.shrink(start), reduction)[1]
     return optimal_basis(columns_of(net), start)[1]
 
 
-def optimal_basis(columns: Columns, start: Start | None = None) -> tuple[Basis, Solution]:
-    """An optimal basis, and its certified solution."""
+def optimal_basis(
+    columns: Columns, start: Start | None = None, reduction: Reduction | None = None
+) -> tuple[Basis, Solution]:
+    """An optimal basis and its certified solution, which is the whole network's if the columns are a `reduction`."""
     basis = allocate(columns)
     values, wanted = _first_guess(basis, columns, start)
     rebuilds = 0
@@ -46,9 +52,13 @@ def optimal_basis(columns: Columns, start: Start | None = None) -> tuple[Basis, 
         put(basis, basis.flows["value"], values)
         install(basis, columns.supply, wanted)
         try:
+            if not rebuilds and worthwhile(columns):
+                search_levels(basis, columns, _directly, start is not None)
             _optimise(basis, columns)
             solution = solution_of(basis, columns)
-            certify(columns.net, solution)
+            if reduction is not None:
+                solution = reduction.restore(solution)
+            certify(columns.net if reduction is None else reduction.net, solution)
         except Uncertified:
             values, wanted = np.clip(take(basis, basis.flows["value"]), columns.lower, columns.upper), basic_arcs(basis)
             basis.tally["overshoot"] /= 100
@@ -57,6 +67,16 @@ def optimal_basis(columns: Columns, start: Start | None = None) -> tuple[Basis, 
                 raise
         else:
             return basis, solution
+
+
+def _directly(net: Network) -> Solution:
+    columns = columns_of(net)
+    basis = allocate(columns)
+    values, wanted = _first_guess(basis, columns, None)
+    put(basis, basis.flows["value"], values)
+    install(basis, columns.supply, wanted)
+    _optimise(basis, columns)
+    return solution_of(basis, columns)
 
 
 def _first_guess(basis: Basis, columns: Columns, start: Start | None) -> tuple[Floats, Bools]:
@@ -71,7 +91,7 @@ def _first_guess(basis: Basis, columns: Columns, start: Start | None) -> tuple[F
 def _optimise(basis: Basis, columns: Columns) -> None:
     spare = basis.flows[artificial(basis)]
     if spare["value"].any():
-        descend(basis, columns.cost, ARTIFICIAL_PREMIUM * (largest(columns.cost[: columns.loose.size]) or 1.0))
+        descend(basis, columns.cost, ARTIFICIAL_PREMIUM * (largest(columns.cost) or 1.0))
         if _lacks_flow(basis, columns):
             descend(basis, np.zeros_like(columns.cost), 1.0)
         if _lacks_flow(basis, columns):
@@ -86,47 +106,6 @@ def _lacks_flow(basis: Basis, columns: Columns) -> bool:
     values = basis.flows["value"]
     left = largest(values[artificial(basis)])
     return left > 0 and left > 0.5 * flow_floor(columns.net.supply, take(basis, values), columns.scale)
-
-
-def descend(basis: Basis, cost: Floats, premium: float) -> int:
-    """Pivot until no column lowers `cost`, with `premium` for each unit on an artificial arc."""
-    put(basis, basis.arcs["cost"], cost)
-    spare = artificial(basis)
-    basis.arcs["cost"][spare] = np.where(basis.flows["lower"][spare] < 0, -premium, premium)
-    basis.arcs["cost"][spare][basis.flows["lower"][spare] == basis.flows["upper"][spare]] = 0.0
-    basis.tally["cost_noise"] = COST_NOISE * (max(premium, largest(cost[: spare.start])) or largest(cost))
-    limit = basis.tally["pivots"][0] + 100_000 + 200 * basis.state.size
-    while (outcome := _pivot(basis, WORK_BETWEEN_PAUSES)) == PAUSED:
-        if basis.tally["pivots"][0] > limit:
-            raise Uncertified("the simplex is not converging")
-    return outcome
-
-
-@kernel
-def _pivot(basis: Basis, work: int) -> int:
-    tally = basis.tally[0]
-    reprice(basis)
-    before = tally.pivots
-    while work > 0:
-        entering, sense = find_entering(basis)
-        if entering == NONE:
-            # The lifts are kept up by running sums, so an optimum counts only on fresh ones.
-            return PAUSED if tally.floating and tally.pivots > before else OPTIMAL
-        trace_direction(basis, entering, sense)
-        step, blocking = ratio_test(basis, entering, sense)
-        if step == np.inf:
-            tally.entering = entering
-            return UNBOUNDED
-        push_flow(basis, entering, sense, step)
-        if blocking == NONE:
-            rest(basis, entering, sense)
-        else:
-            leaving = basis.moves[blocking]
-            rest(basis, leaving.column, leaving.change)
-            exchange(basis, entering, leaving.column, leaving.node)
-        tally.pivots += 1
-        work -= tally.moves + tally.block
-    return PAUSED
 
 
 def potentials(basis: Basis) -> Floats:

@@ -1,0 +1,69 @@
+"""Pivoting a feasible basis to an optimum."""
+
+import numpy as np
+
+from solvers._arrays import Floats
+from solvers._basis.direction import push_flow, ratio_test, trace_direction
+from solvers._basis.exchange import exchange, rest
+from solvers._basis.layout import NONE, Basis
+from solvers._basis.potentials import reprice
+from solvers._basis.pricing import find_entering
+from solvers._basis.start import artificial, put
+from solvers._compiled import kernel
+from solvers._errors import Uncertified
+from solvers._tolerances import COST_NOISE, largest
+
+OPTIMAL, UNBOUNDED, PAUSED = 0, 1, 2
+#: The kernel returns after about this much work, a fraction of a second, so that Ctrl-C is heard.
+WORK_BETWEEN_PAUSES = 100_000_000
+
+
+def descend(basis: Basis, cost: Floats, premium: float) -> int:
+    """Pivot until no column lowers `cost`, with `premium` for each unit on an artificial arc."""
+    put(basis, basis.arcs["cost"], cost)
+    spare = artificial(basis)
+    basis.arcs["cost"][spare] = premium * artificial_signs(basis)
+    return pivot_down(basis, COST_NOISE * (max(premium, largest(cost[: spare.start])) or largest(cost)))
+
+
+def artificial_signs(basis: Basis) -> Floats:
+    """1 where a node's artificial arc may take water away, -1 where it may bring some, and otherwise 0."""
+    spare = basis.flows[artificial(basis)]
+    return np.asarray(np.sign(spare["lower"] + spare["upper"]))
+
+
+def pivot_down(basis: Basis, threshold: float) -> int:
+    """Pivot until no column lowers the basis's own costs by more than `threshold` for each unit."""
+    basis.tally["cost_noise"] = threshold
+    limit = basis.tally["pivots"][0] + 100_000 + 200 * basis.state.size
+    while (outcome := _pivot(basis, WORK_BETWEEN_PAUSES)) == PAUSED:
+        if basis.tally["pivots"][0] > limit:
+            raise Uncertified("the simplex is not converging")
+    return outcome
+
+
+@kernel
+def _pivot(basis: Basis, work: int) -> int:
+    tally = basis.tally[0]
+    reprice(basis)
+    before = tally.pivots
+    work += tally.priced + 8 * tally.traced + 2 * tally.repriced
+    while tally.priced + 8 * tally.traced + 2 * tally.repriced + 100 * (tally.pivots - before) < work:
+        entering, sense = find_entering(basis)
+        if entering == NONE:
+            # The lifts are kept up by running sums, so an optimum counts only on fresh ones.
+            return PAUSED if tally.floating and tally.pivots > before else OPTIMAL
+        trace_direction(basis, entering, sense)
+        step, blocking = ratio_test(basis, entering, sense)
+        if step == np.inf:
+            tally.entering = entering
+            return UNBOUNDED
+        push_flow(basis, entering, sense, step)
+        if blocking == NONE:
+            rest(basis, entering, sense)
+        else:
+            leaving = basis.moves[blocking]
+            rest(basis, leaving.column, leaving.change)
+            exchange(basis, entering, leaving.column, leaving.node)
+        tally.pivots += 1
+    return PAUSED

@@ -1,0 +1,200 @@
+"""Finding nearly the best levels before any of them enters the basis.
+
+A pivot that moves a level touches every arc of its group, and the way to the best level takes
+thousands. With the levels held, pivots stay local. So the network is solved at a few trial levels,
+each from the last one's basis. A trial gives a tangent of the least cost, and a limit on the levels
+for each stretch of the network that could not supply them; a small programme of these cutting planes
+proposes the next trial (Benders decomposition, within a trust region). The result is only a start:
+the simplex then frees the levels and finds the exact optimum.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from solvers._arrays import Floats, Ints
+from solvers._basis.layout import HANGING, Basis
+from solvers._basis.primal import OPTIMAL, artificial_signs, descend, pivot_down
+from solvers._basis.start import artificial, put, rebalance
+from solvers._columns import Columns
+from solvers._compiled import inner, kernel
+from solvers._errors import Infeasible, SolverError
+from solvers._network import OUTSIDE, Network
+from solvers._solution import Solution
+from solvers._tolerances import largest
+
+#: With fewer group arcs than this in all, or than this for each level, moving the levels directly is cheap.
+WORTHWHILE, WORTHWHILE_EACH = 400, 12
+#: Levels are measured from 0 to 1 across their ranges. A cold search starts at the first figure, with the
+#: second as its trust radius; a warm one has the third.
+FIRST_TRIAL, RADIUS, WARM_RADIUS = 0.8, 0.06, 0.01
+#: The search ends at a step this small, or after this many trials.
+CLOSE, TRIALS = 3e-4, 80
+#: The most limits that one trial adds.
+LIMITS = 12
+#: What a unit of imbalance costs in a trial. This and the next two are multiples of the dearest arc's cost.
+PREMIUM = 16.0
+#: Stages of a first trial, and of one after a long step: a premium, and the least gain worth a pivot.
+COLD_STAGES = ((1.2, 0.3), (1.2, 0.1), (1.2, 0.03))
+STEP_STAGES = ((0.05, 0.001), (0.25, 0.001))
+LONG_STEP = 0.005
+
+Solver = Callable[[Network], Solution]
+
+
+def worthwhile(columns: Columns) -> bool:
+    """Whether the search is likely to save time."""
+    arcs = columns.loose.size
+    moving = int((columns.lower[arcs:] < columns.upper[arcs:]).sum())
+    return moving > 0 and columns.entry_node.size >= max(WORTHWHILE, WORTHWHILE_EACH * columns.unit.size)
+
+
+def search_levels(basis: Basis, columns: Columns, solve: Solver, warm: bool) -> None:
+    """Leave the basis optimal for levels near the best. `solve` takes the small programmes."""
+    held = basis.flows["value"][artificial(basis).stop :]
+    least, most = _ranges(columns, held)
+    width, dearest = most - least, largest(columns.cost[: columns.loose.size]) or 1.0
+    moves = width > 0
+    trial = np.divide(held - least, width, out=np.zeros(width.size), where=moves) if warm else FIRST_TRIAL * moves
+    radius, step = (WARM_RADIUS if warm else RADIUS) * moves, np.zeros(width.size)
+    # Rows [constant, slopes...]. The cost is at least each tangent, and each limit is at most zero.
+    tangents = limits = np.zeros((0, 1 + width.size))
+    basis.tally["levels_held"] = True
+    for number in range(TRIALS):
+        if number or not warm:
+            held[:] = np.where(trial >= 1, most, least + np.maximum(trial, 0) * width)
+            rebalance(basis, columns.supply)
+        if not number and not warm:
+            _approach(basis, columns, 0.0, dearest * np.array(COLD_STAGES))
+        elif largest(step) > LONG_STEP:
+            prices = np.clip(basis.nodes["potential"][:-1], -dearest, dearest)
+            _approach(basis, columns, prices, dearest * np.array(STEP_STAGES))
+        if descend(basis, columns.cost, PREMIUM * dearest) != OPTIMAL:
+            break
+        rows = _measure(basis) * np.append(1.0, width)
+        lacking = rows[1:][rows[1:, 1:].any(axis=1)]
+        furthest = np.argsort(-lacking[:, 0] / np.abs(lacking[:, 1:]).sum(axis=1))[:LIMITS]
+        tangents, limits = np.vstack([tangents, rows[:1]]), np.vstack([limits, lacking[furthest]])
+        # Without the premium, the trial also tells how the cost runs where the limits are met.
+        local = rows[0] - PREMIUM * dearest * rows[1:].sum(axis=0)
+        try:
+            previous, step = step, _best_step(tangents, local, limits, trial, radius, solve)
+        except SolverError:
+            break
+        if largest(step) <= (CLOSE if not lacking.size or number > TRIALS // 2 else 1e-3 * CLOSE):
+            break
+        trial = trial + step
+        for planes in (tangents, limits):
+            planes[:, 0] += planes[:, 1:] @ step
+        radius = np.where(step * previous < 0, np.minimum(radius, np.abs(step) + np.abs(previous)) / 2, radius)
+        radius = np.where((step * previous > 0) & (np.abs(step) >= 0.99 * radius), 1.5 * radius, radius)
+    basis.tally["levels_held"] = False
+
+
+def _ranges(columns: Columns, held: Floats) -> tuple[Floats, Floats]:
+    """Where to look for each level: within its bounds, and no further than all the supplies could carry it."""
+    arcs, groups = columns.loose.size, columns.unit.size
+    level = np.repeat(np.arange(groups), np.diff(columns.entry_start))
+    reach = np.abs(columns.supply).sum() / np.maximum(np.bincount(level, np.abs(columns.entry_value), groups), 1.0)
+    lower, upper = columns.lower[arcs:], columns.upper[arcs:]
+    return np.where(np.isfinite(lower), lower, held - reach), np.where(np.isfinite(upper), upper, held + reach)
+
+
+def _approach(basis: Basis, columns: Columns, prices: Floats | float, stages: Floats) -> None:
+    """Near the optimum in stages, each a premium over `prices` and the least gain worth a pivot.
+
+    A high premium at once would make every remedy look alike, and most of those taken would be undone.
+    """
+    put(basis, basis.arcs["cost"], columns.cost)
+    signs = artificial_signs(basis)
+    for premium, threshold in stages:
+        basis.arcs["cost"][artificial(basis)] = prices + premium * signs
+        pivot_down(basis, threshold)
+
+
+def _best_step(tangents: Floats, local: Floats, limits: Floats, trial: Floats, radius: Floats, solve: Solver) -> Floats:
+    """The step that the planes favour, within the radius if that can meet the limits.
+
+    Where no levels can meet them, it is the step that the premium favours.
+    """
+    wider = radius
+    while True:
+        with suppress(Infeasible):
+            return _solve_planes(np.vstack([tangents, local]), limits, trial, wider, solve)
+        if wider[wider > 0].min() >= 1:
+            return _solve_planes(tangents, limits[:0], trial, 4 * radius, solve)
+        wider = 2 * wider
+
+
+def _solve_planes(tangents: Floats, limits: Floats, trial: Floats, radius: Floats, solve: Solver) -> Floats:
+    """Each plane is a node, fed by an arc from each level's group and by one from a last group, the cost."""
+    tangents = tangents - np.append(tangents[-1, 0], np.zeros(trial.size))
+    rows = np.vstack([tangents / (largest(tangents[-1, 1:]) or 1.0), limits])
+    nodes, groups = np.arange(len(rows)), np.arange(trial.size + 1)
+    table = np.column_stack([rows[:, 1:], np.where(nodes < len(tangents), -1.0, 0.0)])
+    size = np.abs(table).max(axis=1)
+    row, group = np.nonzero(table)
+    unlimited = np.full(row.size + 1, np.inf)
+    programme = Network(
+        rows[:, 0] / size,
+        OUTSIDE,
+        np.concatenate([np.full(groups.size, OUTSIDE), row, nodes]),
+        np.concatenate([groups == trial.size, np.zeros(row.size + nodes.size)]),
+        np.concatenate([np.maximum(-radius, -trial), -unlimited, np.zeros(nodes.size)]),
+        np.concatenate([np.minimum(radius, 1 - trial), unlimited, np.full(nodes.size, np.inf)]),
+        1.0,
+        np.concatenate([groups, group, np.full(nodes.size, -1)]),
+        np.concatenate([np.ones(groups.size), table[row, group] / size[row], np.ones(nodes.size)]),
+    )
+    return solve(programme).level[:-1]
+
+
+@inner
+def _leader(leader: Ints, index: int) -> int:
+    while leader[index] != index:
+        leader[index] = leader[leader[index]]
+        index = leader[index]
+    return index
+
+
+@kernel
+def _measure(basis: Basis) -> Floats:
+    """Rows `[value, slope for each level]`: first the cost, then the artificial flow of each stretch that has any."""
+    nodes, arcs, flows, tally = basis.nodes, basis.arcs, basis.flows, basis.tally[0]
+    ground, groups = nodes.size - 1, flows.size - tally.first_level
+    weight, tree, leader, trees = np.zeros(nodes.size), np.zeros(nodes.size, np.int64), np.arange(nodes.size), 0
+    index = nodes[ground].next
+    while index != ground:
+        node = nodes[index]
+        if node.arc >= tally.arcs:
+            if abs(flows[node.arc].value) > tally.overshoot:
+                trees += 1
+                weight[index], tree[index] = np.sign(flows[node.arc].value), trees
+        elif node.kind == HANGING:
+            weight[index], tree[index] = node.factor * weight[node.parent], tree[node.parent]
+        index = node.next
+    cost = 0.0
+    for column in range(flows.size):
+        arc = arcs[column]
+        cost += arc.cost * flows[column].value
+        if tree[arc.tail] and tree[arc.head]:
+            leader[_leader(leader, tree[arc.tail])] = _leader(leader, tree[arc.head])
+    row, count = np.zeros(trees + 1, np.int64), 1
+    for number in range(1, trees + 1):
+        if leader[number] == number:
+            row[number], count = count, count + 1
+    rows = np.zeros((count, groups + 1))
+    rows[0, 0] = cost
+    for index in range(ground):
+        if tree[index]:
+            rows[row[_leader(leader, tree[index])], 0] += abs(flows[tally.arcs + index].value)
+    entries = basis.levels.by_level
+    for level in range(groups):
+        rows[0, level + 1] = arcs[tally.first_level + level].cost
+        for entry in range(entries.start[level], entries.start[level + 1]):
+            index, value = entries.place[entry], entries.value[entry]
+            rows[0, level + 1] -= value * nodes[index].potential
+            if tree[index]:
+                rows[row[_leader(leader, tree[index])], level + 1] -= value * weight[index]
+    return rows
