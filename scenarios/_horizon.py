@@ -103,7 +103,7 @@ def read_horizon(setting: Setting) -> Horizon | None:
         starts = np.arange(start, stop, 7 if step == "week" else 1)
     edges = np.append(starts, stop)
     edges.flags.writeable = False
-    return Horizon(edges, step, first or start.item().month)
+    return Horizon(edges, step, first or int(start.astype("datetime64[M]").astype(np.int64)) % 12 + 1)
 
 
 def month_of(text: str) -> int:

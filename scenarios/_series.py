@@ -18,7 +18,7 @@ from scenarios._quantities import read_factor, read_share
 from scenarios._readings import Reading
 from scenarios._series_table import TABLE_KEYS, Tabled, read_tabled
 from scenarios._setting import Setting
-from scenarios._tables.arrays import is_labelled
+from scenarios._tables.arrays import kind_of
 from scenarios._tables.sources import Source, open_source
 from scenarios._time_keys import SeriesKeys
 from scenarios._units import AMOUNT, Kind, Unit, Units, as_rate, parse_unit, split_quantity
@@ -113,7 +113,7 @@ class _Reader:
 
     def read(self, setting: Setting) -> Series:
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            if is_labelled(setting.value):
+            if kind_of(setting.value):
                 draft: _Draft | None = self._table(setting, setting, None)
             elif isinstance(setting.value, dict):
                 draft = self._mapping(setting)
@@ -144,7 +144,7 @@ class _Reader:
         if len(forms) != 1:
             raise Invalid(f"needs exactly one of {', '.join(_FORMS)}")
         data = setting[forms[0]]
-        form = "file" if forms[0] in ("value", "values") and is_labelled(data.value) else forms[0]
+        form = "file" if forms[0] in ("value", "values") and kind_of(data.value) else forms[0]
         for key, owner in _ONLY_WITH.items():
             if setting[key].given and form != owner:
                 setting[key].error(f"belongs with '{owner}'; remove it")
@@ -268,7 +268,9 @@ class _Reader:
             self.kind,
             lambda finer: unit or self._bare(setting, finer, name),
         )
-        return table and _Draft(self._convert(table.values, table.unit), (table.unit,), table.source, table)
+        if table is None:
+            return None
+        return _Draft(self._convert(table.values, table.unit), (table.unit,), table.source, table)
 
 
 def _has_unit(entry: Setting) -> bool:

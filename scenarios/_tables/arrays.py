@@ -11,47 +11,34 @@ from scenarios._problems import Invalid
 from scenarios._tables.columns import has_numbers
 from scenarios._tables.date_cells import ANY, meaning
 from scenarios._tables.dates import Dating
-from scenarios._tables.grid import Grid
+from scenarios._tables.grid import Grid, cell_text
 from scenarios._tables.headings import Column
 from scenarios._tables.layout import NoDates, find_table
 from scenarios._tables.limits import check_size
 from scenarios._tables.numbers import Style
 from scenarios._tables.table import Table, about
 from scenarios._tables.timeline import Ints
-from scenarios._tables.workbook import cell_text
 
 _CLASSES = {("pandas", "Series"), ("pandas", "DataFrame"), ("xarray", "DataArray"), ("xarray", "Dataset")}
 
 
 def kind_of(value: Any) -> str:
-    """Such as 'pandas Series', or nothing for other values. A Dataset may have become a dict of its variables."""
-    if isinstance(value, dict):
-        arrays = value and all(kind_of(item) == "xarray DataArray" and item.name == key for key, item in value.items())
-        return "xarray Dataset" if arrays and not value.keys() & {"file", "value", "values"} else ""
-    for base in type(value).__mro__:
-        if (base.__module__.partition(".")[0], base.__name__) in _CLASSES:
-            return f"{base.__module__.partition('.')[0]} {base.__name__}"
-    return ""
+    """Such as 'pandas Series', or nothing for a value that is not a pandas or xarray object."""
+    kinds = ((base.__module__.partition(".")[0], base.__name__) for base in type(value).__mro__)
+    return next((" ".join(kind) for kind in kinds if kind in _CLASSES), "")
 
 
-def is_labelled(value: Any) -> bool:
-    """Whether the value is a pandas or xarray object."""
-    return not isinstance(value, str) and bool(kind_of(value))
-
-
-def own_copy(value: Any) -> Any:
-    """A DataFrame or a Dataset with the value's data, which later changes to the value do not reach."""
+def as_tabular(value: Any) -> Any:
+    """The object as a DataFrame or a Dataset, in memory."""
     kind = kind_of(value)
+    if kind in ("pandas Series", "xarray DataArray"):
+        name = "" if value.name is None else str(value.name)
+        value = value.to_frame(name) if kind == "pandas Series" else value.to_dataset(name=name)
     if kind.startswith("pandas"):
-        return (value.to_frame("" if value.name is None else value.name) if value.ndim == 1 else value).copy()
-    import xarray as xr
-
-    if kind == "xarray DataArray":
-        value = value.to_dataset(name="" if value.name is None else value.name, promote_attrs=False)
-    dataset = xr.Dataset(value) if isinstance(value, dict) else value
+        return value
     with about(f"the {kind}"):
-        check_size(dataset.nbytes)
-    return dataset.copy(deep=True).load()
+        check_size(value.nbytes)
+    return value.compute()
 
 
 def digest_of(data: Any) -> str:

@@ -1,7 +1,6 @@
 """Naming the columns of a table, and telling data from flags and station numbers."""
 
 import re
-from itertools import accumulate
 
 import numpy as np
 
@@ -38,7 +37,7 @@ def name_columns(cells: list[np.ndarray], headings: list[Row], date_columns: tup
     numeric = [at for at in range(width) if at not in date_columns and has_numbers(cells[at])]
     full = [row for row in rows if row == names or 2 * sum(bool(row[at]) for at in numeric) > len(numeric)]
     # A label over some columns, as in a merged cell, stands for those up to the next.
-    spread = [list(accumulate(row, lambda left, cell: cell or left)) for row in rows if row not in full]
+    spread = [_spread(row) for row in rows if row not in full]
     spread = [row for row in spread if any(row[at] != row[date_columns[0]] for at in numeric)]
     data = {at for at in numeric if not _is_incidental(names[at], cells[at], at < date_columns[0])} or set(numeric)
     columns, problem, taken = [], "", set(names)
@@ -55,6 +54,13 @@ def name_columns(cells: list[np.ndarray], headings: list[Row], date_columns: tup
             labels += (joined,) if labels and joined not in labels else ()
             columns.append(Column(name, labels, cells[at], at in data, minor, problem))
     return columns
+
+
+def _spread(row: Row) -> Row:
+    filled = row.copy()
+    for at in range(1, len(row)):
+        filled[at] = row[at] or filled[at - 1]
+    return filled
 
 
 def has_numbers(cells: np.ndarray) -> bool:

@@ -152,7 +152,7 @@ def _with_name(cell: str, second: int) -> Meanings:
     if len(numbers) == 1:
         return meaning(ANY, first, month) if len(first) in (2, 4) else {}
     if len(first) == 4:
-        return meaning(ANY, first, month, int(last), second)
+        return meaning(ANY, first, month, int(last), second) if words[0] == first else {}
     if len(first) > 2 or len(last) not in (2, 4):
         return {}
     if len(last) == 4 or words[0] != first:

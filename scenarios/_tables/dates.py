@@ -67,7 +67,7 @@ class Dating:
         elif self.stated and self.stated.first_year:
             shifts = np.array([-((year.min() - self.stated.first_year) // 100) * 100])
         else:
-            wanted = near.item().year
+            wanted = 1970 + int(near.astype("datetime64[Y]").astype(np.int64))
             shifts = 100 * np.arange((wanted - year.max()) // 100, (wanted - year.min()) // 100 + 2)[:100]
         leap_days = (stamps[:, 1] == 2) & (stamps[:, 2] == 29)
         februaries = (12 * (year[leap_days] - 1970) + 1).astype("datetime64[M]")
@@ -139,21 +139,25 @@ def _distance(line: Timeline, start: np.datetime64) -> int:
     return int(np.abs(line.slots - line.slot_of(np.array([start]))).min())
 
 
-def stamps_of(rows: list[Meanings], describe: Callable[[int], str]) -> dict[str, Ints]:
-    """The rows' stamps in each order that all of them allow, without orders that give the same dates."""
-    seen = set().union(*rows)
-    orders = [order for order in _ORDERS if order in seen] or [ANY]
+def stamps_of(meanings: dict[str, Ints], describe: Callable[[int], str]) -> dict[str, Ints]:
+    """The rows' stamps in each order that all of them allow, without orders that give the same dates.
+
+    `meanings` holds a stamp for every row in every order, with month 0 where the row has no such meaning.
+    """
+    seen = [order for order in (*_ORDERS, ANY) if order in meanings and meanings[order][:, 1].any()]
+    if seen == [ANY]:
+        return {ANY: meanings[ANY]}
     found: dict[str, Ints] = {}
     misfits = []
-    for order in orders:
-        stamps = [row.get(order) or row.get(ANY) for row in rows]
-        if None in stamps:
-            misfits.append((stamps.count(None), stamps.index(None)))
-        elif not any(np.array_equal(stamps, other) for other in found.values()):  # type: ignore[arg-type]
-            found[order] = np.array(stamps, dtype=np.int64)
+    for order in (order for order in seen if order != ANY):
+        stamps = meanings[order] + meanings.get(ANY, 0)
+        if (misfit := np.flatnonzero(stamps[:, 1] == 0)).size:
+            misfits.append((misfit.size, int(misfit[0])))
+        elif not any(np.array_equal(stamps, other) for other in found.values()):
+            found[order] = stamps
     if not found:
         raise Invalid(f"has dates in more than one order ({describe(min(misfits)[1])}); write them all in one")
-    if orders != [ANY] and ANY in seen:
+    if ANY in seen:
         # A spreadsheet turns only the days up to the 12th into dates, and may swap their day and month.
         found = {order: stamps for order, stamps in found.items() if _in_order(stamps)}
         if not found:

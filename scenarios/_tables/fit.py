@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +38,7 @@ class Record:
     labels: tuple[tuple[str, ...], ...]
     doubts: tuple[str, ...]
 
+    @cached_property
     def ends(self) -> tuple[int, int]:
         """The first and the last period with a number."""
         slots = self.timeline.slots[~np.isnan(self.values)]
@@ -46,11 +48,11 @@ class Record:
 
     def span(self) -> str:
         """The time that the numbers cover, in words."""
-        return " to ".join(map(self.timeline.label, self.ends()))
+        return " to ".join(map(self.timeline.label, self.ends))
 
     def whole_years(self, month: int) -> range:
         """The calendar years in which twelve whole months of the record begin, in `month` (0 for January)."""
-        start, stop = self.timeline.start_of(np.array(self.ends()) + np.array([0, 1]))
+        start, stop = self.timeline.start_of(np.array(self.ends) + np.array([0, 1]))
         first = int((start - 1).astype("datetime64[M]").astype(np.int64)) + 1
         after = int(stop.astype("datetime64[M]").astype(np.int64))
         return range(1970 - (month - first) // 12, 1970 + (after - month) // 12)
@@ -71,7 +73,7 @@ def fit(record: Record, horizon: Horizon, pieces: Horizon, amounts: bool, fill: 
     days = pieces.edges[:-1] if line.period == MONTH else np.arange(horizon.edges[0], horizon.edges[-1])
     slots = line.slot_of(days if start_year is None else _from_year(record, days, start_year))
     rows_a_day = DAY // line.period if MONTH < line.period < DAY else 1
-    first, last = record.ends()
+    first, last = record.ends
     low, high = min(int(line.slots.min()), int(slots.min())), max(int(line.slots.max()), int(slots.max()) + rows_a_day)
     if max(high - low, slots.size * rows_a_day) > MOST_PERIODS:
         raise Invalid(f"{record.where} spans more than {MOST_PERIODS:,} periods; check its dates, or give daily values")
@@ -164,7 +166,7 @@ def _garbled(record: Record, step: str, slot: int) -> str:
 
 
 def _gap(record: Record, step: str, slot: int, alternative: str) -> str:
-    first, last = record.ends()
+    first, last = record.ends
     cells = _cells(record, slot)
     if first <= slot <= last:
         cause = cells or record.skipped or "there is no such row"

@@ -1,8 +1,12 @@
 """Rows of cells, before anything is known of their meaning."""
 
+from datetime import date, time
+from typing import Any
+
 import numpy as np
 
 from scenarios._problems import Invalid
+from scenarios._tables.numbers import Typed
 
 Row = list[str]
 
@@ -28,9 +32,12 @@ class Grid:
     def is_comment(self, at: int) -> bool:
         return self._rows[at][0].startswith("#")
 
-    def row(self, at: int, count: int | None = None) -> Row:
-        """A row's cells, or at least its first `count`."""
+    def row(self, at: int) -> Row:
         return self._rows[at]
+
+    def column(self, rows: list[int], column: int) -> Row:
+        """One cell from each of these rows."""
+        return [row[column] if column < len(row) else "" for row in map(self.row, rows)]
 
     def heading(self, at: int, width: int, date_cells: range) -> Row:
         """A row above the data, as cells that stand over those of the data."""
@@ -50,6 +57,17 @@ class Grid:
     def columns(self, rows: list[int], width: int, mark: str | None) -> list[np.ndarray]:
         """These rows by column, as text, or as numbers where that is quicker and the decimal `mark` is known."""
         return transposed([self.row(at) for at in rows], width)
+
+
+def cell_text(value: Any) -> str:
+    """A value as a cell of a grid."""
+    if value is None or value != value:
+        return ""
+    if isinstance(value, date | time):
+        return Typed(value.isoformat())
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Typed(repr(value).removesuffix(".0"))
+    return " ".join(str(value).strip().splitlines())
 
 
 def check_padding(widths: list[int]) -> None:

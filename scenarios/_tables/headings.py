@@ -15,8 +15,7 @@ from scenarios._units import AMOUNT, Kind, Unit, find_unit
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]{1,40})[)\]]")
 _IN_TITLE = re.compile(r"\b(?:in|units?:?)[ ,;]+([^\s,;()]{1,20}(?: feet)?(?: per \w+)?)", re.IGNORECASE)
-_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874", "cp932", "cp936")
-_CODE_PAGES += ("cp949", "cp950", "cp850", "mac_roman")
+_CODE_PAGES = (*(f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950, 850)), "mac_roman")
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,15 +10,15 @@ import numpy as np
 from scenarios._horizon import MONTHS
 from scenarios._problems import Invalid
 from scenarios._tables.columns import name_columns, usual_heading
-from scenarios._tables.date_cells import ANY, DateFormat, Meanings, written_date
+from scenarios._tables.date_cells import ANY, DateFormat, written_date
 from scenarios._tables.date_columns import CONSECUTIVE, DateColumns, find_dates, is_time_heading, is_water_year
+from scenarios._tables.date_rows import read_dates
 from scenarios._tables.dates import Dating, stamps_of, water_year_start
-from scenarios._tables.grid import Grid, Row, check_padding
+from scenarios._tables.grid import Grid, Row, cell_text, check_padding
 from scenarios._tables.headings import Column, folded, units_of_titles
 from scenarios._tables.numbers import Style, is_number, mark_seen
 from scenarios._tables.table import Table
 from scenarios._tables.timeline import Ints
-from scenarios._tables.workbook import cell_text
 
 #: So many rows above the data may be headings or name a unit.
 _ABOVE = 40
@@ -40,8 +40,11 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
     dates = find_dates(commented + sample, stated)
     if dates is None:
         raise NoDates(_without_dates(sample, stated))
-    count = max(dates.columns) + 1
-    dated = {at: found for at in live if (found := dates.of(grid.row(at, count)))}
+    meanings = read_dates(grid, live, dates)
+    is_dated = sum((stamps[:, 1] for stamps in meanings.values()), np.zeros(len(live))) > 0
+    dated = dict.fromkeys(np.array(live, dtype=int)[is_dated].tolist())
+    if not dated:
+        raise NoDates(_without_dates(sample, stated))
     rows = _data_rows(grid, live, dated, dates)
     widths = grid.widths(rows)
     check_padding(widths)
@@ -51,12 +54,14 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
     skipped = _check_between(grid, [at for at in live if rows[0] < at < rows[-1] and at not in dated], headings, dates)
 
     example = " ".join(dates.cells(grid.row(rows[0])))
-    cells = (cell for at in rows[:: 1 + len(rows) // 60] for cell in _beside(grid.row(at)[:200], dates))
+    cells = (cell for at in rows[:: 1 + len(rows) // 60] for cell in _beside(grid.row(at)[:120], dates))
     style = Style(decimal, mark_seen(cells), grid.delimiter, bool(re.match(r"\d\d?\.\d", example)))
     mark = style.stated or style.seen or ("." if grid.delimiter == "," else None)
     columns = grid.columns(rows, max(widths), mark)
+    kept = np.searchsorted(live, rows)
     stamps = stamps_of(
-        [dated[at] for at in rows], lambda row: f"{grid.place(rows[row])} has '{dates.cells(grid.row(rows[row]))[0]}'"
+        {order: stamps[kept] for order, stamps in meanings.items()},
+        lambda row: f"{grid.place(rows[row])} has '{dates.cells(grid.row(rows[row]))[0]}'",
     )
     labels = " ".join(cell for heading in headings for cell in dates.cells(heading))
     table = Table(
@@ -102,7 +107,7 @@ def _beside(row: Row, dates: DateColumns) -> Row:
     return [cell for column, cell in enumerate(row) if column not in dates.columns]
 
 
-def _data_rows(grid: Grid, live: list[int], dated: dict[int, Meanings], dates: DateColumns) -> list[int]:
+def _data_rows(grid: Grid, live: list[int], dated: dict[int, None], dates: DateColumns) -> list[int]:
     """The dated rows, without titles and footnotes that merely begin with a date."""
     rows = list(dated)
 
@@ -210,7 +215,9 @@ def _in_calendar_years(table: Table, dates: DateColumns) -> Table:
     """Where a column of years turns in another month than January, they are water years, named for their end."""
     stamps: Ints = table.dating.stamps[ANY].copy()
     start = water_year_start(stamps)
-    named = is_water_year(dates.year_heading) or bool(re.match(r"\d{4} ?\D ?\d\d|WY", table.dating.example))
+    named = is_water_year(dates.year_heading) or bool(
+        re.match(r"\d{4} ?[-/\N{EN DASH}] ?\d\d|WY", table.dating.example)
+    )
     if start == 1 and named:
         raise Invalid(
             "has water years, but the order of its months does not show where they start; "

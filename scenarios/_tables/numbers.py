@@ -99,7 +99,8 @@ def read_numbers(cells: np.ndarray, style: Style) -> Numbers:
         garbled |= np.isinf(values)
     # Single precision, as in NetCDF, holds -999.9 only roughly.
     coded = values < -998
-    coded[coded] = np.isclose(values[coded, None], _CODES, rtol=1e-7, atol=0).any(axis=1)
+    if coded.any():
+        coded[coded] = np.isclose(values[coded, None], _CODES, rtol=1e-7, atol=0).any(axis=1)
     values[coded | (np.abs(values) > _HUGE)] = np.nan
     return Numbers(values, garbled, doubt)
 

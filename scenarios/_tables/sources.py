@@ -103,7 +103,7 @@ def open_source(setting: Setting, cache: dict[Any, Source]) -> tuple[str, Source
 
 
 def _open_object(value: Any, kind: str, cache: dict[Any, Source]) -> tuple[str, Source]:
-    data = arrays.own_copy(value)
+    data = arrays.as_tabular(value)
     digest = arrays.digest_of(data)
     return f"{kind} {digest[:8]}", cache.setdefault(digest, Source(data, digest))
 

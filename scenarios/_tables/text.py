@@ -4,13 +4,14 @@ import codecs
 import csv
 import io
 import re
+import warnings
 from collections import Counter
 
 import numpy as np
 
 from scenarios._problems import Invalid
 from scenarios._tables.date_cells import month_named, written_date
-from scenarios._tables.grid import Grid, Row, transposed
+from scenarios._tables.grid import Grid, Row, cell_text, transposed
 from scenarios._tables.numbers import is_number
 
 _MARKED = (
@@ -69,11 +70,12 @@ def read_text(content: bytes) -> Grid:
     return grid
 
 
-def _split(line: str, delimiter: str, count: int | None = None) -> Row:
+def _split(line: str, delimiter: str) -> Row:
     if delimiter == " ":
-        return [token.strip('"') for token in _TOKEN.findall(line)]
+        plain = line.isascii() and '"' not in line  # other spaces than these group thousands
+        return line.split() if plain else [token.strip('"') for token in _TOKEN.findall(line)]
     if '"' not in line:
-        return [cell.strip() for cell in (line.split(delimiter, count)[:count] if count else line.split(delimiter))]
+        return [cell.strip() for cell in line.split(delimiter)]
     try:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
     except csv.Error:
@@ -82,9 +84,9 @@ def _split(line: str, delimiter: str, count: int | None = None) -> Row:
 
 def _delimiter(lines: list[str]) -> str:
     """Each line votes for the delimiter that leaves most of its digits in cells that are dates or numbers."""
-    sample = [line[:400] for line in lines if line and not line.lstrip(' "').startswith("#")]
+    sample = [line[:160] for line in lines if line and not line.lstrip(' "').startswith("#")]
     votes: Counter[str] = Counter()
-    for line in sample[:: 1 + len(sample) // 150]:
+    for line in sample[:: 1 + len(sample) // 100]:
         scores = {delimiter: _clean_digits(line, delimiter) for delimiter in _DELIMITERS}
         best = max(scores, key=scores.__getitem__)
         # Spaces split titles and notes too, which have words.
@@ -97,9 +99,11 @@ def _clean_digits(line: str, delimiter: str) -> int:
     cells = _split(line, delimiter) if delimiter in line else []
     if len(cells) < 2:
         return 0
-    if delimiter == ",":  # in "1,500 200,750" the space does not group thousands
-        cells = [cell for cell in cells if " " not in cell or f'"{cell}"' in line or not is_number(cell)]
-    return sum(sum(map(str.isdigit, cell)) for cell in cells if is_number(cell) or written_date(cell))
+    clean = [cell for cell in cells if is_number(cell) or written_date(cell)]
+    digits = sum(sum(map(str.isdigit, cell)) for cell in clean)
+    # Cut at its commas, '1967 May 3,50' seems to start with a date, and '1967 1,50 200,750' to have thousands.
+    cut_wrongly = delimiter == "," and re.match(r"\d{4} ", cells[0]) and f'"{cells[0]}"' not in line
+    return digits // 2 if cut_wrongly else digits
 
 
 def _join_quoted(lines: list[str], delimiter: str) -> None:
@@ -122,13 +126,21 @@ class Delimited(Grid):
 
     def used(self) -> list[int]:
         padding = self.delimiter + ' \t"'
-        return [at for at, line in enumerate(self.lines) if line.strip(padding)]
+        return [at for at, line in enumerate(self.lines) if line.strip(padding).strip()]
 
     def is_comment(self, at: int) -> bool:
         return self.lines[at][:20].lstrip(' "').startswith("#")
 
-    def row(self, at: int, count: int | None = None) -> Row:
-        return _split(self.lines[at], self.delimiter, count)
+    def row(self, at: int) -> Row:
+        return _split(self.lines[at], self.delimiter)
+
+    def column(self, rows: list[int], column: int) -> Row:
+        lines, delimiter = (self.lines[at] for at in rows), self.delimiter
+        starts = (
+            _split(line, delimiter) if delimiter == " " or '"' in line else line.split(delimiter, column + 1)
+            for line in lines
+        )
+        return [start[column].strip() if column < len(start) else "" for start in starts]
 
     def widths(self, rows: list[int]) -> list[int]:
         lines = self.lines
@@ -149,16 +161,16 @@ def _quickly(lines: list[str], delimiter: str, width: int, mark: str | None) -> 
     import pandas as pd
 
     try:
-        frame = pd.read_csv(
-            io.BytesIO("\n".join(lines).encode()),
-            sep=delimiter,
-            names=range(width),
-            decimal=mark,
-            keep_default_na=False,
-            na_values=["", "NA", "NaN", "nan", "---"],
-            skipinitialspace=True,
-            low_memory=False,
-        )
+        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+            frame = pd.read_csv(
+                io.BytesIO("\n".join(lines).encode()),
+                sep=delimiter,
+                names=range(width),
+                decimal=mark,
+                keep_default_na=False,
+                na_values=["", "NA", "NaN", "nan", "---"],
+                skipinitialspace=True,
+            )
     except (ValueError, OverflowError):
         return None
     if len(frame) != len(lines) or not isinstance(frame.index, pd.RangeIndex):
@@ -166,7 +178,9 @@ def _quickly(lines: list[str], delimiter: str, width: int, mark: str | None) -> 
     return [
         column.to_numpy(dtype=float)
         if column.dtype.kind in "fiu"
-        else np.array(["" if cell != cell else str(cell).strip() for cell in column.tolist()], dtype=object)
+        else np.fromiter(
+            [cell.strip() if isinstance(cell, str) else cell_text(cell) for cell in column.tolist()], object
+        )
         for _, column in frame.items()
     ]
 
@@ -186,7 +200,7 @@ class Spaced(Delimited):
         return [line]
 
     def widths(self, rows: list[int]) -> list[int]:
-        return [len(_TOKEN.findall(self.lines[at])) for at in rows]
+        return [len(self.row(at)) for at in rows]
 
     def columns(self, rows: list[int], width: int, mark: str | None) -> list[np.ndarray]:
         cells = [self.row(at) for at in rows]

@@ -54,7 +54,7 @@ def timeline_of(times: Dates, *, ending: bool = False) -> Timeline:
     seconds = times.astype("datetime64[s]").astype(np.int64)
     distances = np.sort(np.diff(np.unique(seconds)))
     usual = int(distances[(distances.size - 1) // 2]) if distances.size else 28 * DAY
-    days = seconds // DAY
+    days: Ints = seconds // DAY
     if usual < DAY - 3600:  # an hour less, for a change of the clocks
         if DAY % usual:
             raise Invalid("has rows at uneven times of day; give one for each hour or day")

@@ -5,28 +5,15 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date, time
 from typing import Any
 
 from scenarios._problems import Invalid
-from scenarios._tables.grid import Grid
+from scenarios._tables.grid import Grid, cell_text
 from scenarios._tables.limits import check_size
-from scenarios._tables.numbers import Typed
 
 #: A sheet lists only the cells that it uses, so a small file can describe a vast empty grid.
 _MOST_CELLS = 50_000_000
 _MOST_ROWS = 2**20
-
-
-def cell_text(value: Any) -> str:
-    """A value as a cell of a grid."""
-    if value is None or value != value:
-        return ""
-    if isinstance(value, date | time):
-        return Typed(value.isoformat())
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return Typed(repr(value).removesuffix(".0"))
-    return " ".join(str(value).strip().splitlines())
 
 
 @contextmanager
