@@ -51,6 +51,7 @@ _SHORT_FLOWS = {
     "cumec": "m3/s",
     "cms": "m3/s",
     "m3s": "m3/s",
+    "ft3s": "ft3/s",
     "lps": "l/s",
     "mgd": "mg/d",
     "mld": "ml/d",
@@ -124,7 +125,8 @@ def _tidy(text: str) -> str:
 
 
 def _lookup(table: dict[str, Any], word: str) -> Any:
-    return table.get(word) or (table.get(word[:-1]) if word.endswith("s") and len(word) > 3 else None)
+    """The entry for a word or its plural. After a digit an `s` is no plural but seconds, as in `ft3s`."""
+    return table.get(word) or (table.get(word[:-1]) if re.fullmatch(r".{2,}[a-z]s", word) else None)
 
 
 def find_unit(text: str) -> Unit | None:

@@ -116,6 +116,8 @@ def _stamps(index: Any) -> Ints | None:
         raise Invalid(f"has no date in row {int(index.isna().argmax()) + 1}; drop that row")
     if not len(index):
         return np.zeros((0, 5), dtype=np.int64)
+    if kind != "PeriodIndex" and np.any(index.microsecond):
+        index = index.round("s")  # a hair before midnight is not the day before
     if kind == "PeriodIndex":
         index = index.asfreq("s", "start")
     elif kind == "DatetimeIndex" and index.tz is not None and index.normalize().has_duplicates:
@@ -156,14 +158,20 @@ def _of_dataset(dataset: Any) -> Table:
             columns.append(Column(str(name), (), np.zeros(0), False, problem=problem))
             continue
         values = variable.transpose(time, ...).values.reshape(len(stamps), -1).astype(float)
-        members = variable[others[0]].values.tolist() if others else [""]
+        members = _members(dataset, others[0]) if others else [""]
         for member, cells in zip(members, values.T, strict=False):
-            label = member.decode(errors="replace") if isinstance(member, bytes) else str(member)
-            column = _column((str(name), label.strip()), cells, variable.attrs.get("units"))
+            column = _column((str(name), member), cells, variable.attrs.get("units"))
             columns.append(replace(column, is_data=column.is_data and "flag_meanings" not in variable.attrs))
     if columns and all(column.problem for column in columns):
         raise Invalid(f"has no single series in '{columns[0].name}': {columns[0].problem}")
     return _table(columns, stamps)
+
+
+def _members(dataset: Any, dimension: str) -> list[str]:
+    """The labels along a dimension. Station files often keep them in a variable of text beside it."""
+    names = [other for other in dataset.variables.values() if other.dims == (dimension,) and other.dtype.kind in "SUO"]
+    labels = (names[0] if names and dimension not in dataset.coords else dataset[dimension]).values.tolist()
+    return [(label.decode(errors="replace") if isinstance(label, bytes) else str(label)).strip() for label in labels]
 
 
 def read_netcdf(content: bytes) -> Table:

@@ -4,13 +4,15 @@ import re
 
 import numpy as np
 
-from scenarios._tables.date_cells import written_date
+from scenarios._tables.date_cells import CLOCK, written_date
 from scenarios._tables.date_columns import is_calendar_heading, is_time_heading
 from scenarios._tables.grid import Row
 from scenarios._tables.headings import Column, folded
-from scenarios._tables.numbers import is_number
 
 _FLAG = re.compile(r"(.*[ _.-])?(q?flags?|quality|qual|qc|qa|q?code|cd|grade|symbol|status)")
+_NOTES = re.compile(r".*(notes?|remarks?|comments?|qualifiers?|source)")
+_NUMBER_FIRST = re.compile(r"[-+<>~\N{MINUS SIGN}\N{EN DASH}]? ?[.,]?\d")
+_MISSING = re.compile(r"|-+|#?n/?a|nan|null|none", re.IGNORECASE)
 _IDENTIFIER = re.compile(r"(.*[ _.-])?(id|no|nr|number)\.?|site|station|gauge|lat(itude)?|lon(gitude)?")
 
 
@@ -34,12 +36,18 @@ def name_columns(cells: list[np.ndarray], headings: list[Row], date_columns: tup
     usual = usual_heading(headings, date_columns)
     rows = [(row + [""] * width)[:width] for row in headings]
     names = ((usual or []) + [""] * width)[:width]
-    numeric = [at for at in range(width) if at not in date_columns and has_numbers(cells[at])]
+    numeric = [
+        at
+        for at in range(width)
+        if at not in date_columns and (has_numbers(cells[at]) or _is_void(names[at], cells[at]))
+    ]
     full = [row for row in rows if row == names or 2 * sum(bool(row[at]) for at in numeric) > len(numeric)]
     # A label over some columns, as in a merged cell, stands for those up to the next.
     spread = [_spread(row) for row in rows if row not in full]
     spread = [row for row in spread if any(row[at] != row[date_columns[0]] for at in numeric)]
-    data = {at for at in numeric if not _is_incidental(names[at], cells[at], at < date_columns[0])} or set(numeric)
+    data = {at for at in numeric if not _is_incidental(names[at], cells[at], at < date_columns[0])}
+    if width == len(date_columns) + 1:
+        data = set(numeric)
     columns, problem, taken = [], "", set(names)
     for at in range(width):
         if at in date_columns:
@@ -64,7 +72,17 @@ def _spread(row: Row) -> Row:
 
 
 def has_numbers(cells: np.ndarray) -> bool:
-    return any(map(is_number, cells)) if cells.dtype == object else not np.isnan(cells).all()
+    """Whether some cell is a number, even one spoilt by a flag or a unit."""
+    if cells.dtype != object:
+        return not np.isnan(cells).all()
+    return any(_NUMBER_FIRST.match(cell) and not written_date(cell) and not CLOCK.fullmatch(cell) for cell in cells)
+
+
+def _is_void(heading: str, cells: np.ndarray) -> bool:
+    """A series with no values is still a series, or the one beside it would be read in its place."""
+    if not heading or _NOTES.fullmatch(folded(heading)):
+        return False
+    return cells.dtype != object or all(_MISSING.fullmatch(cell) for cell in cells)
 
 
 def _is_incidental(heading: str, cells: np.ndarray, before_date: bool) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 from scenarios._tables.date_cells import (
@@ -39,6 +40,7 @@ _PARTS = {
     "hour": re.compile(r"hour|hr|hh"),
     "minute": re.compile(r"minute"),
 }
+_OTHER_PERIOD = re.compile(r"week.*|wk|doy|day of year|julian.*|de[ck]ade?|pentad|quarter|season|w(ater)? ?month")
 _DATE = re.compile(
     r"\w*(date|time)\w*( .*)?|.* date|datum|fecha|data|zeit\w*|period\w*|y(ea)?r ?mo\w*|yyyymm\w*|week.*"
 )
@@ -91,13 +93,12 @@ def is_calendar_heading(heading: str) -> bool:
 
 def find_dates(rows: list[Row], stated: DateFormat | None) -> DateColumns | None:
     """The columns that date the most rows. Among equals, the plainest form and the leftmost column win."""
-    if (wide := _by_month(rows, month_named)) and wide.count(rows):
-        return wide
+    for month_of in (month_named, partial(whole, most=12)):
+        if (wide := _by_month(rows, month_of)) and wide.count(rows):
+            return wide
     found = [*_single(rows, stated.read if stated else written_date), *_headed_parts(rows), *_bare_parts(rows, stated)]
-    if not stated and max((dates.count(rows) for dates in found), default=0) <= 2:
+    if not stated and max((dates.count(rows) for dates in found), default=0) <= max(2, len(rows) / 2):
         found += _numeric(rows)
-    if wide := _by_month(rows, lambda cell: whole(cell, 12)):
-        found.append(wide)
     counts = [dates.count(rows) for dates in found]
     return next(
         (dates for dates, count in zip(found, counts, strict=True) if count and count >= 0.8 * max(counts)), None
@@ -161,6 +162,10 @@ def _bare_parts(rows: list[Row], stated: DateFormat | None) -> Iterator[DateColu
         return {order: stamp for order, stamp in found.items() if not stated or order == stated.order}
 
     for at in range(5):
+        # Weeks and days of the year count from 1 as months do, but go on past 12.
+        counts = [whole(row[at + 1], 366) for row in rows if len(row) > at + 1 and len(year_in(row[at])) == 4]
+        if 10 * sum(count > 12 for count in counts) > len(counts):
+            continue
         months = DateColumns((at, at + 1), year_first, by_parts=True)
         days = DateColumns((at, at + 1, at + 2), year_first, by_parts=True)
         # In a monthly table the third column is a day only if it is always the first or the last.
@@ -173,8 +178,14 @@ def _bare_parts(rows: list[Row], stated: DateFormat | None) -> Iterator[DateColu
             DateColumns((at, at + 1, at + 2), year_last),
             DateColumns((at, at + 1), lambda month, year: year_first(year, month), by_parts=True),
         ):
-            if (found := [row for row in map(dates.of, rows[:CONSECUTIVE]) if row]) and is_steady(found):
+            found = [row for row in map(dates.of, rows[:CONSECUTIVE]) if row]
+            if found and is_steady(found) and not _headed_otherwise(rows, dates):
                 yield dates
+
+
+def _headed_otherwise(rows: list[Row], dates: DateColumns) -> bool:
+    """Whether a heading says that the columns count other periods than months."""
+    return any(_OTHER_PERIOD.fullmatch(_word(cell)) for row in rows[:40] for cell in dates.cells(row))
 
 
 def _numeric(rows: list[Row]) -> Iterator[DateColumns]:
@@ -206,7 +217,10 @@ def _by_month(rows: list[Row], month_of: Callable[[str], int]) -> DateColumns | 
         months = [(column, month) for column, cell in enumerate(row) if (month := month_of(_month_word(cell)))]
         if len(months) != 12 or len({month for _, month in months}) != 12:
             continue
-        if month_of is not month_named and not any(map(is_time_heading, row[: months[0][0]])):
+        # Under 'date', or 'year' and 'month', the numbers 1 to 12 head the members of an ensemble.
+        times = [cell for cell in row[: months[0][0]] if is_time_heading(cell)]
+        by_year = times and all(is_water_year(cell) or _PARTS["year"].fullmatch(_word(cell)) for cell in times)
+        if month_of is not month_named and not by_year:
             continue
         if months[0][0] == 0:  # no heading over the years
             months = [(column + 1, month) for column, month in months]

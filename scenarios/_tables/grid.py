@@ -1,6 +1,6 @@
 """Rows of cells, before anything is known of their meaning."""
 
-from datetime import date, time
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 import numpy as np
@@ -63,6 +63,8 @@ def cell_text(value: Any) -> str:
     """A value as a cell of a grid."""
     if value is None or value != value:
         return ""
+    if isinstance(value, datetime) and value.microsecond > 500_000 and value.year < 9999:
+        value = value.replace(microsecond=0) + timedelta(seconds=1)  # a hair before midnight is not the day before
     if isinstance(value, date | time):
         return Typed(value.isoformat())
     if isinstance(value, int | float) and not isinstance(value, bool):

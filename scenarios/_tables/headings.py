@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from scenarios._units import AMOUNT, Kind, Unit, find_unit
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]{1,40})[)\]]")
 _IN_TITLE = re.compile(r"\b(?:in|units?:?)[ ,;]+([^\s,;()]{1,20}(?: feet)?(?: per \w+)?)", re.IGNORECASE)
+_MULTIPLES = {r"1,?000|10\^?[3³]|1e3|thousands?": 1e3, r"10\^?[6⁶]|1e6|millions?": 1e6}
 _CODE_PAGES = (*(f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950, 850)), "mac_roman")
 
 
@@ -92,9 +93,19 @@ def choose(columns: Sequence[Column], names: Sequence[str], wanted: str | None, 
     return found[0]
 
 
+def _unit_named(text: str) -> Unit | None:
+    """Headings also name multiples, as in `1000 AF` and `10^6 m3`."""
+    for pattern, times in _MULTIPLES.items():
+        if (match := re.fullmatch(rf"(?i)x? ?(?:{pattern})[ x*·]*(?:of )?(.+)", text)) and (
+            unit := find_unit(match[1])
+        ):
+            return replace(unit, size=times * unit.size)
+    return find_unit(text)
+
+
 def units_in(heading: str, kind: Kind) -> Iterator[tuple[str, Unit]]:
     """The unit that a heading names: in brackets, as the whole of it, or at its end as in `FNF_AF`."""
-    bracketed = [(text, unit) for text in _BRACKETS.findall(heading) if (unit := find_unit(text))]
+    bracketed = [(text, unit) for text in _BRACKETS.findall(heading) if (unit := _unit_named(text))]
     if bracketed:
         yield from bracketed
         return
@@ -104,7 +115,7 @@ def units_in(heading: str, kind: Kind) -> Iterator[tuple[str, Unit]]:
     for count in range(min(len(words), 5), 0, -1):
         tail = words[-count:]
         for text in (" ".join(tail), " ".join(tail[:-1]) + "/" + tail[-1]):
-            unit = find_unit(text) if len(text) > 1 and text.lower() != "in" else None
+            unit = _unit_named(text) if len(text) > 1 and text.lower() != "in" else None
             if unit and unit.kind in suitable:
                 yield text, unit
                 return
@@ -113,4 +124,4 @@ def units_in(heading: str, kind: Kind) -> Iterator[tuple[str, Unit]]:
 def units_of_titles(titles: Sequence[str]) -> tuple[str, ...]:
     """What may be units in the lines above a table, as in `Flow in cfs` or `Units: AF`."""
     found = [text.rstrip(".") for title in titles for rule in (_BRACKETS, _IN_TITLE) for text in rule.findall(title)]
-    return tuple(dict.fromkeys(text for text in found if find_unit(text)))
+    return tuple(dict.fromkeys(text for text in found if _unit_named(text)))

@@ -38,6 +38,9 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
     # The comment just above the data may be their heading.
     commented = [_uncommented(grid, at) for at in used if live and at < live[0]][-1:]
     dates = find_dates(commented + sample, stated)
+    along = max((sum(bool(written_date(cell)) for cell in row[:20]) for row in sample[:20]), default=0)
+    if along > 2 and (dates is None or dates.count(sample) < 2):
+        raise NoDates("has its dates along a row; turn it so that they run down a column")
     if dates is None:
         raise NoDates(_without_dates(sample, stated))
     meanings = read_dates(grid, live, dates)
@@ -46,6 +49,7 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
     if not dated:
         raise NoDates(_without_dates(sample, stated))
     rows = _data_rows(grid, live, dated, dates)
+    _check_undated(grid, [at for at in live if at not in dated], rows, dates, stated)
     widths = grid.widths(rows)
     check_padding(widths)
     above = [at for at in used if at < rows[0]][-_ABOVE:]
@@ -84,8 +88,6 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
 def _without_dates(sample: list[Row], stated: DateFormat | None) -> str:
     if not sample:
         return "holds no table; it needs a date and a value in each row"
-    if any(sum(bool(written_date(cell)) for cell in row[:20]) > 2 for row in sample[:20]):
-        return "has its dates along a row; turn it so that they run down a column"
     row = next((row for row in sample[len(sample) // 2 :] if any(map(is_number, row))), sample[-1])
     shown = ", ".join(row[:4])[:60]
     if stated:
@@ -165,6 +167,29 @@ def _check_widths(grid: Grid, rows: list[int], widths: list[int], heading: Row |
                 f"has {width} cells in {grid.place(at)} but {usual} in {'its heading' if heading else 'other lines'}; "
                 f"{cure}give every column a heading"
             )
+
+
+def _check_undated(
+    grid: Grid, undated: list[int], rows: list[int], dates: DateColumns, stated: DateFormat | None
+) -> None:
+    """Refuse a table in which data would be passed over because their dates cannot be read."""
+    lost = []
+    for at in undated:
+        row = grid.row(at)
+        cells = dates.cells(row)
+        if any(map(str.isdigit, "".join(cells))) and any(map(is_number, _beside(row, dates))):
+            if stated and not dates.by_parts and written_date(cells[0]) and rows[0] < at:
+                raise Invalid(
+                    f"has '{cells[0]}' in {grid.place(at)}, which does not fit '{stated.text}'; correct one of them"
+                )
+            if rows[0] < at < rows[-1] and cells[0][:1].isdigit():
+                lost.append(at)
+    if len(lost) > 2 + 0.15 * len(rows):
+        shown = " ".join(dates.cells(grid.row(lost[0])))[:40]
+        raise Invalid(
+            f"has {len(lost)} rows whose dates cannot be read, the first '{shown}' in {grid.place(lost[0])}; "
+            "write every date in one form, or add 'date_format'"
+        )
 
 
 def _check_between(grid: Grid, undated: list[int], headings: list[Row], dates: DateColumns) -> str:

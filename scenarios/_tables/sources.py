@@ -17,6 +17,7 @@ from scenarios._tables.table import Table, about
 from scenarios._tables.text import read_text
 
 _ZIP, _OLD_EXCEL, _NETCDF = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+_TOO_LARGE = "does not fit in this machine's memory; keep only the columns and years needed"
 
 
 class Options(NamedTuple):
@@ -42,6 +43,8 @@ class Source:
                 self._tables[options] = self._find(options)
             except Invalid as fault:
                 self._tables[options] = str(fault)
+            except MemoryError:
+                raise Invalid(f"{name} {_TOO_LARGE}") from None
         table = self._tables[options]
         if isinstance(table, str):
             raise Invalid(f"{name} {table}")
@@ -117,6 +120,8 @@ def _read(path: Path) -> bytes:
         return path.read_bytes()
     except FileNotFoundError:
         raise Invalid(f"does not exist; {_similar(path)}paths are relative to the scenario file") from None
+    except MemoryError:
+        raise Invalid(_TOO_LARGE) from None
     except PermissionError:
         raise Invalid("cannot be read; close it in other programs, and check its permissions") from None
     except (OSError, ValueError) as error:

@@ -59,7 +59,7 @@ def timeline_of(times: Dates, *, ending: bool = False) -> Timeline:
         if DAY % usual:
             raise Invalid("has rows at uneven times of day; give one for each hour or day")
         return Timeline(usual, seconds // usual)
-    apart = np.diff(np.unique(days))
+    apart: Ints = np.diff(np.unique(days)).astype(np.int64)
     if usual < 7 * DAY - 3600 or (apart == 1).sum() > apart.size / 5:
         return Timeline(DAY, days)
     if usual < 27 * DAY:

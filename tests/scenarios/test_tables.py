@@ -48,6 +48,15 @@ def months(first, count, form):
         ("# year,month,flow\n2000,1,1\n2000,2,2\n2000,3,3", {"column": "flow"}),
         ("36556,1\n36585,2\n36616,3", {}),
         ("2000-01,7,1\n2000-02,7,2\n2000-03,7,3", {"column": 3}),
+        ("From,2000-01-01\nTo,2000-03-31\nIssued,2001-05-06\n" + rows(range(200001, 200007)), {}),
+        (
+            rows(
+                ("2000,1", "2000,2", "2000,3"),
+                [f"{WATER_ROW[9:]},{n},{n},{n}" for n in (1, 2, 3)],
+                f"year,month,{WATER_ROW[9:]},10,11,12",
+            ),
+            {"column": 12},
+        ),
         ("sep=;\nMonat;Q\nJan. 2000;1,0\nFebr. 2000;2,0\nMärz 2000;3,0", {}),
         ('date,flow\n"Jan 1st, 2000",1\n"Feb 1st, 2000",2\n"Mar 1st, 2000",3', {}),
         ("flow,date\n1,2000-01-15\n2,2000-02-15\n3,2000-03-16", {}),
@@ -117,6 +126,17 @@ def test_a_layout_gives_its_clean_twin(table, content, settings):
         (rows(["2000-01-03", "2000-02-09", "2000-03-22"]), {}, "odd days"),
         (rows(["2000-01-01", "2000-01-11", "2000-01-21", "2000-02-01"]), {}, "10 days apart"),
         (rows(range(1990, 2010), heading="year,flow"), {}, "years but no months"),
+        (rows((f"2000,{week}" for week in range(1, 53)), heading="a,b,flow"), {}, "no months"),
+        (rows((f"2000,{week}" for week in range(1, 9)), heading="year,week,flow"), {}, "no months"),
+        (
+            rows(f"{day:%d/%m/%Y}" for day in pd.date_range("2000-01", periods=366)),
+            {"unit": "hm3", "fill": 0, "date_format": "%m/%d/%Y"},
+            "'13/01/2000' in line 14",
+        ),
+        (rows(f"2000-01-{day:02}" + "?" * (day % 2) for day in range(2, 31)), {"fill": 0}, "14 rows whose dates"),
+        ("site_no,date,flow\n0217,2000-01,Ice\n0217,2000-02,Ice", {}, "no column of numbers"),
+        ("date,flow,stage\n2000-01,,1\n2000-02,NA,2", {}, "several columns"),
+        ("date,flow,stage\n2000-01,5 E,1\n2000-02,6 E,2", {}, "several columns"),
         (rows(range(1, 500), heading="n,flow"), {}, "no dates"),
         (
             rows(months("2000-01", 12, "%d/%m/%Y")),
@@ -177,6 +197,9 @@ def test_a_faulty_or_unclear_table_is_refused(table, content, settings, message)
         ("Q [m³ s-1]", "l/s", True),
         ("Level (m)", "hm3", True),
         ("flow\n,Ml/d", "Ml", True),
+        ("Flow (1000 AF)", "AF/month", True),
+        ("Flow (10^6 m3)", "hm3", False),
+        ("flow_ft3s", "cfs", False),
         ("FNF_AF", "AF/month", False),
         ("Flow (MCM)", "Gl", False),
         ("flow_m3_s", "cumecs", False),
@@ -269,7 +292,7 @@ def test_a_large_table_reads_as_a_small_one_does(table, delimiter, mark):
         expected = frame[column]["2000-01":"2000-03"].resample("MS").sum()
         np.testing.assert_allclose(table(content, column=column, unit="hm3").values, expected)
     for column in "cde":
-        with pytest.raises(scenarios.ScenarioError, match="2000-02-03, in the step 2000-02 .*line 3687"):
+        with pytest.raises(scenarios.ScenarioError, match=r"2000-02-03, in the step 2000-02 .*line 3687"):
             table(content, column=column, unit="hm3")
 
 
@@ -328,6 +351,12 @@ def test_netcdf(tmp_path, form):
     assert "headed 'hm3'" in found.doubts[0]
     with pytest.raises(scenarios.ScenarioError, match="2 columns headed 'flow'"):
         read({"file": path, "column": "flow"}, "2400-01")
+
+
+def test_a_unit_on_only_some_entries_of_a_list_is_doubted():
+    lake = {"capacity": 100, "initial": 50, "inflow": [1, 2, "3 m3/s"]}
+    with pytest.warns(scenarios.ScenarioWarning, match="has no unit, unlike others"):
+        scenarios.load({"horizon": {"start": "2000-01", "months": 3}, "reservoirs": {"lake": lake}})
 
 
 def test_a_copy_reads_another_sheet_column_and_horizon_without_the_file(tmp_path):
