@@ -8,7 +8,7 @@ from solvers._arrays import Floats, Ints
 from solvers._balanced.problem import NO_LIMIT, Answer
 from solvers._balanced.request import Request
 from solvers._errors import Infeasible, Unbounded, Uncertified
-from solvers._tolerances import FEASIBLE, HUGE, TIED, typical
+from solvers._tolerances import FEASIBLE, HUGE, TIED, largest, typical
 
 #: HiGHS's tolerances are absolute. A delivery this many times off the unit of flow is solved again in its own.
 OFF_SCALE = 1e3
@@ -28,6 +28,10 @@ def highs(request: Request, integer: bool) -> Answer:
         if integer:
             _run(_programme(request, 1.0, integer=True, aim=0.0))
         raise
+    except Uncertified:
+        # The delivery may be of the size of a bound that was taken to stand for no limit.
+        unit = max(unit, largest(net.upper[net.upper < np.inf]))
+        real = _real(request, unit)
     if real.value > 0 and not 1 / OFF_SCALE < real.value / unit < OFF_SCALE:
         real = _real(request, real.value)
     if not integer:

@@ -198,6 +198,15 @@ def test_the_answer_does_not_depend_on_the_unit_or_on_a_huge_capacity(method, un
     assert found.value / unit == pytest.approx(10, rel=1e-12)
 
 
+def test_highs_finds_a_delivery_that_only_huge_capacities_limit():
+    for seed in (568, 1663):
+        net, alpha, beta = random_case(seed, size=25)
+        net = net.replace(upper=np.minimum(net.upper, 1e12))
+        for parts in (1, 2, 3, 5):
+            values = [solvers.max_balanced_flow(net, 0, 1, alpha / parts, beta, method=name).value for name in METHODS]
+            assert values == pytest.approx([values[0]] * 4, rel=1e-9)
+
+
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("count", [3, 7, 10, 49])
 def test_shares_that_make_a_whole_do_so_in_spite_of_rounding(method, count):
