@@ -11,7 +11,7 @@ from solvers._balanced.request import request_of
 
 SOURCE, SINK = 0, 1
 #: Seconds that HiGHS is given for each of its two algorithms.
-LIMIT = 10.0
+LIMIT = 8.0
 
 
 def layered(width: int, depth: int, fan: int, seed: int = 1) -> tuple[solvers.Network, np.ndarray]:

@@ -14,48 +14,20 @@ There are three departures from the paper.
 - The circuit before (3.22) is that of the entering arc.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from solvers._arrays import Floats, Ints, Records
+from solvers._arrays import Bools, Floats, Ints
 from solvers._balanced.dinic import Graph, search_tree
-from solvers._balanced.problem import NO_LIMIT, WHOLE, Answer, Problem
+from solvers._balanced.problem import NO_LIMIT, Answer, Problem
+from solvers._balanced.tree import ARC, NODE, NONE, TALLY, TOGETHER, Basis, add, hang, refresh, unhang
 from solvers._compiled import inner, kernel
 from solvers._errors import Unbounded, Uncertified
-from solvers._tolerances import CANCELLED
 
-NONE = -1
 #: Where an arc is: in the paper's T, L or U, or left out.
 TREE, EMPTY, FULL, ABSENT = 0, 1, 2, 3
 OPTIMAL, UNBOUNDED, PAUSED = 0, 1, 2
-#: The kernel returns after visiting about this many nodes, so that Ctrl-C is heard.
-WORK_BETWEEN_PAUSES = 5_000_000
-#: Values of `z` this close, as a share of their size, are met together.
-TOGETHER = 1e-11
-
-# An arc's flow is `eta * z + xi`, and its limit at present `alpha * z + beta`.
-_ARC = np.dtype(
-    [(name, "i8") for name in ("tail", "head", "state")]
-    + [(name, "f8") for name in ("eta", "xi", "alpha", "beta", "capacity", "full_at")]
-)
-# The tree hangs from the sink. `arc` leads to `parent`, and meets a bound at `meets`, closing on it at `rate`.
-_NODE = np.dtype(
-    [(name, "i8") for name in ("parent", "arc", "depth", "below", "seen")] + [("meets", "f8"), ("rate", "f8")]
-)
-_TALLY = np.dtype([("z", "f8"), ("filled", "i8"), ("pivots", "i8"), ("stamp", "i8")])
-
-
-class Basis(NamedTuple):
-    """`order` lists the tree's nodes but the sink, source first; `filling` the shared arcs by `full_at`."""
-
-    arcs: Records
-    nodes: Records
-    tally: Records
-    order: Ints
-    filling: Ints
-    trail: Ints
-    sink: int
+#: The kernel returns after this many steps, so that Ctrl-C is heard.
+STEPS_BETWEEN_PAUSES = 2000
 
 
 def simplex(problem: Problem) -> Answer:
@@ -63,14 +35,13 @@ def simplex(problem: Problem) -> Answer:
     inside, via = search_tree(problem.graph, problem.capacity > 0, problem.source)
     if not inside[problem.sink]:
         return Answer(0.0, np.zeros(problem.tail.size), problem.leaving(inside), 0)
-    basis = _first_basis(problem, np.flatnonzero(inside), via)
-    work = max(1, WORK_BETWEEN_PAUSES // problem.nodes)
-    while (outcome := _pivot(basis, problem.graph, work)) == PAUSED:
-        if basis.tally["pivots"][0] > 100_000 + 200 * problem.tail.size:
+    basis = _first_basis(problem, inside, via)
+    while (outcome := _pivot(basis, problem.graph, STEPS_BETWEEN_PAUSES)) == PAUSED:
+        if basis.tally["pivots"][0] > 100_000 + 1000 * problem.tail.size:
             raise Uncertified("the simplex is not converging")
     if outcome == UNBOUNDED:
         raise Unbounded(NO_LIMIT)
-    cut = problem.leaving(basis.nodes["below"] == 1)
+    cut = problem.leaving((basis.nodes["seen"] == basis.tally["stamp"]) & (basis.nodes["below"] == 1))
     z = problem.cut_value(cut)
     if z == np.inf:
         raise Uncertified("the simplex stopped at a cut that limits nothing")
@@ -78,16 +49,18 @@ def simplex(problem: Problem) -> Answer:
     return Answer(z, flow, cut, int(basis.tally["pivots"][0]))
 
 
-def _first_basis(problem: Problem, inside: Ints, via: Ints) -> Basis:
+def _first_basis(problem: Problem, inside: Bools, via: Ints) -> Basis:
     """Step 0, with a tree directed away from the source, which is strongly feasible."""
-    arcs, nodes = np.zeros(problem.tail.size, _ARC), np.zeros(problem.nodes, _NODE)
+    arcs, nodes = np.zeros(problem.tail.size, ARC), np.zeros(problem.nodes, NODE)
     for name in ("tail", "head", "alpha", "beta", "capacity", "full_at"):
         arcs[name] = getattr(problem, name)
-    arcs["state"] = np.where(np.isin(problem.tail, inside) & (problem.capacity > 0), EMPTY, ABSENT)
-    others = inside[inside != problem.source]
+    arcs["state"] = np.where(inside[problem.tail] & (problem.capacity > 0), EMPTY, ABSENT)
+    nodes["parent"], nodes["child"], nodes["meets"] = NONE, NONE, np.inf
+    others = np.setdiff1d(np.flatnonzero(inside), problem.source)
     arcs["state"][via[others]] = TREE
     nodes["arc"][others], nodes["parent"][others] = via[others], problem.tail[via[others]]
     node = problem.sink
+    nodes["parent"][node], nodes["size"][node] = NONE, problem.nodes
     while node != problem.source:
         arc = via[node]
         arcs["eta"][arc] = 1.0
@@ -95,86 +68,54 @@ def _first_basis(problem: Problem, inside: Ints, via: Ints) -> Basis:
         nodes["arc"][node], nodes["parent"][node] = arc, parent
     filling = np.flatnonzero((problem.alpha > 0) & (problem.full_at < np.inf))
     filling = filling[np.argsort(problem.full_at[filling], kind="stable")]
-    order = np.append(problem.source, others[others != problem.sink])
-    return Basis(arcs, nodes, np.zeros(1, _TALLY), order, filling, np.empty(problem.nodes, np.int64), problem.sink)
+    winners = np.append(np.full(problem.nodes, problem.sink), np.arange(problem.nodes))
+    queue = np.empty(problem.nodes, np.int64)
+    basis = Basis(arcs, nodes, np.zeros(1, TALLY), winners, filling, queue, problem.source, problem.sink)
+    _install(basis)
+    return basis
 
 
 @kernel
-def _pivot(basis: Basis, graph: Graph, work: int) -> int:
+def _install(basis: Basis) -> None:
+    """List each node's children, and find the vectors from the leaves up."""
+    for index in range(basis.nodes.size):
+        if basis.nodes[index].parent != NONE:
+            hang(basis, index, basis.nodes[index].parent, basis.nodes[index].arc)
+    basis.queue[0], done, queued = basis.sink, 0, 1
+    while done < queued:
+        done, queued = done + 1, _queue_children(basis, basis.queue[done], queued)
+    for at in range(queued - 1, 0, -1):
+        refresh(basis, basis.queue[at])
+
+
+@kernel
+def _pivot(basis: Basis, graph: Graph, steps: int) -> int:
     tally = basis.tally[0]
-    for _ in range(work):
-        z = _next_bound(basis)
-        top, weight = _lexicographic_least(basis, z)
-        filled = _fill_next(basis, z * (1 + TOGETHER if weight > 0 else 1 - TOGETHER))
-        if filled != NONE:
-            arc = basis.arcs[filled]
-            entering, eta, xi = filled, -arc.eta, arc.capacity - arc.xi
-            if arc.state != FULL:
-                continue
-        elif top == NONE:
+    for _ in range(steps):
+        top = basis.winners[1]
+        node = basis.nodes[top]
+        closing = _fill_next(basis, node.meets * (1 + TOGETHER if node.weight > 0 else 1 - TOGETHER))
+        exchanging = closing == NONE
+        if not exchanging:
+            arc = basis.arcs[closing]
+            eta, xi = (-arc.eta, arc.capacity - arc.xi) if arc.state == FULL else (0.0, 0.0)
+        elif node.meets == np.inf:
             return UNBOUNDED
         else:
-            tally.z = z
-            entering, eta, xi = _find_entering(basis, graph, top, weight)
-            if entering == NONE:
+            tally.z = node.meets
+            closing = _find_entering(basis, graph, top)
+            if closing == NONE:
                 return OPTIMAL
-        _push_round(basis, entering, eta, xi)
-        if filled == NONE:
-            _exchange(basis, entering, top)
+            eta, xi = _relief(basis, closing, top)
+        apex = _push_round(basis, closing, eta, xi)
+        if exchanging:
+            closing = _exchange(basis, closing, top)
             tally.pivots += 1
+        for index in (basis.arcs[closing].tail, basis.arcs[closing].head):
+            while index != apex:
+                refresh(basis, index)
+                index = basis.nodes[index].parent
     return PAUSED
-
-
-@inner
-def _next_bound(basis: Basis) -> float:
-    """Step 1: the `z` at which each tree arc meets a bound (3.12), and the least of them."""
-    least, now = np.inf, basis.tally[0].z
-    for index in basis.order:
-        node = basis.nodes[index]
-        arc = basis.arcs[node.arc]
-        meets = np.inf
-        if arc.eta < -WHOLE:
-            node.rate = arc.eta
-            meets = -arc.xi / arc.eta
-        elif arc.eta - arc.alpha > WHOLE:
-            node.rate = arc.eta - arc.alpha
-            meets = _add(arc.beta, -arc.xi) / node.rate
-        node.meets = meets if meets > now else now
-        if node.meets < least:
-            least = node.meets
-    return least
-
-
-@inner
-def _lexicographic_least(basis: Basis, z: float) -> tuple[int, float]:
-    """Of the arcs that meet a bound at `z`, the one with the least vector (4.6): the node under it, and its weight.
-
-    The vector holds that weight for each node under the arc and 0 for the others. Climbing from
-    each node in order visits the arcs by the place of their first weight, and then from small
-    subtrees to large. A negative weight is the better the earlier and the more often it stands,
-    and a positive one the later and the less often.
-    """
-    best, best_weight, best_start = NONE, np.inf, NONE
-    if z == np.inf:
-        return best, best_weight
-    stamp = _new_stamp(basis)
-    for start in basis.order:
-        index = start
-        while basis.nodes[index].seen != stamp:
-            node = basis.nodes[index]
-            node.seen = stamp
-            if node.meets <= z * (1 + TOGETHER):
-                weight = (1.0 if basis.arcs[node.arc].tail == index else -1.0) / node.rate
-                if start != best_start:
-                    better = best_weight > 0
-                elif abs(weight - best_weight) <= TOGETHER * abs(weight):
-                    better = weight < 0
-                else:
-                    better = weight < best_weight
-                if better:
-                    best, best_weight, best_start = index, weight, start
-            index = node.parent
-    return best, best_weight
 
 
 @inner
@@ -194,75 +135,87 @@ def _fill_next(basis: Basis, before: float) -> int:
 
 
 @inner
-def _find_entering(basis: Basis, graph: Graph, top: int, weight: float) -> tuple[int, float, float]:
-    """Step 3: the arc of (3.18) or (3.19) nearest the sink, and the change in its flow that relieves the leaving arc.
+def _find_entering(basis: Basis, graph: Graph, top: int) -> int:
+    """Step 3: an arc of (3.18) or (3.19). Any would do; one near `top` and the sink keeps the tree shallow.
 
-    A positive weight means that ever more water has to leave the subtree under `top`.
+    A positive weight means that ever more water has to leave the subtree under `top`. If no arc
+    can help, all of that subtree is left marked as `below`.
     """
-    nodes = basis.nodes
-    below = 1 if 2 * _mark_subtree(basis, top) <= basis.order.size else 0
-    entering, least = NONE, 2 * nodes.size
-    for at in range(basis.order.size + 1):
-        index = basis.order[at] if at < basis.order.size else basis.sink
-        if nodes[index].below != below:
-            continue
+    nodes, tally = basis.nodes, basis.tally[0]
+    tally.stamp += 1
+    nodes[basis.sink].seen = nodes[top].seen = tally.stamp
+    nodes[top].below = 1
+    basis.queue[0], done, queued = top, 0, 1
+    entering, least = NONE, nodes.size
+    while done < queued and entering == NONE:
+        index = basis.queue[done]
+        nodes[index].seen, nodes[index].below = tally.stamp, 1
         for place in range(graph.first[index], graph.first[index + 1]):
             half = graph.halves[place]
-            arc, other = basis.arcs[half >> 1], nodes[graph.end[half]]
-            if other.below != below and nodes[index].depth + other.depth < least:
-                helps_by_rising = (nodes[arc.tail].below == 1) == (weight > 0)
-                if arc.state == (EMPTY if helps_by_rising else FULL):
-                    entering, least = half >> 1, nodes[index].depth + other.depth
-    if entering == NONE:
-        return NONE, 0.0, 0.0
-    leaving = basis.arcs[nodes[top].arc]
-    excess = _add(leaving.xi, -leaving.beta) if nodes[top].rate > 0 else leaving.xi
-    sense = 1.0 if nodes[basis.arcs[entering].tail].below == nodes[leaving.tail].below else -1.0
-    return entering, sense * nodes[top].rate, sense * excess
+            helps_by_rising = (half & 1 == 0) == (nodes[top].weight > 0)
+            if basis.arcs[half >> 1].state == (EMPTY if helps_by_rising else FULL):
+                other = graph.end[half]
+                _locate(basis, other)
+                if not nodes[other].below and nodes[other].depth < least:
+                    entering, least = half >> 1, nodes[other].depth
+        done, queued = done + 1, _queue_children(basis, index, queued)
+    return entering
 
 
 @inner
-def _mark_subtree(basis: Basis, top: int) -> int:
-    """Give every node its depth, mark those from `top` down as `below`, and count them."""
-    nodes, stamp, count = basis.nodes, _new_stamp(basis), 0
-    for start in basis.order:
-        index, length = start, 0
-        while nodes[index].seen != stamp:
-            basis.trail[length] = index
-            index, length = nodes[index].parent, length + 1
-        for at in range(length - 1, -1, -1):
-            node = nodes[basis.trail[at]]
-            node.seen, node.depth = stamp, nodes[node.parent].depth + 1
-            node.below = 1 if basis.trail[at] == top else nodes[node.parent].below
-            count += node.below
-    return count
+def _queue_children(basis: Basis, index: int, queued: int) -> int:
+    child = basis.nodes[index].child
+    while child != NONE:
+        basis.queue[queued] = child
+        child, queued = basis.nodes[child].next, queued + 1
+    return queued
 
 
 @inner
-def _push_round(basis: Basis, entering: int, eta: float, xi: float) -> None:
-    """Add `eta * z + xi` to the flow round the circuit that this arc closes, (3.20) to (3.23)."""
-    nodes, closing = basis.nodes, basis.arcs[entering]
-    closing.eta, closing.xi = _add(closing.eta, eta), _add(closing.xi, xi)
-    stamp, apex = _new_stamp(basis), closing.head
-    index = closing.tail
-    while nodes[index].seen != stamp:
-        nodes[index].seen = stamp
-        index = nodes[index].parent
-    while nodes[apex].seen != stamp:
-        apex = nodes[apex].parent
-    for index, upwards in ((closing.head, 1.0), (closing.tail, -1.0)):
-        while index != apex:
-            arc = basis.arcs[nodes[index].arc]
-            sense = upwards if arc.tail == index else -upwards
-            arc.eta, arc.xi = _add(arc.eta, sense * eta), _add(arc.xi, sense * xi)
-            index = nodes[index].parent
+def _locate(basis: Basis, start: int) -> None:
+    """Mark a node, and those above it, as below the leaving arc or not, and give the others their depth."""
+    nodes, stamp = basis.nodes, basis.tally[0].stamp
+    known, climbed = start, 0
+    while nodes[known].seen != stamp:
+        known, climbed = nodes[known].parent, climbed + 1
+    for height in range(climbed, 0, -1):
+        node = nodes[start]
+        node.seen, node.below, node.depth = stamp, nodes[known].below, nodes[known].depth + height
+        start = node.parent
 
 
 @inner
-def _exchange(basis: Basis, entering: int, top: int) -> None:
-    """Rest the arc above `top` on its bound, and hang that subtree from the entering arc."""
-    nodes = basis.nodes
-    leaving, arc = basis.arcs[nodes[top].arc], basis.arcs[entering]
+def _relief(basis: Basis, entering: int, top: int) -> tuple[float, float]:
+    """The change in the entering arc's flow that keeps the arc above `top` on its bound."""
+    node = basis.nodes[top]
+    leaving = basis.arcs[node.arc]
+    excess = add(leaving.xi, -leaving.beta) if node.rate > 0 else leaving.xi
+    alongside = (basis.nodes[basis.arcs[entering].tail].below == 1) == (leaving.tail == top)
+    return (node.rate, excess) if alongside else (-node.rate, -excess)
+
+
+@inner
+def _push_round(basis: Basis, closing: int, eta: float, xi: float) -> int:
+    """Add `eta * z + xi` to the flow round the circuit that this arc closes, (3.20) to (3.23). Returns its apex."""
+    nodes, arc = basis.nodes, basis.arcs[closing]
+    arc.eta, arc.xi = add(arc.eta, eta), add(arc.xi, xi)
+    up, down = arc.head, arc.tail
+    while up != down:
+        if nodes[up].size < nodes[down].size:
+            arc = basis.arcs[nodes[up].arc]
+            sense, up = 1.0 if arc.tail == up else -1.0, nodes[up].parent
+        else:
+            arc = basis.arcs[nodes[down].arc]
+            sense, down = 1.0 if arc.head == down else -1.0, nodes[down].parent
+        arc.eta, arc.xi = add(arc.eta, sense * eta), add(arc.xi, sense * xi)
+    return up
+
+
+@inner
+def _exchange(basis: Basis, entering: int, top: int) -> int:
+    """Hang the subtree under `top` from the entering arc. Returns the arc that left, now resting on its bound."""
+    nodes, left = basis.nodes, basis.nodes[top].arc
+    leaving, arc = basis.arcs[left], basis.arcs[entering]
     if nodes[top].rate > 0:
         leaving.state, leaving.eta, leaving.xi = FULL, leaving.alpha, leaving.beta
     else:
@@ -270,23 +223,8 @@ def _exchange(basis: Basis, entering: int, top: int) -> None:
     arc.state = TREE
     index, parent = (arc.tail, arc.head) if nodes[arc.tail].below else (arc.head, arc.tail)
     while parent != top:
-        node = nodes[index]
-        onward, onward_arc = node.parent, node.arc
-        node.parent, node.arc = parent, entering
+        onward, onward_arc = nodes[index].parent, nodes[index].arc
+        unhang(basis, index)
+        hang(basis, index, parent, entering)
         index, parent, entering = onward, index, onward_arc
-
-
-@inner
-def _new_stamp(basis: Basis) -> int:
-    """A mark that only the sink bears so far, so that every climb ends there."""
-    tally = basis.tally[0]
-    tally.stamp += 1
-    basis.nodes[basis.sink].seen = tally.stamp
-    return tally.stamp
-
-
-@inner
-def _add(first: float, second: float) -> float:
-    """The sum, exactly zero where the terms cancel, so that ties at zero are seen."""
-    total = first + second
-    return 0.0 if abs(total) < CANCELLED * abs(second) else total
+    return left

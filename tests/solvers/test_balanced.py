@@ -151,20 +151,21 @@ def exact(value):
 
 def vectors(basis):
     """The vectors (4.6) and (4.7) of the tree's arcs, written out in full. Checks condition (ii) on the way."""
-    under = {node: set() for node in basis.order}
-    for start in basis.order:
+    order = sorted(np.flatnonzero(basis.nodes["parent"] >= 0))
+    under = {node: set() for node in order}
+    for start in order:
         node = start
         while node != basis.sink:
             under[node].add(start)
             node = basis.nodes["parent"][node]
     upper, lower = [], []
-    for node in basis.order:
+    for node in order:
         arc = basis.arcs[basis.nodes["arc"][node]]
         eta, xi, alpha, beta = (exact(arc[name]) for name in ("eta", "xi", "alpha", "beta"))
         toward = 1 if arc["tail"] == node else -1
         for rate, gap, side in ((eta, xi, -1), (eta - alpha, xi - beta, 1)):
             if rate:
-                vector = (-gap / rate, *(toward * (other in under[node]) / rate for other in basis.order))
+                vector = (-gap / rate, *(toward * (other in under[node]) / rate for other in order))
                 (upper if rate * side > 0 else lower).append(vector)
             elif not gap:
                 assert toward == side
@@ -180,7 +181,7 @@ def test_every_basis_is_strongly_feasible_and_its_vector_rises_so_none_can_recur
         inside, via = cui.search_tree(problem.graph, problem.capacity > 0, 0)
         if not inside[1]:
             continue
-        basis, last, outcome = cui._first_basis(problem, np.flatnonzero(inside), via), (-1,), cui.PAUSED
+        basis, last, outcome = cui._first_basis(problem, inside, via), (-1,), cui.PAUSED
         while outcome == cui.PAUSED:
             (upper, lower), pivots = vectors(basis), basis.tally["pivots"][0]
             outcome = cui._pivot(basis, problem.graph, 1)
