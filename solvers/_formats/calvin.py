@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from solvers._arrays import Ints
 from solvers._formats.fields import bounds, numbers, require, shown
 from solvers._formats.named import FormatError, NamedNetwork
 from solvers._network import OUTSIDE, Network
@@ -16,6 +17,7 @@ UNBALANCED = ("SOURCE", "SINK")
 #: Amplitudes lie between this and its inverse, since bounds are divided by them.
 LEAST_AMPLITUDE = 1e-12
 _EXPECTED = f"a links table has the columns {','.join(COLUMNS)}"
+_HEADING = re.compile(r"^(?=.*amplitude)(?=.*lower.bound).*", re.MULTILINE | re.IGNORECASE)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -25,9 +27,10 @@ def read_calvin(text: str) -> NamedNetwork:
     The table's cost and bounds apply to the flow that arrives. A `Network`'s apply to the flow
     sent, which is that over the amplitude.
     """
-    first = re.search(r"[^\s,;].*", text)
+    heading = _HEADING.search(text, 0, 10_000)
+    first = heading or re.search(r"[^\s,;].*", text)
     delimiter = max(",;\t", key=first[0].count) if first else ","
-    columns, lines = _columns(text, delimiter)
+    columns, lines = _columns(text, delimiter, text.count("\n", 0, heading.start()) if heading else 0)
     tails, heads, pieces = (list(map(str.strip, column)) for column in columns[:3])
     cost, amplitude, lower, upper = columns[3:] if delimiter == "," else _with_points(columns[3:])
     costs, gain = numbers(cost, lines, "cost"), numbers(amplitude, lines, "amplitude")
@@ -49,12 +52,12 @@ def read_calvin(text: str) -> NamedNetwork:
         heads=heads,
         lines=lines,
         pieces=pieces,
-        doubts=(*_repeats(tails, heads, pieces, lines), *_misspelt(names)),
+        doubts=(*_repeats(tails, heads, pieces, lines), *_dead_ends(names, tail, head, lines)),
     )
 
 
-def _columns(text: str, delimiter: str) -> tuple[list[Sequence[str]], list[int]]:
-    """The seven columns in their usual order, and the line of each row."""
+def _columns(text: str, delimiter: str, above: int) -> tuple[list[Sequence[str]], list[int]]:
+    """The seven columns in their usual order, and the line of each row. The first `above` lines may be titles."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     cells: list[str] = []
     lines: list[int] = []
@@ -65,12 +68,14 @@ def _columns(text: str, delimiter: str) -> tuple[list[Sequence[str]], list[int]]
             if not (row and row[0].strip()) and not "".join(row).strip():
                 continue
             if places is None:
+                if line <= above and sum(map(bool, row)) < width - 2:
+                    continue
                 places = _heading(row, line)
                 if places:
                     width = max(at for at, cell in enumerate(row, 1) if cell.strip())
                     continue
             if len(row) != width and (len(row) < width or "".join(row[width:]).strip()):
-                raise FormatError(f"this line has {len(row)} fields, not {width}; {_EXPECTED}", line)
+                raise FormatError(f"this line needs {width} fields and has {len(row)}; {_EXPECTED}", line)
             cells += row[:width]
             lines.append(line)
     except csv.Error as error:
@@ -107,9 +112,14 @@ def _repeats(tails: list[str], heads: list[str], pieces: list[str], lines: list[
     return []
 
 
-def _misspelt(names: list[str]) -> list[str]:
+def _dead_ends(names: list[str], tail: Ints, head: Ints, lines: list[int]) -> list[str]:
+    """A misspelt name makes a node that links only enter or only leave, which stops them without a word."""
+    nodes = np.setdiff1d(np.setxor1d(tail, head), OUTSIDE)
+    if not nodes.size:
+        return []
+    line = lines[int(np.argmax((tail == nodes[0]) | (head == nodes[0])))]
+    others = f" (and {nodes.size - 1} more like it)" if nodes.size > 1 else ""
     return [
-        f"{shown(name)} is an ordinary node, which must balance; only {name.upper()} in capitals does not"
-        for name in names
-        if name.upper() in UNBALANCED
+        f"links only enter or only leave {shown(names[nodes[0]])} on line {line}{others}, so they carry nothing; "
+        "check its spelling, since only SOURCE and SINK have no balance"
     ]

@@ -56,7 +56,7 @@ def _sorted_lines(text: str) -> tuple[dict[str, list[str]], dict[str, list[int]]
             fields[kind] += words
             lines[kind].append(number)
         elif kind in _FORMS:
-            raise FormatError(f"this line has {len(words)} fields; write it as '{_FORMS[kind]}'", number)
+            raise FormatError(f"this line needs {widths[kind]} fields; write it as '{_FORMS[kind]}'", number)
         elif kind[0] != "c":
             raise FormatError(f"a line cannot start with {shown(words[0])}; use p, n, a, or c for a comment", number)
     return fields, lines

@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import tempfile
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -55,7 +56,7 @@ def _decode(data: bytes) -> tuple[str, tuple[str, ...]]:
     if "\0" in text:
         line = 1 + text.count("\n", 0, text.index("\0"))
         raise FormatError("this is not plain text; unpack the file, or save it as UTF-8", line)
-    return text, doubts
+    return unicodedata.normalize("NFC", text), doubts
 
 
 def write_network(

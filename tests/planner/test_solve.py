@@ -65,6 +65,8 @@ def test_calvins_cost_and_bounds_apply_to_what_arrives(tmp_path):
         CALVIN.partition("\n")[2],
         CALVIN.replace("\n", "\r\n").encode("utf-8-sig"),
         CALVIN.replace("\n", "\r"),
+        CALVIN.replace("ñ", "n\N{COMBINING TILDE}", 1),
+        "sep=;\nLinks, made up;;;;;;\n\n" + CALVIN.replace(",", ";"),
         CALVIN.replace(",", "\t").encode("utf-16"),
         CALVIN.replace(",", ";").replace(".", ","),
         CALVIN.replace(",", " , ").replace("\n", ",,\n\n,,,\n"),
@@ -83,7 +85,7 @@ def test_a_table_is_read_however_it_was_saved(tmp_path, text):
     [
         (CALVIN.encode("cp1252"), "Windows-1252"),
         (CALVIN + "lake,SINK,0,1,1,0,5\n", "line 6 has the i, j and k of line 5"),
-        (CALVIN + "lake,Sink,0,1,1,0,5\n", "'Sink' is an ordinary node"),
+        (CALVIN + "lake,Sink,0,1,1,0,5\n", "only leave 'Sink' on line 6"),
     ],
 )
 def test_a_doubtful_table_gets_a_warning(tmp_path, text, said):
@@ -124,8 +126,8 @@ def test_dimacs_is_known_by_its_content_and_may_go_beyond_the_standard(tmp_path,
         (DIMACS, "p min", "p max", 2, "only 'min'"),
         (DIMACS, "min 3", "min -3", 2, "not a count"),
         (DIMACS, "n 3 -", "\0", 4, "not plain text"),
-        (CALVIN, "0.8,0,6", "0.8,0", 3, "6 fields, not 7"),
-        (CALVIN, "0.8,0,6", "0.8,0,1,000", 3, "8 fields, not 7"),
+        (CALVIN, "0.8,0,6", "0.8,0", 3, "needs 7 fields and has 6"),
+        (CALVIN, "0.8,0,6", "0.8,0,1,000", 3, "needs 7 fields and has 8"),
         (CALVIN, "0.8", "0", 3, "amplitude is 0"),
         (CALVIN, "-3", "", 3, "cost '' is not a number"),
         (CALVIN, "lake,Añil", "lake,", 3, "name both ends"),
