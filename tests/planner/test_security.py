@@ -137,6 +137,7 @@ def test_zero_names_the_one_main_that_everything_passes_through(loss):
         (MAINS | {"a -> town": {}}, 0.4, [10, 10, 10], "Without shares it would be unlimited"),
     ],
 )
+@pytest.mark.filterwarnings("ignore::scenarios.ScenarioWarning")
 def test_awkward_answers_are_put_into_words(links, share, supply, said):
     summary = reports.summary(planner.security(basin(links), "town", max_share=share))
     assert summary["secure_supply"] == pytest.approx(supply)
