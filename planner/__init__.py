@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from planner._errors import InfeasibleError
+    from planner._errors import InfeasibleError, MissedLimit
     from planner._expansion import Expansion, expand
     from planner._export import export
     from planner._studies.choose import choose
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Expansion",
     "InfeasibleError",
+    "MissedLimit",
     "Scenario",
     "ScenarioError",
     "ScenarioWarning",
@@ -45,6 +46,7 @@ __all__ = [
 _HOMES = {
     "Expansion": "planner._expansion",
     "InfeasibleError": "planner._errors",
+    "MissedLimit": "planner._errors",
     "Scenario": "scenarios",
     "ScenarioError": "scenarios",
     "ScenarioWarning": "scenarios",

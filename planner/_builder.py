@@ -11,6 +11,8 @@ import solvers
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+#: The tier of arcs whose flow, never positive, undercuts the hard floor of their role.
+MISSED = -1
 
 
 @dataclass(frozen=True)
@@ -28,10 +30,10 @@ class Block:
 
 
 class Builder:
-    """Hands out nodes, collects arcs, and makes the `Network`."""
+    """Hands out nodes, collects arcs, and makes the `Network`. If `elastic`, hard limits can be missed."""
 
-    def __init__(self, steps: int) -> None:
-        self.steps = steps
+    def __init__(self, steps: int, elastic: bool = False) -> None:
+        self.steps, self.elastic = steps, elastic
         self.blocks: list[Block] = []
         self.nodes: dict[tuple[str, str], Ints] = {}
         self.outside = np.full(steps, solvers.OUTSIDE)
@@ -63,6 +65,17 @@ class Builder:
         self.blocks.append(Block(role, name, arcs, tier))
         self._arcs.append((arcs, {"tail": tail, "head": head, **settings}))
         return arcs
+
+    def allow_miss(self, role: str, name: str, tail: Ints, head: Ints, floor: Floats, **settings: Any) -> None:
+        """In an elastic network, add the arcs that undercut a floor."""
+        if self.elastic and floor.any():
+            self.add_arcs(role, name, tail, head, MISSED, lower=-floor, upper=0.0, **settings)
+
+    def allow_imbalance(self, name: str) -> None:
+        """In an elastic network, let a node lack water or keep what it cannot pass on."""
+        if self.elastic:
+            self.add_arcs("lacking", name, self.outside, self.at(name))
+            self.add_arcs("stranded", name, self.at(name), self.outside)
 
     def group(self, key: tuple[str, str]) -> int:
         """The number of the equal-flow group with this key."""

@@ -69,24 +69,50 @@ class Expansion:
             found.setdefault((block.role, block.name), []).append(block.arcs)
         return found
 
+    @cached_property
+    def _arc_steps(self) -> Ints:
+        """Each arc's step, or -1 if it belongs to none."""
+        steps, each = np.full(self.network.arcs, -1), np.arange(self.scenario.horizon.steps)
+        for block in self._blocks:
+            if block.role not in ("constant", "licence"):
+                steps[block.arcs] = each
+        return steps
+
+    @property
+    def _node_steps(self) -> Ints:
+        """Each node's step, or -1 if it belongs to none."""
+        steps = np.full(self.network.nodes, -1)
+        for (role, _), nodes in self._nodes.items():
+            if role != "licence":
+                steps[nodes] = np.arange(nodes.size)
+        return steps
+
     def _arcs(self, role: str, name: str) -> list[slice]:
         """The arcs of one part in one role: a slice for each tier, and none if it has no such arcs."""
         return self._by_part.get((role, name), [])
 
-    def _shortage(self, names: Collection[str] | None = None, weight: Floats | float = 1.0) -> Floats:
-        """Arc costs whose total is the shortage of these demands, or all, with a weight for each step."""
+    def _shortage(self, names: Collection[str] | None = None) -> Floats:
+        """Arc costs whose total is the shortage of these demands, or of all."""
         cost = np.zeros(self.network.arcs)
         for block in self._with_role("delivery"):
             if names is None or block.name in names:
-                cost[block.arcs] = -weight
-                cost[CONSTANT] += (weight * self.network.upper[block.arcs]).sum()
+                cost[block.arcs] = -1.0
+                cost[CONSTANT] += self.network.upper[block.arcs].sum()
         return cost
 
 
 def expand(basin: Basin) -> Expansion:
     """The time-expanded network of a scenario, a scenario file or a mapping."""
     scenario = as_scenario(basin)
-    builder = Builder(scenario.horizon.steps)
+    return _expand(scenario, Builder(scenario.horizon.steps))
+
+
+def expand_elastic(scenario: Scenario) -> Expansion:
+    """As `expand`, with further arcs by which hard limits can be missed."""
+    return _expand(scenario, Builder(scenario.horizon.steps, elastic=True))
+
+
+def _expand(scenario: Scenario, builder: Builder) -> Expansion:
     # Parts are taken by name, so that not even rounding depends on the order of the file.
     for name, kind in sorted(scenario.nodes.items()):
         if kind != "outlet":

@@ -13,16 +13,18 @@ import reports
 import solvers
 from planner._builder import Floats
 from planner._expansion import Expansion
-from planner._parts import evaporation_terms, least_storage, tiers_of
+from planner._parts import evaporation_terms, least_storage
 from scenarios import Demand, Reservoir, Scenario
 
 #: A volume within this share of its limit is at the limit.
 AT_LIMIT = 1e-9
+#: A volume this close to a bound, as a share of its greatest value, differs from it only by rounding.
+ROUNDING = 1e-12
 Columns = dict[str, Floats]
 
 
-def fold(expansion: Expansion, solution: solvers.Solution) -> xr.Dataset:
-    """The result Dataset of a flow on the expanded network."""
+def fold(expansion: Expansion, solution: solvers.Solution, missed: Columns | None = None) -> xr.Dataset:
+    """The result Dataset of a flow on the expanded network, with any volumes by which it `missed` hard limits."""
     scenario, flow = expansion.scenario, solution.flow
     steps = scenario.horizon.steps
     zeros = np.zeros(steps)
@@ -57,7 +59,7 @@ def fold(expansion: Expansion, solution: solvers.Solution) -> xr.Dataset:
     attributes = {"objective": float(values["cost"].sum() + values["penalty"].sum()), "solver": solution.method}
     if solution.fallback:
         attributes["solver_fallback"] = solution.fallback
-    return dataset(scenario, "run", values, labels(scenario), attributes)
+    return dataset(scenario, "run", values | (missed or {}), labels(scenario), attributes)
 
 
 def dataset(
@@ -131,11 +133,12 @@ def _reservoir(expansion: Expansion, reservoir: Reservoir, flow: Floats) -> Colu
     carried = _total(expansion, flow, "storage", reservoir.name) + _total(
         expansion, flow, "below_target", reservoir.name
     )
-    storage = np.clip(carried / (1 + half), least_storage(reservoir), reservoir.capacity)
+    storage, least = np.clip(carried / (1 + half), 0.0, reservoir.capacity), least_storage(reservoir)
+    storage = np.where(np.abs(storage - least) <= ROUNDING * reservoir.capacity, least, storage)
     below = _total(expansion, flow, "downstream", reservoir.name)
     full = storage >= reservoir.capacity * (1 - AT_LIMIT)
     target = np.full(storage.size, np.nan) if reservoir.target is None else reservoir.target
-    deficit = np.where(storage < target * (1 - 1e-14), target - storage, 0.0)
+    deficit = np.where(storage < target * (1 - ROUNDING), target - storage, 0.0)
     return {
         "storage": storage,
         "evaporation": fixed + half * (np.append(reservoir.initial, storage[:-1]) + storage),
@@ -149,15 +152,17 @@ def _reservoir(expansion: Expansion, reservoir: Reservoir, flow: Floats) -> Colu
 
 
 def _demand(expansion: Expansion, demand: Demand, flow: Floats) -> Columns:
-    upper = expansion.network.upper
-    short = np.array([upper[arcs] - flow[arcs] for arcs in expansion._arcs("delivery", demand.name)])
+    delivered = np.maximum(_total(expansion, flow, "delivery", demand.name), 0.0)
     # What rounding leaves of a full delivery is no shortage, and must not be charged for.
-    short[short <= 1e-12 * demand.demand] = 0.0
-    delivered = np.where(short.any(axis=0), _total(expansion, flow, "delivery", demand.name), demand.demand)
+    delivered = np.where(delivered >= demand.demand * (1 - ROUNDING), demand.demand, delivered)
+    short, penalty = demand.demand - delivered, np.zeros(delivered.size)
+    for tier in demand.tiers:
+        lost = np.where(short > ROUNDING * demand.demand, np.minimum(short, tier.share * demand.demand), 0.0)
+        short, penalty = short - lost, penalty + lost * tier.price
     return {
         "required": demand.demand,
         "delivered": delivered,
         "shortage": demand.demand - delivered,
         "returned": demand.return_fraction * delivered,
-        "penalty": (short * [tier.price for tier in tiers_of(demand)]).sum(axis=0),
+        "penalty": penalty,
     }

@@ -1,11 +1,12 @@
 """What makes one plan better than another: ranks, then money, then the operator's tie rule."""
 
 import hashlib
+from collections.abc import Iterator
 
 import numpy as np
 
 import solvers
-from planner._builder import Block, Floats
+from planner._builder import Block, Floats, Ints
 from planner._diagnosis import in_basin_terms
 from planner._expansion import Expansion
 from planner._parts import evaporation_terms
@@ -14,50 +15,63 @@ from planner._warm import WarmStart
 
 def best_flow(expansion: Expansion, solver: str, warm_start: WarmStart | None = None) -> solvers.Solution:
     """The flow of the best plan, with the potentials of the priced objective."""
-    demands = expansion.scenario.demands
     with in_basin_terms(expansion):
         search = solvers.Lexicographic(expansion.network, method=solver, after=warm_start and warm_start._search)
-        for rank in sorted({demand.rank for demand in demands if demand.rank is not None}):
-            search.minimise(expansion._shortage({demand.name for demand in demands if demand.rank == rank}))
-        potential = search.minimise_priced(expansion.network.cost)
-        break_ties(expansion, search)
-        if warm_start is not None:
-            warm_start._search = search
-        return search.solution(potential)
+        solution = search.solution(search.pursue(aims(expansion), steps_left=_steps_left(expansion)))
+    if warm_start is not None:
+        warm_start._search = search
+    return solution
 
 
 def break_ties(expansion: Expansion, search: solvers.Lexicographic) -> None:
     """Narrow equally good plans down to the one that an operator would choose."""
-    steps = expansion.scenario.horizon.steps
-    remaining = np.arange(steps, 0, -1) / steps
-    search.minimise(expansion._shortage(weight=remaining))
-    search.share_fairly(*_shares(expansion))
-    search.minimise(_on_roles(expansion, remaining, "abstraction"))
-    search.minimise(-_stored(expansion))
-    search.minimise(_spilled(expansion))
-    search.minimise(_on_roles(expansion, remaining, "link", "downstream"))
-    search.minimise(_by_lot(expansion))
+    search.pursue(_tie_rule(expansion), steps_left=_steps_left(expansion))
 
 
-def _on_roles(expansion: Expansion, weight: Floats, *roles: str) -> Floats:
+def aims(expansion: Expansion) -> Iterator[solvers.Aim]:
+    """Everything that a plan pursues, in order."""
+    demands = expansion.scenario.demands
+    for rank in sorted({demand.rank for demand in demands if demand.rank is not None}):
+        yield solvers.Aim(expansion._shortage({demand.name for demand in demands if demand.rank == rank}))
+    yield solvers.Aim(expansion.network.cost, "priced")
+    yield from _tie_rule(expansion)
+
+
+def _tie_rule(expansion: Expansion) -> Iterator[solvers.Aim]:
+    yield solvers.Aim(-on_roles(expansion, "delivery"), "early")
+    yield _fair_shares(expansion)
+    yield solvers.Aim(on_roles(expansion, "abstraction"), "early")
+    yield solvers.Aim(-stored(expansion))
+    yield solvers.Aim(_spilled(expansion))
+    yield solvers.Aim(on_roles(expansion, "link", "downstream"), "early")
+    yield solvers.Aim(_by_lot(expansion))
+
+
+def _steps_left(expansion: Expansion) -> Ints:
+    return expansion.scenario.horizon.steps - expansion._arc_steps
+
+
+def on_roles(expansion: Expansion, *roles: str) -> Floats:
+    """Arc costs whose total is the flow in these roles."""
     cost = np.zeros(expansion.network.arcs)
     for block in expansion._with_role(*roles):
-        cost[block.arcs] = weight
+        cost[block.arcs] = 1.0
     return cost
 
 
-def _shares(expansion: Expansion) -> tuple[Floats, Floats]:
+def _fair_shares(expansion: Expansion) -> solvers.Aim:
     """For each delivery arc, its demand, and the flow that would leave the demand short of nothing."""
-    size, full = np.zeros((2, expansion.network.arcs))
+    net = expansion.network
+    size, full = np.zeros((2, net.arcs))
     for demand in expansion.scenario.demands:
         lost_so_far = np.zeros(demand.demand.size)
         for arcs in expansion._arcs("delivery", demand.name):
-            lost_so_far += expansion.network.upper[arcs]
-            size[arcs], full[arcs] = demand.demand, lost_so_far
-    return size, full
+            size[arcs], full[arcs] = demand.demand, lost_so_far + net.upper[arcs]
+            lost_so_far += net.upper[arcs] - net.lower[arcs]
+    return solvers.Aim(size, "fair", full)
 
 
-def _stored(expansion: Expansion) -> Floats:
+def stored(expansion: Expansion) -> Floats:
     """Arc costs whose total is the storage, summed over steps."""
     cost = np.zeros(expansion.network.arcs)
     for reservoir in expansion.scenario.reservoirs:
@@ -80,7 +94,9 @@ def _spilled(expansion: Expansion) -> Floats:
 def _by_lot(expansion: Expansion) -> Floats:
     """Costs from 1 to 2 that depend on names and steps alone, and are too irregular to tie."""
     cost = np.zeros(expansion.network.arcs)
-    for block in expansion._with_role("link", "downstream", "abstraction", "storage", "below_target", "delivery"):
+    for block in expansion._with_role(
+        "link", "downstream", "abstraction", "storage", "below_target", "delivery", "lacking", "stranded"
+    ):
         cost[block.arcs] = 1 + _lots(block)
     return cost
 

@@ -39,10 +39,13 @@ def add_reservoir(builder: Builder, reservoir: Reservoir, horizon: Horizon) -> N
         lower, upper = np.maximum(lower, target), np.maximum(upper, target)
     builder.add_arcs("storage", name, here, onward, gain=gain, lower=lower, upper=upper)
     builder.add_arcs("downstream", name, here, builder.at(reservoir.downstream))
+    builder.allow_miss("storage", name, here, onward, least_storage(reservoir) * (1 + half), gain=gain)
+    builder.allow_imbalance(name)
 
 
 def add_junction(builder: Builder, junction: Junction, horizon: Horizon) -> None:
     builder.add_supply(builder.at(junction.name), junction.inflow)
+    builder.allow_imbalance(junction.name)
 
 
 def add_source(builder: Builder, source: Source, horizon: Horizon) -> None:
@@ -61,6 +64,7 @@ def add_link(builder: Builder, link: Link, horizon: Horizon) -> None:
     ends = builder.at(link.tail), builder.at(link.head)
     gain = 1 - link.loss if ends[1] is not builder.outside else 1.0
     builder.add_arcs("link", link.name, *ends, lower=link.min_flow, upper=link.capacity, cost=link.cost, gain=gain)
+    builder.allow_miss("link", link.name, *ends, link.min_flow, cost=link.cost, gain=gain)
 
 
 def tiers_of(demand: Demand) -> tuple[Tier, ...]:
@@ -85,7 +89,7 @@ def add_demand(builder: Builder, demand: Demand, horizon: Horizon) -> None:
             back = demand.return_fraction * ratio
             builder.add_arcs("return", name, builder.outside, end, group=grouped["group"], ratio=back)
             end = builder.outside
-        if len(tiers) > 1:
+        if len(tiers) > 1 or (builder.elastic and demand.min_supply):
             split = builder.add_nodes("tiers", name)
             builder.add_arcs("supply", name, here, split, upper=demand.demand, **grouped)
             here, grouped = split, {}
@@ -96,3 +100,4 @@ def add_demand(builder: Builder, demand: Demand, horizon: Horizon) -> None:
         floor = tier.share if demand.min_supply == 1 else np.clip(demand.min_supply - dearer[number], 0, tier.share)
         bounds = {"lower": floor * demand.demand, "upper": tier.share * demand.demand}
         builder.add_arcs("delivery", name, here, end, number, gain=gain, cost=-tier.price, **bounds, **grouped)
+    builder.allow_miss("delivery", name, here, end, demand.min_supply * demand.demand, gain=gain, cost=-tiers[-1].price)

@@ -1,15 +1,21 @@
 """A progress bar on standard error, drawn only on a terminal."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+_DRAWING = threading.Lock()
+
 
 @contextmanager
-def progress_bar(words: str, total: int, wanted: bool = True) -> Iterator[Callable[[], None]]:
-    """Gives a function to call each time one of `total` things is done. The bar vanishes at the end."""
-    if not (wanted and sys.stderr is not None and sys.stderr.isatty()):
-        yield lambda: None
+def progress_bar(words: str, total: int, wanted: bool = True) -> Iterator[Callable[..., None]]:
+    """Gives a function to call each time one, or a given number, of `total` things is done.
+
+    The bar vanishes at the end. Work inside another bar's block draws none.
+    """
+    if not (wanted and sys.stderr is not None and sys.stderr.isatty() and _DRAWING.acquire(blocking=False)):
+        yield lambda done=1: None
         return
     from rich import progress
     from rich.console import Console
@@ -21,8 +27,11 @@ def progress_bar(words: str, total: int, wanted: bool = True) -> Iterator[Callab
         progress.TimeElapsedColumn(),
         progress.TimeRemainingColumn(),
     )
-    with progress.Progress(
-        *columns, console=Console(stderr=True), transient=True, refresh_per_second=4, redirect_stdout=False
-    ) as bar:
-        task = bar.add_task(words, total=total)
-        yield lambda: bar.advance(task)
+    try:
+        with progress.Progress(
+            *columns, console=Console(stderr=True), transient=True, refresh_per_second=4, redirect_stdout=False
+        ) as bar:
+            task = bar.add_task(words, total=total)
+            yield lambda done=1: bar.advance(task, done)
+    finally:
+        _DRAWING.release()

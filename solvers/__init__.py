@@ -16,14 +16,16 @@ if TYPE_CHECKING:
     from solvers._errors import Infeasible, SolverError, Unbounded, Uncertified, Unsupported
     from solvers._frontier.frontier import Frontier, frontier
     from solvers._graphs import from_networkx, to_networkx
-    from solvers._mincost.lexicographic import Lexicographic
+    from solvers._mincost.lexicographic import Aim, Lexicographic
     from solvers._mincost.solve import METHODS, solve
     from solvers._network import OUTSIDE, Network
+    from solvers._rolling.rolling import solve_rolling
     from solvers._solution import Solution
 
 __all__ = [
     "METHODS",
     "OUTSIDE",
+    "Aim",
     "BalancedFlow",
     "Compromise",
     "ConstrainedSolution",
@@ -46,10 +48,12 @@ __all__ = [
     "max_balanced_flow",
     "on_compile",
     "solve",
+    "solve_rolling",
     "to_networkx",
 ]
 
 _HOMES = {
+    "Aim": "solvers._mincost.lexicographic",
     "BalancedFlow": "solvers._balanced.balanced",
     "Compromise": "solvers._compromise.compromise",
     "ConstrainedSolution": "solvers._constrained.constrained",
@@ -74,6 +78,7 @@ _HOMES = {
     "max_balanced_flow": "solvers._balanced.balanced",
     "on_compile": "solvers._compiled",
     "solve": "solvers._mincost.solve",
+    "solve_rolling": "solvers._rolling.rolling",
     "to_networkx": "solvers._graphs",
 }
 

@@ -36,14 +36,15 @@ def pivot_down(basis: Basis, threshold: float) -> int:
     """Pivot until no column lowers the basis's own costs by more than `threshold` for each unit."""
     basis.tally["cost_noise"] = threshold
     limit = basis.tally["pivots"][0] + 100_000 + 200 * basis.state.size
-    while (outcome := _pivot(basis, WORK_BETWEEN_PAUSES)) == PAUSED:
+    while (outcome := pivot(basis, WORK_BETWEEN_PAUSES)) == PAUSED:
         if basis.tally["pivots"][0] > limit:
             raise Uncertified("the simplex is not converging")
     return outcome
 
 
 @kernel
-def _pivot(basis: Basis, work: int) -> int:
+def pivot(basis: Basis, work: int) -> int:
+    """Pivot to an optimum of the basis's own costs, or until about this much work is done."""
     tally = basis.tally[0]
     reprice(basis)
     before = tally.pivots

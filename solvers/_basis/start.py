@@ -136,7 +136,7 @@ def downhill_arcs(basis: Basis, cost: Floats) -> Bools:
 
 def install(basis: Basis, supply: Floats, wanted: Bools) -> None:
     """Make a basis of as many `wanted` arcs as fit, keeping the other columns at their values."""
-    _grow_forest(basis, wanted)
+    grow_forest(basis, wanted)
     rebalance(basis, supply)
 
 
@@ -199,7 +199,7 @@ def _resting_state(value: float, lower: float, upper: float) -> int:
 
 
 @kernel
-def _grow_forest(basis: Basis, wanted: Bools) -> None:
+def grow_forest(basis: Basis, wanted: Bools) -> None:
     """Give each node a parent, breadth first from the ground."""
     nodes, arcs = basis.nodes, basis.arcs
     ground = nodes.size - 1

@@ -1,5 +1,9 @@
 """Several objectives in strict order."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -13,7 +17,20 @@ from solvers._network import Network
 from solvers._solution import Solution, Start
 from solvers._tolerances import TIED
 
-__all__ = ["Lexicographic"]
+__all__ = ["Aim", "Lexicographic"]
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """One objective, with a weight for each arc.
+
+    A `plain` one is a cost. So is a `priced` one, whose potentials are wanted. An `early` one is
+    multiplied by the steps that each arc has left. For a `fair` one, see `Lexicographic.share_fairly`.
+    """
+
+    weights: Floats
+    kind: Literal["plain", "priced", "early", "fair"] = "plain"
+    full: Floats | None = None
 
 
 class Lexicographic:
@@ -77,6 +94,18 @@ class Lexicographic:
         part = around(self._part, self._flow[self._arcs], tied)
         self._flow[arcs] = share_fairly(part, self._flow[arcs], sizes[arcs], fulls[arcs], self._solve)
         self._free = ~shared
+
+    def pursue(self, aims: Iterable[Aim], *, steps_left: ArrayLike = 1.0) -> Floats | None:
+        """Take the aims in turn, and return the potentials of the last priced one."""
+        potential = None
+        for aim in aims:
+            if aim.kind == "fair":
+                self.share_fairly(aim.weights, 0.0 if aim.full is None else aim.full)
+            elif aim.kind == "priced":
+                potential = self.minimise_priced(aim.weights)
+            else:
+                self.minimise(aim.weights * np.asarray(steps_left) if aim.kind == "early" else aim.weights)
+        return potential
 
     def solution(self, potential: Floats | None = None) -> Solution:
         """The flow reached, checked against the whole network, with its cost by the network's own costs."""

@@ -1,0 +1,1 @@
+"""Solving a network over time, a window at a time."""

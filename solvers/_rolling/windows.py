@@ -1,0 +1,92 @@
+"""Cutting a window out of a network over time, and keeping its first steps."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers._arrays import Floats, Ints
+from solvers._compiled import kernel
+from solvers._network import OUTSIDE, Network
+
+#: The step of a node or an arc that belongs to no one step.
+TIMELESS = -1
+
+
+class Timeline(NamedTuple):
+    """A network with its nodes and arcs sorted by step, and what has been settled so far.
+
+    Those of step `t` run from `start[t + 1]` to `start[t + 2]`; the timeless ones come first.
+    """
+
+    tail: Ints
+    head: Ints
+    gain: Floats
+    lower: Floats
+    upper: Floats
+    arc_step: Ints
+    node_step: Ints
+    arcs_by_step: Ints
+    arc_start: Ints
+    nodes_by_step: Ints
+    node_start: Ints
+    supply: Floats  # with what the settled arcs bring and take
+    flow: Floats
+    potential: Floats
+    arcs: Ints  # the window's arcs,
+    nodes: Ints  # its nodes,
+    place: Ints  # and each node's number in it, or -1
+
+
+def timeline(net: Network, arc_step: Ints, node_step: Ints, steps: int) -> Timeline:
+    """The network before any window is settled."""
+
+    def by_step(step: Ints) -> tuple[Ints, Ints]:
+        return np.argsort(step, kind="stable"), np.cumsum(np.bincount(step + 2, minlength=steps + 2))
+
+    return Timeline(
+        *(np.array(values) for values in (net.tail, net.head, net.gain, net.lower, net.upper, arc_step, node_step)),
+        *by_step(arc_step),
+        *by_step(node_step),
+        supply=np.append(net.supply, 0.0),
+        flow=np.clip(0.0, net.lower, net.upper),
+        potential=np.zeros(net.nodes),
+        arcs=np.zeros(net.arcs, np.int64),
+        nodes=np.zeros(net.nodes, np.int64),
+        place=np.full(net.nodes + 1, OUTSIDE),
+    )  # type: ignore[misc]
+
+
+@kernel
+def open_window(line: Timeline, first: int, stop: int) -> tuple[int, int]:
+    """List the nodes and arcs of these steps, and the timeless ones that they touch. Returns how many of each."""
+    nodes = arcs = 0
+    for at in range(line.node_start[first + 1], line.node_start[stop + 1]):
+        node = line.nodes_by_step[at]
+        line.nodes[nodes], line.place[node] = node, nodes
+        nodes += 1
+    timed = nodes
+    for at in range(line.arc_start[first + 1], line.arc_start[stop + 1]):
+        arc = line.arcs[arcs] = line.arcs_by_step[at]
+        arcs += 1
+        for node in (line.tail[arc], line.head[arc]):
+            if node != OUTSIDE and line.node_step[node] == TIMELESS and line.place[node] == OUTSIDE:
+                line.nodes[nodes], line.place[node] = node, nodes
+                nodes += 1
+    for at in range(line.arc_start[1] if nodes > timed else 0):
+        arc = line.arcs_by_step[at]
+        if line.place[line.tail[arc]] != OUTSIDE or line.place[line.head[arc]] != OUTSIDE:
+            line.arcs[arcs] = arc
+            arcs += 1
+    return nodes, arcs
+
+
+@kernel
+def close_window(line: Timeline, nodes: int, arcs: int, keep: int) -> None:
+    """Settle the flows of the steps before `keep`, by moving them into the supplies."""
+    for at in range(arcs):
+        arc = line.arcs[at]
+        if TIMELESS < line.arc_step[arc] < keep:
+            line.supply[line.tail[arc]] -= line.flow[arc]
+            line.supply[line.head[arc]] += line.gain[arc] * line.flow[arc]
+    for at in range(nodes):
+        line.place[line.nodes[at]] = OUTSIDE
