@@ -13,10 +13,11 @@ import numpy as np
 from solvers._arrays import Floats
 from solvers._errors import Unbounded
 from solvers._frontier.corners import Point, are_apart, as_points, is_below
-from solvers._frontier.problem import SIZES, Problem, Progress, Trace, weighted
+from solvers._frontier.problem import SIZES, Problem, Progress, Trace
 from solvers._mincost.lexicographic import Lexicographic
 from solvers._mincost.solve import solve_from
 from solvers._solution import Solution, Start
+from solvers._tolerances import CANCELLED
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,9 @@ class _Search:
         return search.solution()
 
     def solve(self, weight: float, start: Solution) -> Solution:
-        net = self.problem.net.replace(cost=weighted(self.problem.costs[0], self.problem.costs[1], weight))
+        first, second = self.problem.costs
+        cost = first + weight * second
+        net = self.problem.net.replace(cost=np.where(np.abs(cost) <= CANCELLED * np.abs(first), 0.0, cost))
         return solve_from(net, Start(start.flow, start._basic), self.solver)
 
     def flow(self, index: int) -> Floats:

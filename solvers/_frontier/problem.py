@@ -66,9 +66,3 @@ class Trace:
     rows: Floats
     flow: Callable[[int], Floats]
     pivots: int
-
-
-def weighted(first: Floats, second: Floats, weight: float) -> Floats:
-    """`first + weight * second`, and exactly zero where the two cancel."""
-    total = first + weight * second
-    return np.where(np.abs(total) <= CANCELLED * np.abs(first), 0.0, total)

@@ -14,16 +14,18 @@ import numpy as np
 from solvers._arrays import Floats, Ints
 from solvers._basis.layout import IDLE
 from solvers._basis.start import artificial, take
-from solvers._certificate import certify
+from solvers._certificate import Prices, certify
 from solvers._columns import Columns
 from solvers._errors import Unbounded, Uncertified
 from solvers._frontier.ledger import ARRIVED, PAUSED, UNBOUNDED, open_ledger
-from solvers._frontier.problem import SIZES, TRACKED, Problem, Progress, Trace, weighted
+from solvers._frontier.problem import SIZES, TRACKED, Problem, Progress, Trace
 from solvers._mincost.simplex import optimal_basis
+from solvers._network import Network
 from solvers._solution import Solution
+from solvers._tolerances import TIED
 
 #: The arcs priced or traced between pauses: this many, and more for each column, which a pause must visit.
-WORK_BETWEEN_PAUSES, WORK_A_COLUMN = 3_000_000, 40
+WORK_BETWEEN_PAUSES, WORK_A_COLUMN = 1_000_000, 40
 #: A walk that makes this many pivots a column and meets no new point is going in circles.
 PATIENCE = 200
 #: A second walk leaves up to this many copies of itself along the way, to go back to.
@@ -73,10 +75,10 @@ class Walk(ABC):
 
     def check(self, at_end: bool) -> None:
         """Certify the flow as least in the weighted sum, or at the far end in the second cost alone."""
-        weight, costs, prices = self.ledger.status["weight"][0], self.problem.costs, self.potentials()
-        prices = (prices[:-1] - prices[-1]).T
-        cost, potential = (pair[1] if at_end else weighted(pair[0], pair[1], weight) for pair in (costs, prices))
-        certify(self.problem.net.replace(cost=cost), replace(self.solution(), potential=potential))
+        net, prices = self.problem.net, self.potentials()
+        mix = np.array([0.0, 1.0] if at_end else [1.0, self.ledger.status["weight"][0]])
+        cost, potential = _weighted_sum(net, self.problem.costs, (prices[:-1] - prices[-1]).T, mix)
+        certify(net.replace(cost=cost), replace(self.solution(), potential=potential))
 
     def ray(self) -> list[int]:
         """The network's arcs that move in the direction last traced."""
@@ -90,6 +92,27 @@ class Walk(ABC):
     def copy(self) -> "Walk":
         """A walk that goes on from here by itself."""
         return deepcopy(self, {id(shared): shared for shared in (self.problem, self.columns)})
+
+
+def _weighted_sum(net: Network, costs: Floats, potentials: Floats, mix: Floats) -> tuple[Floats, Floats]:
+    """The blend of two costs and of their potentials, less any reduced cost that is only rounding.
+
+    At a corner's weight the two parts of a reduced cost cancel by design, so its error must be
+    judged beside those parts. The certificate sees only their sum, and would ask for too much.
+    """
+    cost, potential = mix[0] * costs[0] + mix[1] * costs[1], mix[0] * potentials[0] + mix[1] * potentials[1]
+    sizes = np.append(mix[0] * np.abs(potentials[0]) + mix[1] * np.abs(potentials[1]), 0.0)
+    at = np.append(potential, 0.0)
+    terms = mix[0] * np.abs(costs[0]) + mix[1] * np.abs(costs[1]) + sizes[net.tail] + net.gain * sizes[net.head]
+    balanced = at[net.tail] - net.gain * at[net.head]
+    arcs = Prices(cost - balanced, terms, 0.0)
+    blend = np.where(np.abs(arcs.reduced) <= TIED * terms, balanced, cost)
+    if net.groups:
+        levels, grouped = arcs.of_levels(net), np.flatnonzero(net.group >= 0)
+        error = levels.reduced / np.where(levels.terms > 0, levels.terms, 1.0)
+        error[np.abs(error) > TIED] = 0.0
+        blend[grouped] = cost[grouped] - error[net.group[grouped]] * np.sign(net.ratio[grouped]) * terms[grouped]
+    return blend, potential
 
 
 def follow(start: Walk, progress: Progress) -> Trace:

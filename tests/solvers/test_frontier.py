@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 import solvers
+from solvers._columns import columns_of
 from solvers._errors import Uncertified
 from solvers._frontier import frontier as dispatch
 from solvers._frontier import walk
+from solvers._frontier.parametric import _Parametric
 from tests.solvers.oracle import assert_feasible, lp_optimum, random_network
 
 METHODS = ("parametric", "ratio-labelling", "dichotomic")
@@ -245,6 +247,19 @@ def test_a_walk_that_goes_wrong_is_withheld(monkeypatch):
     monkeypatch.setattr(walk, "open_ledger", with_a_wrong_cost)
     with pytest.raises(Uncertified):
         solvers.frontier(net, cost2, method="parametric")
+
+
+@pytest.mark.parametrize("group", [-1, [0, -1, -1]])
+def test_a_pause_forgives_rounding_where_the_two_costs_cancel_and_nothing_more(group):
+    net = solvers.Network([1], 0, -1, cost=[3, 0, 7], upper=[2, 2, 0.1], group=group)
+    stopped = _Parametric(dispatch.problem_of(net, [-1, 0, -2]), columns_of(net))
+    stopped.resume(until=1)
+    assert stopped.ledger.status["weight"] == 3
+    stopped.ledger.status["weight"] = 3 - 1e-10
+    stopped.check(at_end=False)
+    stopped.ledger.status["weight"] = 3 - 1e-6
+    with pytest.raises(Uncertified):
+        stopped.check(at_end=False)
 
 
 def test_memory_does_not_grow_with_corners_times_arcs():
