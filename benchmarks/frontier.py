@@ -37,6 +37,8 @@ def highs_sums(net: solvers.Network, cost2: np.ndarray, ends: np.ndarray) -> Ite
     constant = np.array([net.cost[fixed], cost2[fixed]]) @ net.lower[fixed]
     model, every = linear_programme(columns), np.arange(costs.shape[1], dtype=np.int32)
     model.setOptionValue("solver", "simplex")
+    # New costs leave a basis feasible, so the primal simplex is several times quicker here than the default.
+    model.setOptionValue("simplex_strategy", 4)
     waiting = [tuple(ends)]
     while waiting:
         left, right = waiting.pop()
@@ -76,7 +78,7 @@ def beside_highs(name: str, scenario: planner.Scenario, limit: float) -> str:
             break
     about = "~" if spent > limit else ""
     if about:
-        spent += np.median(times) * max(2 * len(found) - 1 - len(times), 0)
+        spent += np.mean(times[len(times) // 2 :]) * max(2 * len(found) - 1 - len(times), 0)
     return (
         f"| {name} | {net.arcs:,} | {len(found):,} | {ours:.2f} s | {whole:.2f} s | {about}{spent:.1f} s "
         f"({len(times):,} solves) | {about}{spent / ours:.0f} | {about}{spent / whole:.0f} | {memory / 1e6:.0f} MB "
@@ -125,7 +127,7 @@ def methods_compared(name: str, net: solvers.Network, cost2: np.ndarray) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--limit", type=float, default=15.0, help="seconds that HiGHS may take on each basin")
+    parser.add_argument("--limit", type=float, default=12.0, help="seconds that HiGHS may take on each basin")
     limit = parser.parse_args().limit
     planner.frontier(planner.example("starter"))
     for method in METHODS.values():
