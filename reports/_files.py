@@ -49,7 +49,7 @@ def rebuild_report(file: Place, folder: Place | None = None, *, template: Place 
         words = f"a part of this result is missing or has been changed ({str(error).splitlines()[0][:200]})"
         raise ReportError(f"{file}: {words}; run the study again") from error
     beside = os.path.isdir(folder) and file.parent.samefile(folder)
-    if not beside:
+    if not (beside and file.name == RESULT):
         files.insert(0, (RESULT, lambda path: path.write_bytes(file.read_bytes())))
     return publish(Path(folder), files, keep=[file.name] if beside else [])
 

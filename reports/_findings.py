@@ -29,9 +29,13 @@ def findings(plan: xr.Dataset) -> Iterator[str]:
         yield from _how_badly(plan, events)
         yield from _when(plan)
     if limits := binding_limits(plan)[:_NAMED]:
-        parts = [f"{one.item} {one.state} in {one.times:,} of {count(one.out_of, one.period)}" for one in limits]
+        parts = [f"{one.item} {one.state} {_how_often(one.times, one.out_of, one.period)}" for one in limits]
         yield f"The {'limits that bind' if len(limits) > 1 else 'limit that binds'} most often: {'; '.join(parts)}."
     yield from _costs(plan)
+
+
+def _how_often(times: int, out_of: int, period: str) -> str:
+    return f"in every {period}" if times == out_of else f"in {times:,} of {count(out_of, period)}"
 
 
 def _missed(plan: xr.Dataset) -> Iterator[str]:
@@ -64,7 +68,7 @@ def _how_badly(plan: xr.Dataset, events: pd.DataFrame) -> Iterator[str]:
         own = events[events["demand"] == name]
         required, shortage = (plan[key].sel(demand=name).values for key in ("required", "shortage"))
         fraction = shortage[required > 0] / required[required > 0]
-        words = f"{name} is short in {own['steps'].sum():,} of {count(steps, step)}"
+        words = f"{name} is short {_how_often(own['steps'].sum(), steps, step)}"
         if np.ptp(fraction) < 1e-6 and fraction.size > 1:
             yield f"{words}, always by {percent(fraction[0])}: {volume(plan, shortage.sum())} in all."
             continue
@@ -72,20 +76,20 @@ def _how_badly(plan: xr.Dataset, events: pd.DataFrame) -> Iterator[str]:
         period = f"is {worst['start']}" if worst["steps"] == 1 else f"runs from {worst['start']} to {worst['end']}"
         words += f", by {volume(plan, shortage.sum())} or {percent(shortage.sum() / required.sum())} of its demand."
         if worst["steps"] == steps:
-            deepest = dates[np.flatnonzero(required > 0)[fraction.argmax()]]
+            deepest = dates[np.flatnonzero(required > 0)[fraction.round(9).argmax()]]
             yield f"{words} It lacks most in {deepest}: {percent(worst['worst'])}."
         else:
             depth = f"{'up to ' if worst['steps'] > 1 else ''}{percent(worst['worst'])}"
             yield f"{words} Its {'worst' if len(own) > 1 else 'only'} spell {period}, when it lacks {depth}."
     if len(ranked) > named:
-        yield f"Also short, by less: {listed(ranked[named:])}."
+        yield f"Also short: {listed(ranked[named:])}."
 
 
 def _when(plan: xr.Dataset) -> Iterator[str]:
     years, firsts = np.unique(plan["water_year"].values, return_index=True)
     required, shortage = (np.add.reduceat(plan[key].values.sum(axis=1), firsts) for key in ("required", "shortage"))
     if np.ptp(shortage) > 1e-6 * shortage.max():
-        worst = shortage.argmax()
+        worst = (shortage / shortage.max()).round(9).argmax()
         yield (
             f"The worst water year is {years[worst]}, with a shortage of {volume(plan, shortage[worst])}, "
             f"or {percent(shortage[worst] / required[worst])} of that year's demand."

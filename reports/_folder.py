@@ -83,6 +83,8 @@ def _exchange(folder: Path, written: Hashes, keep: Collection[str]) -> tuple[lis
     ours = {name: digest for name, digest in incoming.items() if digest}
     in_place = {RESULT} & set(incoming) & set(outgoing)
     with _blaming(folder):
+        for name in in_place:
+            shutil.copy2(folder / name, old / name)
         _write_names(new / LIST, ours | {name: earlier[name] for name in keep if name in earlier})
         moving = {
             name: incoming.get(name) or _settled(new / name) for name in (*incoming, LIST) if name not in in_place
@@ -90,10 +92,8 @@ def _exchange(folder: Path, written: Hashes, keep: Collection[str]) -> tuple[lis
         _write_names(new.parent / "journal.json", moving)
     with _undisturbed():
         for name in (*outgoing, LIST):
-            with _blaming(folder / name), suppress(FileNotFoundError):
-                if name in in_place:
-                    _duplicate(folder / name, old / name)
-                else:
+            if name not in in_place:
+                with _blaming(folder / name), suppress(FileNotFoundError):
                     os.replace(folder / name, old / name)
         for name in (*sorted(incoming, key=RESULT.__ne__), LIST):
             with _blaming(folder / name):
@@ -149,18 +149,12 @@ def _undo(folder: Path) -> None:
             if not (aside / "new" / name).exists() and _digest(folder / name) == digest:
                 os.replace(folder / name, aside / "new" / name)
         for name in sorted(os.listdir(aside / "old"), key=RESULT.__ne__):
-            if name == RESULT or not os.path.lexists(folder / name):
+            replaced = name == RESULT and not (aside / "new" / name).exists()
+            if replaced or not os.path.lexists(folder / name):
                 os.replace(aside / "old" / name, folder / name)
         (aside / "journal.json").unlink()
     if aside.exists():
         shutil.rmtree(aside)
-
-
-def _duplicate(path: Path, copy: Path) -> None:
-    try:
-        os.link(path, copy)
-    except OSError:
-        os.replace(shutil.copy2(path, copy.parent.parent / "copying"), copy)
 
 
 def _read_names(path: Path) -> Hashes:

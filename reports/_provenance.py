@@ -71,6 +71,7 @@ def input_tables(result: xr.Dataset) -> Iterator[Table]:
         yield Table(section, section.capitalize(), pd.DataFrame(rows, columns=["Name", "Settings"]), most=_MOST_ITEMS)
     yield Table("outlets", "Outlets", pd.DataFrame({"Name": scenario.get("outlets") or []}))
     readings = pd.DataFrame(_stored(result, "readings", []), columns=["setting", "source", "period", "mean", "unit"])
+    readings = readings[readings["source"] != "constant"]
     yield Table("readings", "How the series were read", readings.rename(columns=str.capitalize), most=_MOST_ITEMS)
     files = pd.DataFrame(_stored(result, "input_hashes", {}).items(), columns=["File", "SHA-256"])
     yield Table("files", "Input files", files, most=_MOST_ITEMS)

@@ -37,8 +37,8 @@ def percent(share: Any) -> str:
     share = float(share)
     if math.isnan(share):
         return MISSING
-    if 1e-9 < share < 0.0005:
-        return "<0.1%"
+    if 1e-9 < abs(share) < 0.0005:
+        return "<0.1%" if share > 0 else ">-0.1%"
     if 0.9995 <= share < 1 - 1e-9:
         return ">99.9%"
     return f"{round(100 * share, 1) + 0.0:,.1f}".removesuffix(".0") + "%"

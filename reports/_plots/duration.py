@@ -44,7 +44,9 @@ def plot_duration(
         keys = []
         for at, values in enumerate(curves.values()):
             share = np.linspace(0, 100, values.size + 1)
-            keys += axes.plot(share, stepped(np.sort(values)[::-1]), drawstyle="steps-post", **series_style(at))
+            keys += axes.plot(
+                share, stepped(np.sort(values)[::-1]), drawstyle="steps-post", clip_on=False, **series_style(at)
+            )
         lowest = min((values.min() for values in curves.values()), default=0.0)
         axes.set(xlabel=f"Share of {result.attrs['step']}s (%)", ylabel=words, xlim=(0, 100))
         axes.set_ylim(min(0, 1.05 * lowest), max(0, 1.05 * axes.dataLim.y1) or 1)

@@ -4,6 +4,7 @@ Loops are opened, nodes get a row, long lines get a waypoint in each row that th
 to cross few lines, and each node moves towards its neighbours as far as the row has room.
 """
 
+import random
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
@@ -89,9 +90,14 @@ def _ordered(row_of: Mapping[Any, int], above: Neighbours, below: Neighbours) ->
     rows: list[list[Any]] = [[] for _ in range(max(row_of.values()) + 1)]
     for node, row in row_of.items():
         rows[row].append(node)
-    at = {node: (place + 0.5) / len(row) for row in rows for place, node in enumerate(row)}
     best, fewest = rows, np.inf
-    for sweep in range(2 * _SWEEPS):
+    at: dict[Any, float] = {}
+    shuffler = random.Random(0)
+    # Sweeps soon settle, so a small basin can afford to start again from several orders.
+    for sweep in range(2 * _SWEEPS * max(1, min(10, 400 // len(row_of)))):
+        if sweep % _SWEEPS == 0:
+            rows = [shuffler.sample(row, len(row)) for row in rows] if sweep else rows
+            at = {node: (place + 0.5) / len(row) for row in rows for place, node in enumerate(row)}
         neighbours, sequence = (below, rows[::-1]) if sweep % 2 else (above, rows)
         for nodes in sequence:
             nodes.sort(key=lambda node: _mean(at, neighbours[node] or [node]))

@@ -61,7 +61,7 @@ def plot_schematic(
     kinds = dict(zip(names_of(result, "node"), names_of(result, "node_kind"), strict=True))
     lines = _lines(result, flow, {highlight} if isinstance(highlight, str) else set(highlight))
     font = 9.0 if len(kinds) <= 40 else 7.5
-    texts = {name: label(name, 16, 2) for name in kinds}
+    texts = {name: label(name, 18, 2 if len(name) <= 30 else 3) for name in kinds}
     sizes = {name: _box_size(text, font) for name, text in texts.items()}
     room = WIDTH - 0.2 if ax is None else max(4.0, ax.bbox.width / ax.figure.dpi)
     layout = lay_out({name: size[0] for name, size in sizes.items()}, [(one.tail, one.head) for one in lines], room)

@@ -20,6 +20,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+from unicodedata import east_asian_width
 
 import numpy as np
 import xarray as xr
@@ -65,6 +66,7 @@ _SETTINGS = {
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
     "axes.titley": 1.0,
+    "figure.constrained_layout.wspace": 0.04,
     "axes.edgecolor": GREY,
     "axes.labelcolor": INK,
     "axes.spines.top": False,
@@ -170,8 +172,15 @@ def label(name: Any, width: int = 32, lines: int = 1) -> str:
     wrapped = textwrap.wrap(text, width) if lines > 1 else [text]
     if len(wrapped) > lines:
         wrapped = [*wrapped[: lines - 1], " ".join(wrapped[lines - 1 :])]
-    half = width // 2
-    return "\n".join(line if len(line) <= width else f"{line[: width - half - 1]}…{line[-half:]}" for line in wrapped)
+    return "\n".join(_shortened(line, width) for line in wrapped)
+
+
+def _shortened(line: str, width: int) -> str:
+    sizes = [1.7 if east_asian_width(letter) in "WF" else 1.4 if letter in "MWmw@%" else 1.0 for letter in line]
+    if sum(sizes) <= width + 2:
+        return line
+    head, tail = (int(np.searchsorted(np.cumsum(part), width / 2)) for part in (sizes, sizes[::-1]))
+    return f"{line[:head]}…{line[len(line) - tail :]}"
 
 
 def with_unit(words: str, unit: "str | xr.DataArray") -> str:

@@ -84,6 +84,17 @@ def test_a_locked_file_at_any_move_leaves_the_earlier_set(tmp_path, monkeypatch,
     assert held(tmp_path) == NEW | MINE
 
 
+@pytest.mark.parametrize("name", OLD)
+def test_a_file_held_open_as_on_windows_is_named(tmp_path, monkeypatch, name):
+    used(tmp_path)
+    replace = os.replace
+    monkeypatch.setattr(os, "replace", lambda *paths: refuse() if tmp_path / name in paths else replace(*paths))
+    with pytest.raises(PermissionError) as caught:
+        put(tmp_path, NEW)
+    assert caught.value.filename == str(tmp_path / name)
+    assert held(tmp_path) == OLD | MINE
+
+
 def killed(job, number):
     if not (child := os.fork()):
         os.replace = at_move(number, lambda: os._exit(9))
