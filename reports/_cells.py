@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 from reports._studies import Table
 from reports._words import MISSING, number, percent, printable
 
+#: A number that is this small beside the largest in its column is rounding.
+_DUST = 1e-13
+
 
 @dataclass(frozen=True)
 class Cells:
@@ -44,6 +47,7 @@ def cells(table: Table, most: int) -> Cells:
 
 def _aligned(values: NDArray[np.float64]) -> list[str]:
     """A column with one number of decimals, so that it can be compared and added up by eye."""
+    values = np.where(abs(values) < _DUST * abs(values[np.isfinite(values)]).max(initial=0), 0.0, values)
     sizes = abs(values[np.isfinite(values) & (values != 0)])
     if not sizes.size:
         return [number(value) for value in values]

@@ -124,7 +124,19 @@ def one_plan(result: xr.Dataset, *needed: str) -> xr.Dataset:
             {name: result[name].variable.set_dims((*result[name].dims, dim)) for name in (*along, *labels)}
         )
         result = result.set_coords(labels)
-    return result
+    return _own_parts(result) if needed else result
+
+
+def _own_parts(plan: xr.Dataset) -> xr.Dataset:
+    """A plan chosen from several has NaN for the parts and steps that only the others have. Leave those out."""
+    for name in ("inflow", "storage", "flow", "abstraction", "required"):
+        if name in plan and plan[name].dims == VARIABLES[name].dims and plan[name].isnull().any():
+            known = plan[name].notnull().values
+            if name == "inflow" and not known.any():
+                raise ReportError("this run has no plan to show")
+            steps = {"time": known.any(axis=1)} if name == "inflow" else {}
+            plan = plan.isel(steps | {VARIABLES[name].dims[1]: known.any(axis=0)})
+    return plan
 
 
 def years_of(result: xr.Dataset) -> float:

@@ -14,6 +14,8 @@ Origin = tuple[str, str]
 Mix = dict[Origin, Floats]
 #: Round a loop of junctions, mixing stops when no share changes by more than this, or after this many passes.
 _SETTLED, _MOST_PASSES = 1e-10, 500
+#: A smaller share of a demand's supply is rounding.
+_DUST = 1e-11
 
 
 def supply_by_origin(plan: xr.Dataset) -> dict[str, Mix]:
@@ -44,7 +46,9 @@ def supply_by_origin(plan: xr.Dataset) -> dict[str, Mix]:
         if change < _SETTLED:
             break
     return {
-        name: {origin: share * delivered for origin, share in shares[name].items()}
+        name: {
+            key: share * delivered for key, share in shares[name].items() if share @ delivered > _DUST * delivered.sum()
+        }
         for name, delivered in zip(names_of(plan, "demand"), plan["delivered"].values.T, strict=True)
     }
 

@@ -133,7 +133,7 @@ def page(result: xr.Dataset, tables: Sequence[Table], pictures: Sequence[Picture
         "result": result,
     }
     try:
-        return layout.render(context).encode("utf-8", "replace")
+        text = layout.render(context)
     except Exception as error:
         if layout.name == _OWN_TEMPLATE:
             raise
@@ -145,6 +145,9 @@ def page(result: xr.Dataset, tables: Sequence[Table], pictures: Sequence[Picture
         words = f"there is no template file {error}" if isinstance(error, jinja2.TemplateNotFound) else str(error)
         hint = f"; a template can use {', '.join(context)}" if isinstance(error, jinja2.UndefinedError) else ""
         raise ReportError(f"{where}: {words}{hint}") from None
+    if not text.strip():
+        raise ReportError(f"{layout.filename}: this template makes an empty page")
+    return text.encode("utf-8", "replace")
 
 
 def _shown(tables: Iterable[Table]) -> list[dict[str, Any]]:

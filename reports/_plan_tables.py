@@ -68,7 +68,7 @@ def origins_table(plan: xr.Dataset) -> Table:
     """What each demand gets from each origin."""
     rows = []
     for demand, mix in supply_by_origin(plan).items():
-        totals = {origin_name(origin): volumes.sum() for origin, volumes in mix.items() if volumes.any()}
+        totals = {origin_name(origin): volumes.sum() for origin, volumes in mix.items()}
         for origin in sorted(totals, key=lambda name: -totals[name]):
             rows.append((demand, origin, totals[origin], totals[origin] / sum(totals.values())))
     frame = pd.DataFrame(rows, columns=["Demand", "Origin", f"Delivered ({plan.attrs['volume_unit']})", "Share"])

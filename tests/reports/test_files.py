@@ -125,7 +125,9 @@ def test_a_template_of_ones_own_is_escaped_too(awkward, tmp_path, encoding):
 
 def test_a_template_can_extend_ours(by_hand, tmp_path):
     (tmp_path / "report.html").write_text('{% extends "planner/report.html" %}{% block header %}Board{% endblock %}')
-    page = reports.write_page(by_hand, tmp_path / "p.html", template=tmp_path / "report.html", figures={}).read_text()
+    page = reports.write_page(by_hand, tmp_path / "p.html", template=tmp_path / "report.html", figures={}).read_text(
+        "utf-8"
+    )
     assert all(words in page for words in ("Board", "Water balance"))
 
 
@@ -137,6 +139,7 @@ def test_a_template_can_extend_ours(by_hand, tmp_path):
         (b"\n\n{{ titel }}", "line 3: 'titel' is undefined; a template can use title"),
         (b"{{ 1 / 0 }}", "division by zero"),
         (b"{% include 'absent' %}", "no template file absent"),
+        (b" ", "empty page"),
         (b"caf\xe9", "save it as UTF-8"),
     ],
 )
@@ -151,7 +154,7 @@ def test_the_page_tells_of_foresight_repairs_and_warnings(by_hand, tmp_path):
     reading = {"setting": "river.inflow", "source": "q.csv", "unit": "hm3", "period": "", "mean": 1, "repair": "2 gaps"}
     notes = {"foresight": "window 24, commit 12", "readings": json.dumps([reading]), "warnings": '["odd area"]'}
     notes["applied_policies"] = '["dry", "reuse"]'
-    page = reports.write_page(by_hand.assign_attrs(notes), tmp_path / "p.html", figures={}).read_text()
+    page = reports.write_page(by_hand.assign_attrs(notes), tmp_path / "p.html", figures={}).read_text("utf-8")
     assert all(words in page for words in ("limited foresight (window 24, commit 12)", "2 gaps", "odd area"))
     assert "The best plan under dry and reuse" in page
     assert "perfect foresight" not in page

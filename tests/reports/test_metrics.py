@@ -1,16 +1,21 @@
+import contextlib
 import itertools
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
 import planner
 import reports
+from reports._cells import cells
 from reports._findings import findings
 from reports._limits import binding_limits
 from reports._origins import supply_by_origin
+from reports._studies import Table
 from reports._words import listed, number, percent
+from tests.planner.oracle import random_basin
 from tests.reports.basins import VALLEY
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -119,6 +124,31 @@ def test_origins_round_a_loop_of_junctions():
     # With x and y the shares of a's inflow at a and b: 4x = 3 + y and 3y = 2x.
     mixes = supply_by_origin(planner.run(basin, solver="highs"))
     assert [mixes[name]["inflow", "a"][0] for name in ("town", "farm")] == pytest.approx([1.8, 1.2])
+
+
+@pytest.mark.filterwarnings("ignore::scenarios.ScenarioWarning")
+def test_random_basins_balance_and_are_told_without_gaps(capsys):
+    plans = []
+    for seed in range(15):
+        with contextlib.suppress(planner.InfeasibleError):
+            plans.append(planner.run(random_basin(seed)))
+    assert len(plans) > 5
+    for plan in plans:
+        assert abs(reports.water_balance(plan).residual).max() < 1e-7
+        for demand, mix in supply_by_origin(plan).items():
+            assert sum(mix.values()) - plan.delivered.sel(demand=demand).values == pytest.approx(0, abs=1e-7)
+        reports.print_summary(plan)
+    assert "nan" not in capsys.readouterr().out.split()
+
+
+def test_a_column_has_one_number_of_decimals_and_hides_no_small_figure():
+    frame = pd.DataFrame({"a": [1234.5678, 2, 1e-15, np.nan], "b": [5e6, 0.004, 0, np.inf], "c": [1.0, 2, 3, 4]})
+    assert cells(Table("t", "T", frame), 9).rows == [
+        ["1,234.57", "5,000,000", "1"],
+        ["2.00", "0.004", "2"],
+        ["0.00", "0", "3"],
+        ["-", "unlimited", "4"],
+    ]
 
 
 def test_binding_limits(valley):

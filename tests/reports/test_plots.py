@@ -12,7 +12,7 @@ from matplotlib.text import Text
 import planner
 import reports
 from reports._plots.layout import lay_out
-from tests.reports.basins import MATHS
+from tests.reports.basins import MATHS, VALLEY
 
 PLOTS = [
     reports.plot_schematic,
@@ -78,6 +78,27 @@ def test_one_item_or_one_plan_can_be_chosen(valley):
     with pytest.raises(reports.ReportError, match="a plan for each policy"):
         reports.plot_storage(both)
     assert len(reports.plot_storage(both.sel(policy="dry")).axes) == 2
+
+
+@pytest.mark.filterwarnings("ignore::scenarios.ScenarioWarning", "error::RuntimeWarning")
+def test_a_policy_chosen_from_a_comparison_is_reported_as_if_run_alone():
+    policies = {
+        "less": {"remove": ["sources.wells", "reservoirs.pond", "demands.mill"], "set": {"horizon.months": 18}},
+        "absurd": {"set": {"links.weir -> sea.min_flow": 1000}},
+    }
+    basin = planner.load(VALLEY | {"policies": policies})
+    compared, alone = planner.compare(basin), planner.run(basin.modified(policy="less"))
+    for plot in PLOTS:
+        one, other = (plot(plan, Figure().add_subplot()).axes[0] for plan in (compared.sel(policy="less"), alone))
+        assert one.dataLim.bounds == pytest.approx(other.dataLim.bounds)
+        assert len(one.get_children()) == len(other.get_children())
+    with pytest.raises(reports.ReportError, match="no plan"):
+        reports.plot_supply(compared.sel(policy="absurd"))
+    own = reports.metrics(compared).sel(policy="less", demand=alone.demand.values)
+    assert own.to_dataarray().values == pytest.approx(reports.metrics(alone).to_dataarray().values, nan_ok=True)
+    assert abs(reports.water_balance(compared).residual).max() < 1e-9
+    events = reports.shortage_events(compared)
+    assert events[events.policy == "less"].shortage.sum() == pytest.approx(alone.shortage.sum())
 
 
 def test_the_schematic_runs_downhill_with_widths_by_flow(valley):
