@@ -1,5 +1,6 @@
 """The water balance of the whole basin."""
 
+import pandas as pd
 import xarray as xr
 
 from reports._errors import ReportError
@@ -28,7 +29,7 @@ def water_balance(result: xr.Dataset) -> xr.Dataset:
     Out go `delivered`, `evaporation`, `loss` and `outflow`. What they leave beside `storage_change` is `residual`.
     Each term is added up from the plan's own flows, so a residual near zero is a check and not a definition.
     """
-    if not all(name in result and "time" in result[name].dims for name in ("storage", "flow", "inflow")):
+    if not all(name in result and "time" in result[name].dims for name in ("storage", "flow", "inflow", "cost")):
         raise ReportError("this result holds no plan, so it has no water balance")
     outlets = result["node"].where(result["node_kind"] == "outlet", "").values.ravel().tolist()
     outside = ["", *outlets]
@@ -37,7 +38,8 @@ def water_balance(result: xr.Dataset) -> xr.Dataset:
         return (volumes if where is None else volumes.where(where, 0.0)).sum(dim).reset_coords(drop=True)
 
     stored = total(result["storage"], "reservoir")
-    before = stored.shift(time=1).fillna(total(result["initial_storage"], "reservoir"))
+    planned = result["cost"].notnull().reset_coords(drop=True)
+    before = _last_known(stored.where(planned)).shift(time=1).fillna(total(result["initial_storage"], "reservoir"))
     terms = {
         "inflow": total(result["inflow"], "node"),
         "abstraction": total(result["abstraction"], "source"),
@@ -57,4 +59,11 @@ def water_balance(result: xr.Dataset) -> xr.Dataset:
     for name, term in terms.items():
         term.attrs = {"units": result.attrs["volume_unit"], "long_name": _TERMS[name], "cell_methods": SUM}
     balance = xr.Dataset(terms, {"water_year": result["water_year"].variable})
-    return balance.where(result["cost"].notnull().reset_coords(drop=True)) if "cost" in result else balance
+    return balance.where(planned)
+
+
+def _last_known(series: xr.DataArray) -> xr.DataArray:
+    """The series carried over its gaps, which a run has where other runs have steps that it lacks."""
+    series = series.transpose("time", ...)
+    filled = pd.DataFrame(series.values.reshape(series.sizes["time"], -1)).ffill()
+    return series.copy(data=filled.to_numpy().reshape(series.shape))

@@ -28,21 +28,24 @@ def metrics(result: xr.Dataset) -> xr.Dataset:
     A demand that asks for nothing is fully reliable. A result that keeps its metrics in place of its
     series gives those.
     """
-    if not _has_series(result) and set(METRICS) <= set(result.data_vars):
-        return result[list(METRICS)].drop_attrs(deep=False)
+    stored = result[list(METRICS)].drop_attrs(deep=False) if set(METRICS) <= set(result.data_vars) else None
+    if stored is not None and not _has_series(result):
+        return stored
     required, shortage = _series(result)
     steps = required.sizes["time"]
     found = _measures(
         required.values.reshape(-1, steps), shortage.values.reshape(-1, steps), result["water_year"].values
     )
     like = shortage.isel(time=0, drop=True)
-    return xr.Dataset(
+    measured = xr.Dataset(
         {
             name: (like.dims, found[name].reshape(like.shape), {"units": about.units, "long_name": about.long_name})
             for name, about in METRICS.items()
         },
         like.coords,
     )
+    # A run with a horizon of its own has gaps on the common time axis, and was measured over its own steps.
+    return measured if stored is None else measured.where(measured["time_reliability"].notnull(), stored)
 
 
 def water_year_totals(result: xr.Dataset) -> xr.Dataset:

@@ -83,7 +83,7 @@ def test_one_item_or_one_plan_can_be_chosen(valley):
 @pytest.mark.filterwarnings("ignore::scenarios.ScenarioWarning", "error::RuntimeWarning")
 def test_a_policy_chosen_from_a_comparison_is_reported_as_if_run_alone():
     policies = {
-        "less": {"remove": ["sources.wells", "reservoirs.pond", "demands.mill"], "set": {"horizon.months": 18}},
+        "less": {"remove": ["sources.wells", "reservoirs.pond", "demands.mill"], "set": {"horizon.start": "2000-04"}},
         "absurd": {"set": {"links.weir -> sea.min_flow": 1000}},
     }
     basin = planner.load(VALLEY | {"policies": policies})
