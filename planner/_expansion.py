@@ -34,30 +34,25 @@ class Expansion:
     def to_networkx(self) -> "nx.MultiDiGraph":
         """The network as a graph with nodes such as `("lake", "1990-10")`, and one called `"outside"`.
 
-        Nodes have a `supply`. Edges are keyed by arc number and have the network's arc settings,
-        the `role` that they play and the `name` of the part that they belong to.
+        It is `solvers.to_networkx` of the network, with those names. Nodes also have their `supply`, and
+        edges the `role` that they play and the `name` of the part that they belong to.
         """
         import networkx as nx
 
-        net, horizon = self.network, self.scenario.horizon
+        horizon, labels = self.scenario.horizon, {}
         steps = [horizon.label(step) for step in range(horizon.steps)]
-        labels: list[Any] = [*[None] * net.nodes, "outside"]
         for (role, name), nodes in self._nodes.items():
             times = [str(year) for year in np.unique(horizon.water_year)] if role == "licence" else steps
-            for node, time in zip(nodes, times, strict=True):
+            for node, time in zip(nodes.tolist(), times, strict=True):
                 labels[node] = (name, time) if role == "node" else (name, time, role)
-        graph = nx.MultiDiGraph(name=self.scenario.name)
-        graph.add_nodes_from(
-            (label, {"supply": supply}) for label, supply in zip(labels, [*net.supply.tolist(), 0.0], strict=True)
-        )
-        settings = {key: getattr(net, key).tolist() for key in ("cost", "lower", "upper", "gain", "group", "ratio")}
-        for block in self._blocks:
-            for arc in range(block.arcs.start, block.arcs.stop):
-                data = {key: values[arc] for key, values in settings.items()}
-                graph.add_edge(
-                    labels[net.tail[arc]], labels[net.head[arc]], arc, role=block.role, name=block.name, **data
-                )
-        return graph
+        graph = solvers.to_networkx(self.network)
+        for _, data in graph.nodes(data=True):
+            data["supply"] = 0.0 - data["demand"]
+        blocks = [block for block in self._blocks for _ in range(block.arcs.start, block.arcs.stop)]
+        for *_, arc, data in graph.edges(keys=True, data=True):
+            data.update(role=blocks[arc].role, name=blocks[arc].name)
+        graph.name = self.scenario.name
+        return nx.relabel_nodes(graph, labels)
 
     def _with_role(self, *roles: str) -> list[Block]:
         return with_role(self._blocks, *roles)

@@ -11,8 +11,7 @@ import solvers
 from planner._expansion import Expansion, expand
 from planner._inputs import Basin
 from scenarios import Problem, Scenario, ScenarioError, ScenarioWarning
-from solvers._formats.files import write_network
-from solvers._formats.named import FormatError
+from solvers import FormatError, write_network
 
 __all__ = ["export"]
 

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from solvers._constrained.constrained import ConstrainedSolution, constrained
     from solvers._equalflow.curve import CostCurve, cost_curve
     from solvers._errors import Infeasible, SolverError, Unbounded, Uncertified, Unsupported
+    from solvers._formats.files import read_network, write_network
+    from solvers._formats.named import FormatError, NamedNetwork
     from solvers._frontier.frontier import Frontier, frontier
     from solvers._graphs import from_networkx, to_networkx
     from solvers._mincost.lexicographic import Aim, Lexicographic
@@ -30,9 +32,11 @@ __all__ = [
     "Compromise",
     "ConstrainedSolution",
     "CostCurve",
+    "FormatError",
     "Frontier",
     "Infeasible",
     "Lexicographic",
+    "NamedNetwork",
     "Network",
     "Solution",
     "SolverError",
@@ -47,9 +51,11 @@ __all__ = [
     "frontier",
     "max_balanced_flow",
     "on_compile",
+    "read_network",
     "solve",
     "solve_rolling",
     "to_networkx",
+    "write_network",
 ]
 
 _HOMES = {
@@ -58,10 +64,12 @@ _HOMES = {
     "Compromise": "solvers._compromise.compromise",
     "ConstrainedSolution": "solvers._constrained.constrained",
     "CostCurve": "solvers._equalflow.curve",
+    "FormatError": "solvers._formats.named",
     "Frontier": "solvers._frontier.frontier",
     "Infeasible": "solvers._errors",
     "Lexicographic": "solvers._mincost.lexicographic",
     "METHODS": "solvers._mincost.solve",
+    "NamedNetwork": "solvers._formats.named",
     "Network": "solvers._network",
     "OUTSIDE": "solvers._network",
     "Solution": "solvers._solution",
@@ -77,9 +85,11 @@ _HOMES = {
     "frontier": "solvers._frontier.frontier",
     "max_balanced_flow": "solvers._balanced.balanced",
     "on_compile": "solvers._compiled",
+    "read_network": "solvers._formats.files",
     "solve": "solvers._mincost.solve",
     "solve_rolling": "solvers._rolling.rolling",
     "to_networkx": "solvers._graphs",
+    "write_network": "solvers._formats.files",
 }
 
 

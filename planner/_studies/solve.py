@@ -15,8 +15,7 @@ import solvers
 from planner._errors import InfeasibleError
 from planner._fold import version
 from scenarios import Problem, ScenarioError, ScenarioWarning
-from solvers._formats.files import read_network
-from solvers._formats.named import FormatError, NamedNetwork
+from solvers import FormatError, NamedNetwork, read_network
 
 __all__ = ["solve"]
 

@@ -28,6 +28,8 @@ def _solve(columns: Columns, options: dict[str, Any]) -> Solution:
     # HiGHS's tolerances are absolute, so flows and costs are brought near 1, by powers of two.
     flow_unit, cost_unit = 2.0 ** np.round(np.log2([columns.scale, typical(columns.cost) or 1.0]))
     model = linear_programme(columns, flow_unit, cost_unit)
+    # HiGHS can cycle on badly scaled data.
+    model.setOptionValue("simplex_iteration_limit", 10_000 + 30 * columns.cost.size)
     for name, value in options.items():
         model.setOptionValue(name, value)
     model.run()

@@ -8,7 +8,7 @@ import yaml
 
 import planner
 import solvers
-from solvers._formats.files import read_network, write_network
+from solvers import read_network, write_network
 from tests.planner.oracle import random_basin
 from tests.solvers.oracle import lp_optimum, random_network
 

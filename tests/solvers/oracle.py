@@ -59,6 +59,8 @@ def equations(net):
 
 def lp_optimum(net, cost=None, *, limits=(), integer=False):
     """The least cost, or the error class that a solver must raise. `limits` are (weights, at most) pairs."""
+    if integer:  # SciPy misjudges whole variables that have fractional bounds.
+        net = net.replace(lower=np.ceil(net.lower - 1e-9), upper=np.floor(net.upper + 1e-9))
     matrix, rhs, bounds = equations(net)
 
     def run(costs):
