@@ -1,6 +1,7 @@
 """How long a report takes to build, and how large its page is: `python -m benchmarks.report`.
 
 The peer for a run's tables is what a script would do: `to_netcdf`, and pandas' `to_csv` for each series.
+We also write seven tables of analysis, and hash each file and flush it to the disk.
 """
 
 import tempfile

@@ -206,3 +206,19 @@ def test_words():
     ]
     assert [percent(x) for x in (0, 1e-5, 0.5, 0.99999, 1)] == ["0%", "<0.1%", "50%", ">99.9%", "100%"]
     assert [listed("a"), listed("abc"), listed("abcd", 2)] == ["a", "a, b and c", "a, b and 2 others"]
+
+
+@pytest.mark.filterwarnings("ignore::scenarios.ScenarioWarning")
+def test_the_balance_closes_where_limited_foresight_leaves_a_node_without_water():
+    basin = {
+        "horizon": {"start": "2000-01", "months": 4},
+        "foresight": {"window": 1, "commit": 1},
+        "reservoirs": {"lake": {"capacity": 9, "initial": 6, "inflow": [0, 0, 0, -2]}},
+        "demands": {"town": {"demand": 2}},
+        "links": {"lake -> town": None},
+    }
+    plan = planner.run(basin)
+    balance = reports.water_balance(plan)
+    assert balance.missed.values == pytest.approx([0, 0, 0, 2])
+    assert abs(balance.residual).max() < 1e-9
+    assert "the water balance of lake" in next(findings(plan))
