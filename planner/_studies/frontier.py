@@ -42,6 +42,7 @@ def frontier(
     scenario = expansion.scenario
     cost, second = axes(expansion, shortage)
     _warn_of_limits(scenario, shortage)
+    own_cost, own_shortage = _own_plan(scenario, least_cost, shortage)
     track, required = _deliveries(expansion)
     with in_basin_terms(expansion):
         found = solvers.frontier(
@@ -53,7 +54,6 @@ def frontier(
             progress=progress,
         )
     unmet = required - found.tracked
-    own_cost, own_shortage = _own_plan(scenario, least_cost, shortage)
     values = {
         "cost": found.points[:, 0],
         "shortage": found.points[:, 1],
@@ -112,6 +112,8 @@ def _own_plan(scenario: Scenario, solver: str, shortage: str) -> tuple[float, fl
     try:
         plan = run(scenario, solver)
     except InfeasibleError:
+        if scenario.foresight is None:
+            raise
         return np.nan, np.nan
     return float(plan["cost"].sum()), float(plan["shortage" if shortage == "volume" else "penalty"].sum())
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-__all__ = ["plot_frontier"]
+__all__ = ["plot_frontier", "plot_who_is_short"]
 
 #: People are shown about this many corners, and the plot marks every corner if there are no more than that many.
 MOST_ROWS, MOST_MARKED = 12, 60
@@ -131,7 +131,10 @@ def _own_plan_in_words(result: xr.Dataset) -> str:
     least_shortage = float(np.interp(own_cost, cost, shortage))
     cost_margin, shortage_margin = SAME * np.abs(cost).max(), SAME * shortage[0]
     if own_cost < cost[0] - cost_margin or own_shortage < least_shortage - shortage_margin:
-        return f"{start}. That is beyond the frontier, which it can be only by missing a hard limit."
+        return (
+            f"{start}. That is beyond the frontier, because with limited foresight a plan may change the level "
+            "of an equal or proportionate supply, or miss a hard limit."
+        )
     gains = []
     if own_shortage > least_shortage + shortage_margin:
         gains.append(f"leave {_amount(result, own_shortage - least_shortage)} less {_noun(result)} for no more money")
@@ -226,7 +229,7 @@ def plot_who_is_short(result: xr.Dataset, ax: "Axes | None" = None) -> "Figure":
 
 def charts(result: xr.Dataset) -> Iterator[Chart]:
     """The frontier, and who bears the shortage along it."""
-    note = "Every point on the line is a plan that can be carried out, and no plan lies below it."
+    note = "Every point on the line is a plan, and no plan that keeps the same limits lies below it."
     yield Chart("frontier", f"Cost against {_noun(result)}", plot_frontier, note)
     if result.sizes["point"] > 1 and result.sizes["demand"] > 1:
         note = "Where demands cost the same to serve, other ways of sharing the same total exist."

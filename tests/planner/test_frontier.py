@@ -110,6 +110,13 @@ def test_the_reference_choices_lie_on_the_colorado_frontier(shared, expected):
         assert np.interp(-choice["max_shortage"], -result.shortage, result.cost) == pytest.approx(choice["cost"])
 
 
+def test_a_budget_at_a_corner_gives_that_corners_plan():
+    basin = planner.example("starter")
+    corner = planner.frontier(basin).where(lambda result: result.knee, drop=True)
+    plan = planner.choose(basin, budget=corner.cost.item())
+    assert plan.shortage.sum() == pytest.approx(corner.shortage.item())
+
+
 def test_nothing_comes_out_as_exactly_nothing():
     demands = {
         "town": {"demand": "0.37 m3/s", "supply": "equal", "penalty": 0.7},
@@ -198,3 +205,12 @@ def test_an_interrupt_stops_the_trace_and_writes_nothing(cli, tmp_path, monkeypa
     (tmp_path / "wells.yaml").write_text(yaml.safe_dump(wells()))
     assert cli("frontier", "wells.yaml").status == 130
     assert not (tmp_path / "results").exists()
+
+
+def test_limited_foresight_moves_only_the_scenarios_own_plan():
+    perfect = planner.load(planner.example("starter"))
+    rolling = perfect.modified(set={"foresight": {"window": 3, "commit": 3}})
+    result = planner.frontier(rolling)
+    np.testing.assert_allclose(points(result), points(planner.frontier(perfect)))
+    assert result.plan_cost == pytest.approx(planner.run(rolling).cost.sum())
+    assert "assumes perfect foresight" in words(result)

@@ -55,8 +55,15 @@ def _progress() -> Iterator[Callable[[int, float, float], None] | None]:
     from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
 
     columns = (SpinnerColumn("line"), "{task.description}", TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as display:
-        task = display.add_task("Finding the cheapest plan", total=None)
-        yield lambda points, cost, shortage: display.update(
-            task, description=f"{points:,} points; shortage down to {shortage:,.7g} at a cost of {cost:,.0f}"
-        )
+    display = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task = display.add_task("", total=None)
+
+    def show(points: int, cost: float, shortage: float) -> None:
+        words = f"{points:,} points; shortage down to {shortage:,.7g} at a cost of {cost:,.0f}"
+        display.update(task, description=words)
+        display.start()  # Not before, since a plan with limited foresight draws a bar of its own.
+
+    try:
+        yield show
+    finally:
+        display.stop()
