@@ -21,7 +21,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from solvers._constrained.exact import Flow, Graph, Number, total
-from solvers._constrained.scaling import Transport, least_circulation, path_to
+from solvers._constrained.scaling import Transport, least_from, path_to
 from solvers._errors import Unbounded, Uncertified
 
 MOST_ARCS = 400
@@ -59,6 +59,7 @@ class Katoh:
     def solve(self) -> Point:
         """That flow, or the end of the trade-off that comes nearest."""
         self.low, self.high = Fraction(0), Fraction(1 + sum(map(abs, self.first)))
+        self.last: list[int] = self.graph.start
         cheapest = self.corner(self.low, 1)
         if self.excess(cheapest) <= 0:
             return Point(cheapest, self.low)
@@ -78,7 +79,8 @@ class Katoh:
         top, bottom = multiplier.as_integer_ratio()
         decisive = 1 + sum(map(abs, self.second))
         cost = [decisive * (bottom * a + top * b) + side * b for a, b in zip(self.first, self.second, strict=True)]
-        return list(least_circulation(self.graph, self.upper, cost))
+        self.last = least_from(self.graph, self.upper, cost, self.last)
+        return list(self.last)
 
     def blend(self, over: Flow, under: Flow) -> Flow:
         """The flow between these two that has no excess: equations (21) and (22)."""

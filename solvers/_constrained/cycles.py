@@ -1,5 +1,6 @@
 """Cycles of the residual graph: finding them, pairing them, and pushing flow round them."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -28,7 +29,7 @@ class Search:
 
     def step(self, direction: Direction) -> Fraction | None:
         """How far the flow can move in a direction; None for no limit."""
-        rooms = ((self.graph.room(self.flow, arc, rate), abs(rate)) for arc, rate in direction.items())
+        rooms = ((self.graph.room(self.flow, arc, rate), max(rate, -rate)) for arc, rate in direction.items())
         return min((Fraction(room, rate) for room, rate in rooms if room is not None), default=None)
 
     def push(self, direction: Direction, most: Number | None = None) -> None:
@@ -43,7 +44,8 @@ class Search:
     def balanced(self, one: Direction, other: Direction) -> Direction:
         """The combination of two directions that leaves the weight as it is; they go forwards if their signs differ."""
         weights = total(self.weight, one), total(self.weight, other)
-        return combined((abs(weights[1]), one), (-weights[0] if weights[1] > 0 else weights[0], other))
+        sign = 1 if weights[1] > 0 else -1
+        return combined((sign * weights[1], one), (-sign * weights[0], other))
 
     def reach_weight(self, target: Number, *, whole: bool = False) -> bool:
         """Push round cycles until the weight is `target`, or with `whole` has passed it. False if it cannot be."""
@@ -52,8 +54,8 @@ class Search:
             cycle = negative_cycle(self.graph, self.flow, [sign * weight for weight in self.weight])
             if cycle is None:
                 return False
-            most = Fraction(gap, abs(total(self.weight, cycle)))
-            self.push(cycle, most.__ceil__() if whole else most)
+            most = Fraction(gap, -sign * total(self.weight, cycle))
+            self.push(cycle, math.ceil(most) if whole else most)
         return True
 
     def make_basic(self) -> None:

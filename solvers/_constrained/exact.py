@@ -11,7 +11,7 @@ import numpy as np
 from solvers._arrays import Floats
 from solvers._errors import Infeasible, Unsupported
 from solvers._network import Network
-from solvers._tolerances import CANCELLED
+from solvers._tolerances import flow_floor
 
 Number = int | Fraction
 Flow = list[Number]
@@ -127,8 +127,8 @@ class Exact:
                 self._origin.append((arc, 1))
         _route(self.graph, excess)
         # Supplies that were computed in floating point add up only to within rounding.
-        sizes = sum(abs(self._count(value)) for value in net.supply) + sum(map(abs, self._base)) + sum(self.graph.start)
-        if sum(map(abs, excess)) > (0 if self._parts == 1 else Fraction(CANCELLED) * sizes):
+        rounding = 0.0 if self._parts == 1 else flow_floor(net.supply, self.flow(self.graph.start), net._scale)
+        if Fraction(max(map(abs, excess)), self._parts) > rounding:
             raise Infeasible("no flow meets every balance and bound")
 
     def prices(self, cost: Floats) -> Prices:

@@ -18,31 +18,35 @@ from fractions import Fraction
 
 from solvers._constrained.cycles import Search, combined, decomposed
 from solvers._constrained.exact import Direction, Number, total
-from solvers._constrained.scaling import least_circulation
+from solvers._constrained.scaling import least_from
 
 
 def ratio_circulation(search: Search) -> Fraction:
     """Lower the cost to its least at the present weight. Returns the multiplier that proves it."""
-    multiplier = Fraction(0)
+    multiplier, best = Fraction(0), search.graph.start
     while True:
         search.make_basic()
         parts: dict[int, Direction] = {}
         while not (direction := _improving(search, parts)):
             if parts:
                 multiplier = search.ratio(parts.get(1) or parts[-1])
-            found = _negative_parts(search, multiplier)
+            best = _least(search, multiplier, best)
+            found = _negative_parts(search, multiplier, best)
             if not found:
                 return multiplier
             parts |= found
         search.push(direction)
 
 
-def _negative_parts(search: Search, multiplier: Fraction) -> dict[int, Direction]:
-    """The least-cost residual circulation, split by the sign of its cycles' weights; empty if it saves nothing."""
+def _least(search: Search, multiplier: Fraction, near: list[int]) -> list[int]:
+    """The paper's problem IPP. Any room at all on the unlimited arcs shows every way in which the flow can move."""
+    cap = max([search.graph.reach() + 2 * math.ceil(max(search.flow, default=0)), *near])
+    return least_from(search.graph, search.graph.capped(cap), search.priced(multiplier), near)
+
+
+def _negative_parts(search: Search, multiplier: Fraction, best: list[int]) -> dict[int, Direction]:
+    """The circulation that leads to `best`, split by the sign of its cycles' weights; empty if it saves nothing."""
     graph, priced = search.graph, search.priced(multiplier)
-    # Any room at all on the unlimited arcs shows every direction in which the flow can move.
-    upper = graph.capped(graph.reach() + 2 * math.ceil(max(search.flow, default=0)))
-    best = least_circulation(graph, upper, priced)
     circulation = {arc: new - old for arc, (old, new) in enumerate(zip(search.flow, best, strict=True)) if new != old}
     if total(priced, circulation) == 0:
         return {}

@@ -8,7 +8,9 @@ paths depends on the size of the graph alone. Costs are looked at only to find t
 
 import heapq
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
+from solvers._constrained.cycles import negative_cycle
 from solvers._constrained.exact import Graph
 
 #: The arcs of a shortest residual path between two nodes, each with 1 or -1 for its direction.
@@ -76,6 +78,22 @@ class Transport:
             self.flow[arc] += sense * amount
         self.excess[source] -= amount
         self.excess[sink] += amount
+
+
+def least_from(graph: Graph, upper: Sequence[int], cost: Sequence[int], near: Sequence[int]) -> list[int]:
+    """As `least_circulation`, but first tries cancelling cycles from a flow that may be nearly best.
+
+    That is usually much quicker, and giving up after two cycles an arc keeps it strongly polynomial.
+    """
+    capped, flow = replace(graph, upper=list(upper)), list(near)
+    for _ in range(2 * len(flow)):
+        cycle = negative_cycle(capped, flow, cost)
+        if cycle is None:
+            return flow
+        amount = min(upper[arc] - flow[arc] if sense > 0 else flow[arc] for arc, sense in cycle.items())
+        for arc, sense in cycle.items():
+            flow[arc] += amount * int(sense)
+    return least_circulation(graph, upper, cost)
 
 
 def least_circulation(graph: Graph, upper: Sequence[int], cost: Sequence[int]) -> list[int]:

@@ -25,8 +25,11 @@ def two_cycles(search: Search) -> Fraction:
     while True:
         search.make_basic()
         cycles, multiplier = _climb(search, 1)
-        if multiplier is not None:
+        if multiplier is not None and cycles:
             return multiplier
+        if multiplier is not None:
+            # No cycle adds weight, so any multiplier will do at which none gains by shedding it.
+            return min([Fraction(0), *map(search.ratio, _climb(search, -1)[0])])
         if total(search.weight, cycles[-1]) == 0:
             search.push(cycles[-1])
         else:

@@ -114,6 +114,14 @@ def test_a_weightless_negative_cycle_is_used(method):
     assert solvers.constrained(net, [0, 0, 1], 1, equality=True, method=method).flow.tolist() == [2, 3, 1]
 
 
+@pytest.mark.parametrize("method", PAPERS)
+def test_rounding_in_the_data_is_no_obstacle(method):
+    net = Network([0.1 + 0.2, -0.3], 0, [1, 1], cost=[1, 2])
+    found = solvers.constrained(net, [0.1 * 3, 0.1], 0.09, equality=True, method=method)
+    assert found.flow == pytest.approx([0.3, 0])
+    assert not -np.inf < found.multiplier < -100
+
+
 def test_auto_wastes_no_weight():
     net = Network([1], 0, [OUTSIDE] * 3, cost=1)
     assert solvers.constrained(net, [3, 1, 2], 5).total == 1
