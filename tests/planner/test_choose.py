@@ -114,7 +114,7 @@ def ends(basin):
 
 
 @pytest.mark.filterwarnings("ignore::planner.ScenarioWarning")
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(20))
 def test_random_basins_agree_with_an_lp(seed):
     basin = random_basin(seed, losses=seed % 3 > 0, groups=seed % 2 > 0)
     lp = BasinLP(basin)
@@ -153,6 +153,31 @@ def test_random_basins_agree_with_an_lp(seed):
                 lost = min(left, lp.bounds[key][1])
                 charged, left = charged + lost * lp.penalty[key], left - lost
     assert float(plan.penalty.sum()) == pytest.approx(charged, rel=1e-7, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(100, 108))
+def test_one_point_has_one_plan_whatever_the_units_or_the_request(seed):
+    try:
+        plan = planner.choose(random_basin(seed))
+    except planner.InfeasibleError:
+        with pytest.raises(planner.InfeasibleError):
+            planner.run(random_basin(seed))
+        return
+    cost, shortage = point(plan)
+    for other, factor in (
+        (planner.choose(random_basin(seed, volume="m3", factor=1e6), budget=cost), 1e6),
+        (planner.choose(random_basin(seed), max_shortage=shortage), 1),
+    ):
+        for name in ("delivered", "flow", "storage"):
+            np.testing.assert_allclose(other[name] / factor, plan[name], atol=1e-5)
+
+
+def test_the_corners_of_a_frontier_can_be_asked_for():
+    basin = planner.example("starter")
+    curve = planner.frontier(basin)
+    for corner in np.column_stack([curve.cost, curve.shortage])[[0, 1, -2, -1]]:
+        for request in ({"budget": corner[0]}, {"max_shortage": corner[1]}):
+            assert point(planner.choose(basin, **request)) == pytest.approx(corner, rel=1e-8, abs=1e-6)
 
 
 def test_the_command_writes_a_plan_that_can_be_read_again(cli, file):

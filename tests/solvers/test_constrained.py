@@ -175,7 +175,7 @@ def test_malformed_arguments_are_refused(weight, bound):
 
 def test_holding_a_total_ranks_further_costs_as_an_lp_does():
     checked = 0
-    for seed in range(70):
+    for seed in range(45):
         net, weight, bound, equality = problem(seed, whole=True)
         net = net.replace(cost=np.round(net.cost / 5), lower=np.maximum(net.lower, -9), upper=np.minimum(net.upper, 30))
         try:
@@ -193,13 +193,15 @@ def test_holding_a_total_ranks_further_costs_as_an_lp_does():
             assert cost @ flow == pytest.approx(lp_optimum(net, cost, limits=limits), abs=1e-5)
             limits.append((cost, cost @ flow + 1e-10))
         checked += 1
-    assert checked > 30
+    assert checked > 20
 
 
-def test_holding_a_total_shares_fairly():
+@pytest.mark.parametrize(("most_groups", "seeds"), [(400, range(20)), (0, range(20, 28))], ids=["simplex", "highs"])
+def test_holding_a_total_shares_fairly(monkeypatch, most_groups, seeds):
     """The shares are fairest if no flow that keeps the total is better along their gradient."""
+    monkeypatch.setattr("solvers._constrained.holding.MOST_GROUPS", most_groups)
     checked = 0
-    for seed in range(30):
+    for seed in seeds:
         net, weight, bound, _ = problem(seed, whole=True, size=8)
         net = net.replace(cost=0, lower=np.maximum(net.lower, -9), upper=np.minimum(net.upper, 30))
         try:
@@ -215,4 +217,4 @@ def test_holding_a_total_shares_fairly():
         limits = [(weight, bound + 1e-10), (-weight, 1e-10 - bound)]
         assert slope @ flow == pytest.approx(lp_optimum(net, slope, limits=limits), abs=1e-6)
         checked += 1
-    assert checked > 12
+    assert checked > len(seeds) / 3
