@@ -8,7 +8,7 @@ adjacent corners, by one solve at the weight where they tie.
 
 from solvers._arrays import Floats
 from solvers._constrained.multiplier import Crossing, change, cross, narrowed, probe
-from solvers._constrained.sums import Extreme, Line, Sums, weighted
+from solvers._constrained.sums import Extreme, Line, Sums, dot, weighted
 from solvers._tolerances import CANCELLED
 
 #: Beyond this a float cannot tell the ends of the interval apart.
@@ -41,4 +41,4 @@ def bisection(
 
 def _same(line: Line, one: Extreme, other: Extreme) -> bool:
     step = change(one.flow, other.flow)
-    return one.ray == other.ray and bool(abs(line.side @ step) <= CANCELLED * (line.size @ abs(step)))
+    return one.ray == other.ray and bool(abs(dot(line.side, step)) <= CANCELLED * dot(line.size, abs(step)))

@@ -15,7 +15,7 @@ from solvers._compromise.parametric_search import MOST_ARCS, Katoh, without_caps
 from solvers._constrained.exact import Exact, Flow, Number, exactly, require_plain
 from solvers._constrained.holding import Answer
 from solvers._constrained.multiplier import Crossing, cross
-from solvers._constrained.sums import Extreme, Line, Sums, per_arc
+from solvers._constrained.sums import Extreme, Line, Sums, dot, per_arc
 from solvers._errors import Unbounded, Unsupported
 from solvers._mincost.solve import METHODS
 from solvers._network import Network
@@ -70,7 +70,7 @@ def compromise(
         if method != "bisection":
             method, fallback = sums.report()
     check_feasible(net, flow, levels_of(net, flow))
-    point = float(net.cost @ flow) + 0.0, float(second @ flow) + 0.0
+    point = dot(net.cost, flow) + 0.0, dot(second, flow) + 0.0
     return Compromise(
         flow + 0.0,
         point=point,
@@ -115,7 +115,7 @@ def _search(sums: Sums, second: Floats, hoped: Floats, borne: Floats, *, halving
 
 def _least(sums: Sums, cost: Floats, other: Floats) -> Extreme:
     found = sums.least(cost)
-    if found.ray and other @ found.flow < -CANCELLED * (np.abs(other) @ np.abs(found.flow)):
+    if found.ray and dot(other, found.flow) < -CANCELLED * dot(np.abs(other), np.abs(found.flow)):
         raise Unbounded("both costs fall without limit", np.flatnonzero(found.flow))
     return found
 

@@ -17,7 +17,7 @@ from solvers._constrained.exact import Exact, Flow, exactly, require_plain, tota
 from solvers._constrained.holding import Answer
 from solvers._constrained.multiplier import OutOfReach, finish, pin
 from solvers._constrained.ratio_circulation import ratio_circulation
-from solvers._constrained.sums import Sums, per_arc
+from solvers._constrained.sums import Sums, dot, per_arc
 from solvers._constrained.two_cycles import two_cycles, whole_two_cycles
 from solvers._equalflow.mip import mixed_integer
 from solvers._errors import Uncertified, Unsupported
@@ -78,7 +78,7 @@ def constrained(
     if math.isinf(bound):
         # No limit at all is the same as a weight of nothing.
         free = constrained(net, 0.0, 0.0, integer=integer, method=method)
-        return replace(free, total=float(weights @ free.flow))
+        return replace(free, total=dot(weights, free.flow))
     if method not in (*METHODS, *_EXACT):
         raise Unsupported(f"there is no method {method!r}; choose from {', '.join((*METHODS, *_EXACT))}")
     if integer and (method not in ("auto", "highs", "two-cycles") or (method == "two-cycles" and equality)):
@@ -98,18 +98,18 @@ def constrained(
         answer = _answer(net, weights, crossing.flow, crossing.multiplier, ran)
         answer = replace(answer, fallback=fallback, _crossing=crossing)
     check_feasible(net, answer.flow, levels_of(net, answer.flow))
-    excess, size = answer.total - bound, np.abs(weights) @ (np.abs(answer.flow) + typical(answer.flow))
+    excess, size = answer.total - bound, dot(np.abs(weights), np.abs(answer.flow) + typical(answer.flow))
     if (abs(excess) if equality else excess) > FEASIBLE * (size + np.abs(weights).sum() * net._scale):
         raise Uncertified(f"the flow misses the side constraint by {abs(excess):g}")
     return replace(answer, _whole=integer)
 
 
 def _answer(net: Network, weight: Floats, flow: Floats, multiplier: float, method: str) -> ConstrainedSolution:
-    objective = float(net.cost @ flow) + 0.0
+    objective = dot(net.cost, flow) + 0.0
     return ConstrainedSolution(
         flow + 0.0,
         objective=objective,
-        total=float(weight @ flow) + 0.0,
+        total=dot(weight, flow) + 0.0,
         optimal=True,
         lower_bound=objective,
         multiplier=multiplier,

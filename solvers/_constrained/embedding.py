@@ -3,6 +3,7 @@
 import numpy as np
 
 from solvers._arrays import Bools, Floats
+from solvers._constrained.sums import dot
 from solvers._network import OUTSIDE, Network
 from solvers._tolerances import largest
 
@@ -28,7 +29,7 @@ def embed(net: Network, flow: Floats, weight: Floats) -> tuple[Network, Floats]:
     rate, carried = (np.bincount(member, (weight * terms)[counted], fed.size) for terms in (ratio, flow))
     ones, node = np.ones(fed.size), net.nodes
     joined = Network(
-        np.append(net.supply, -(weight @ flow)),
+        np.append(net.supply, -dot(weight, flow)),
         np.append(net.tail, OUTSIDE * ones),
         np.append(np.where(bent, node, net.head), node * ones),
         0.0,

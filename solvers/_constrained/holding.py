@@ -9,7 +9,7 @@ from solvers._arrays import Floats
 from solvers._certificate import Prices
 from solvers._constrained.embedding import embed, new_groups
 from solvers._constrained.multiplier import Crossing, cross, pin
-from solvers._constrained.sums import Extreme, Line, Sums, per_arc
+from solvers._constrained.sums import Extreme, Line, Sums, dot, per_arc
 from solvers._errors import Unsupported
 from solvers._mincost.fair import share_fairly
 from solvers._mincost.lexicographic import Lexicographic, tied_arcs
@@ -134,7 +134,7 @@ class Holding(Lexicographic):
 
     def _line(self) -> Line:
         weight = self._weight[self._arcs]
-        return Line(weight, float(weight @ self._flow[self._arcs]), np.abs(weight))
+        return Line(weight, dot(weight, self._flow[self._arcs]), np.abs(weight))
 
     def _sums(self, hint: Crossing | None = None) -> Sums:
         proof = hint.proof.solution if hint else None

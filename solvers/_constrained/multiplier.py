@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solvers._arrays import Floats
-from solvers._constrained.sums import Extreme, Line, Sums, weighted
+from solvers._constrained.sums import Extreme, Line, Sums, dot, weighted
 from solvers._errors import Infeasible, Unbounded, Uncertified
 from solvers._tolerances import CANCELLED, ENTERS, FLOW_NOISE
 
@@ -70,8 +70,8 @@ def probe(sums: Sums, first: Floats, second: Floats, over: Extreme, under: Extre
     for end in (over, under):
         if not end.ray:
             step = change(end.flow, found.flow)
-            noise = ENTERS * (size @ np.abs(step)) + FLOW_NOISE * (size @ np.abs(found.flow * (step != 0)))
-            if cost @ step >= -noise:
+            noise = ENTERS * dot(size, np.abs(step)) + FLOW_NOISE * dot(size, np.abs(found.flow * (step != 0)))
+            if dot(cost, step) >= -noise:
                 return multiplier, found, False
     return multiplier, found, True
 
@@ -83,8 +83,8 @@ def change(before: Floats, after: Floats) -> Floats:
 
 
 def _total(cost: Floats, step: Floats) -> float:
-    total = float(cost @ step)
-    return total if abs(total) > CANCELLED * (np.abs(cost) @ np.abs(step)) else 0.0
+    total = dot(cost, step)
+    return total if abs(total) > CANCELLED * dot(np.abs(cost), np.abs(step)) else 0.0
 
 
 def _blend(sums: Sums, line: Line, over: Extreme, under: Extreme) -> Floats:
@@ -92,7 +92,7 @@ def _blend(sums: Sums, line: Line, over: Extreme, under: Extreme) -> Floats:
     step = end.flow if end.ray else change(start.flow, end.flow)
     if line.excess(start) == 0:
         return start.flow
-    share = np.clip(-line.excess(start) / (line.side @ step), 0.0, np.inf if end.ray else 1.0)
+    share = np.clip(-line.excess(start) / dot(line.side, step), 0.0, np.inf if end.ray else 1.0)
     return np.asarray(np.clip(start.flow + share * step, sums.net.lower, sums.net.upper))
 
 
@@ -134,7 +134,7 @@ def pin(sums: Sums, cost: Floats, weight: Floats, bound: float, *, equality: boo
         crossing = cross(sums, cost, line.side, line, cheapest, lightest)
         return replace(crossing, multiplier=sign * crossing.multiplier + 0.0)
     if line.excess(lightest) > 0 and not reachable:
-        raise OutOfReach(bound, float(weight @ lightest.flow))
+        raise OutOfReach(bound, dot(weight, lightest.flow))
     return Crossing(lightest.flow, sign * np.inf, lightest)
 
 

@@ -1,18 +1,32 @@
 """Weighted sums of two costs, solved one after another, and the line on which an answer must lie."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers._arrays import Floats
-from solvers._errors import Unbounded, Uncertified
+from solvers._basis.layout import Basis
+from solvers._basis.primal import OPTIMAL, descend
+from solvers._certificate import certify
+from solvers._columns import columns_of
+from solvers._errors import SolverError, Unbounded, Uncertified
 from solvers._mincost.lexicographic import tied_arcs
 from solvers._mincost.movable import around
+from solvers._mincost.simplex import optimal_basis, solution_of
 from solvers._mincost.solve import solve_from
 from solvers._network import Network
 from solvers._solution import Solution, Start
 from solvers._tolerances import CANCELLED, FLOW_NOISE, TIED, largest, typical
+
+#: After a solve with at most this many pivots an arc, presolve and the level search no longer pay.
+NEARBY = 0.25
+
+
+def dot(one: Floats, other: Floats) -> float:
+    """The inner product, without BLAS, whose threads cost more than they save and vary the rounding."""
+    return float(np.einsum("i,i", one, other))
 
 
 def per_arc(net: Network, name: str, values: ArrayLike) -> Floats:
@@ -58,8 +72,8 @@ class Line:
 
     def excess(self, found: Extreme) -> float:
         """How far a flow is over the line, or how fast a ray rises across it; 0 if only rounding is left."""
-        excess = float(self.side @ found.flow) - (0.0 if found.ray else self.value)
-        noise = CANCELLED * (self.size @ np.abs(found.flow))
+        excess = dot(self.side, found.flow) - (0.0 if found.ray else self.value)
+        noise = CANCELLED * dot(self.size, np.abs(found.flow))
         noise += FLOW_NOISE * typical(found.flow) * self.size[found.flow != 0].sum()
         return excess if abs(excess) > noise else 0.0
 
@@ -72,12 +86,14 @@ class Sums:
 
     def __init__(self, net: Network, method: str, start: Start | None = None) -> None:
         self.net, self._method, self._start = net, method, start
+        self._basis: Basis | None = None
         self.solved: list[tuple[str, int, str | None]] = []
 
     def least(self, cost: Floats) -> Extreme:
         """A certified flow of least `cost`, or a ray. Raises `Infeasible` where there is no flow."""
+        priced = self.net.replace(cost=cost)
         try:
-            solution = self._solve(self.net.replace(cost=cost), self._start)
+            solution = self._nearby(priced) or self._solve(priced, self._start)
         except Unbounded:
             return self._ray(cost)
         self._start = Start(solution.flow, solution._basic)
@@ -101,6 +117,29 @@ class Sums:
         """The method that ran, and why it was not the first choice, if it was not."""
         method, _, fallback = next((entry for entry in self.solved if entry[2]), self.solved[0])
         return method, fallback
+
+    def _nearby(self, priced: Network) -> Solution | None:
+        """Once the optima are close together, pivot on from the last basis rather than build one for each."""
+        if self._method not in ("auto", "simplex") or len(self.solved) < 3:
+            return None
+        basis, self._basis = self._basis, None
+        if basis is None and self.solved[-1][1] > NEARBY * priced.arcs:
+            return None
+        columns = columns_of(priced)
+        # Anything but a certified optimum is left to a solve in the usual way.
+        with suppress(SolverError):
+            if basis is None:
+                basis, solution = optimal_basis(columns, self._start)
+            else:
+                basis.tally["pivots"] = 0
+                if descend(basis, columns.cost, 0.0) != OPTIMAL:
+                    return None
+                solution = solution_of(basis, columns)
+                certify(priced, solution)
+            self._basis = basis
+            self.solved.append((solution.method, solution.pivots, None))
+            return solution
+        return None
 
     def _ray(self, cost: Floats) -> Extreme:
         net = self.net
