@@ -155,6 +155,7 @@ def test_random_basins_agree_with_an_lp(seed):
     assert float(plan.penalty.sum()) == pytest.approx(charged, rel=1e-7, abs=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore::planner.ScenarioWarning")
 @pytest.mark.parametrize("seed", range(100, 108))
 def test_one_point_has_one_plan_whatever_the_units_or_the_request(seed):
     try:

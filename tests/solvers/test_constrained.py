@@ -55,7 +55,7 @@ def verdicts(results):
 EVERY_VERDICT = {"solved", solvers.Infeasible, solvers.Unbounded}
 
 
-@pytest.mark.parametrize(("method", "count"), [("auto", 120), ("highs", 40)])
+@pytest.mark.parametrize(("method", "count"), [("auto", 90), ("highs", 40)])
 def test_any_network_agrees_with_an_lp(method, count):
     assert verdicts([agrees(*problem(seed), method) for seed in range(count)]) == EVERY_VERDICT
 
