@@ -1,7 +1,6 @@
-"""pandas and xarray objects, and NetCDF files, as tables. Neither library is imported until it is needed."""
+"""pandas and xarray objects as tables. Neither library is imported until it is needed."""
 
 import hashlib
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -172,28 +171,3 @@ def _members(dataset: Any, dimension: str) -> list[str]:
     names = [other for other in dataset.variables.values() if other.dims == (dimension,) and other.dtype.kind in "SUO"]
     labels = (names[0] if names and dimension not in dataset.coords else dataset[dimension]).values.tolist()
     return [(label.decode(errors="replace") if isinstance(label, bytes) else str(label)).strip() for label in labels]
-
-
-def read_netcdf(content: bytes) -> Table:
-    """The table in a NetCDF file."""
-    import netCDF4
-    import xarray as xr
-
-    try:
-        with warnings.catch_warnings(), netCDF4.Dataset("table", memory=content) as file:
-            warnings.simplefilter("ignore")  # about how dates are held, which is settled here
-            times = xr.coders.CFDatetimeCoder(use_cftime=True)
-            dataset = xr.open_dataset(
-                xr.backends.NetCDF4DataStore(file),
-                decode_times=False,
-                decode_timedelta=False,
-                create_default_indexes=False,
-            )
-            check_size(dataset.nbytes, " when unpacked")
-            dataset = xr.Dataset(dataset.load().variables)
-            dataset = xr.decode_cf(dataset, decode_times=times, decode_timedelta=False).load()
-    except Invalid:
-        raise
-    except Exception as error:  # a damaged file can fail anywhere in the libraries
-        raise Invalid(f"cannot be read as NetCDF with dates ({str(error)[:120]}); save it again, or as CSV") from error
-    return _of_dataset(dataset)

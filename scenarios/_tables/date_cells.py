@@ -45,6 +45,7 @@ _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
 _CLOCK = r"(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([AP]M)? ?(?:Z|[A-Z]{3,4})?(?:[-+]\d\d(?::?\d\d)?)?"
 CLOCK = re.compile(_CLOCK, re.ASCII | re.IGNORECASE)
 _TIMED = re.compile(rf"(.+?)[T ,_]+{_CLOCK}", re.ASCII | re.IGNORECASE)
+_PACKED_TIME = re.compile(r"(\d{8})[ T](\d\d)(\d\d)")
 _THREE = re.compile(r"(\d{1,4})([-/_]|\. ?)(\d\d?)\2(\d{1,4})\.?", re.ASCII)
 _TWO = re.compile(r"(\d{1,4})[-/_Mm](\d{1,4})", re.ASCII)
 _DOTTED = re.compile(r"(\d{4})\.(\d\d)|(\d\d)\.(\d{4})", re.ASCII)
@@ -121,6 +122,7 @@ def written_date(cell: str) -> Meanings:
     if not 4 <= len(cell) <= _LONGEST:
         return {}
     second, cell = 0, cell.replace("\N{EN DASH}", "-").lstrip("'")
+    cell = _PACKED_TIME.sub(r"\1 \2:\3", cell) if len(cell) == 13 else cell
     if ":" in cell and (timed := _TIMED.fullmatch(cell)):
         cell, second = timed[1], seconds_in(timed.groups()[1:])
         if second > 86400:

@@ -43,7 +43,9 @@ class Record:
         """The first and the last period with a number."""
         slots = self.timeline.slots[~np.isnan(self.values)]
         if not slots.size:
-            raise Invalid(f"{self.where} holds no numbers ({self.describe(0)}); choose another column")
+            raise Invalid(
+                f"{self.where} holds no numbers ({self.describe(0)}); write plain numbers, or choose another column"
+            )
         return int(slots.min()), int(slots.max())
 
     def span(self) -> str:

@@ -12,6 +12,7 @@ Row = list[str]
 
 #: A few very long rows among many short ones would otherwise be padded out to fill memory.
 _MOST_PADDING = 20_000_000
+MOST_COLUMNS = 50_000
 
 
 class Grid:
@@ -73,8 +74,8 @@ def cell_text(value: Any) -> str:
 
 
 def check_padding(widths: list[int]) -> None:
-    if max(widths) * len(widths) - sum(widths) > _MOST_PADDING:
-        raise Invalid(f"has a row of {max(widths):,} cells among far shorter ones; remove the stray cells")
+    if max(widths) > MOST_COLUMNS or max(widths) * len(widths) - sum(widths) > _MOST_PADDING:
+        raise Invalid(f"has a row of {max(widths):,} cells, which is too many; remove the stray cells or columns")
 
 
 def transposed(rows: list[Row], width: int) -> list[np.ndarray]:

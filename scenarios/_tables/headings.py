@@ -87,7 +87,8 @@ def choose(columns: Sequence[Column], names: Sequence[str], wanted: str | None, 
     if not found:
         raise Invalid(f"has no column '{wanted}'; {nearest(wanted, names)}")
     if len(found) > 1:
-        others = [name for column, name in zip(data, names, strict=True) if column in found and name != wanted]
+        named = dict(zip(data, names, strict=True))
+        others = [named[column] for column in found if named.get(column, wanted) != wanted]
         cure = nearest("", others) if others else "rename all but one"
         raise Invalid(f"has {len(found)} columns headed '{wanted}'; {cure}")
     return found[0]

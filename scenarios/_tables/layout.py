@@ -33,8 +33,7 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
     stated = None if date_format is None else DateFormat(date_format)
     used = grid.used()
     live = [at for at in used if not grid.is_comment(at)]
-    rest = live[CONSECUTIVE:]
-    sample = [grid.row(at) for at in live[:CONSECUTIVE] + rest[:: 1 + len(rest) // 60]]
+    sample = _sample(grid, live)
     # The comment just above the data may be their heading.
     commented = [_uncommented(grid, at) for at in used if live and at < live[0]][-1:]
     dates = find_dates(commented + sample, stated)
@@ -83,6 +82,14 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
     else:
         table.nameless = len(table.columns) == 1 and not table.columns[0].labels
     return _in_calendar_years(table, dates) if dates.by_parts else table
+
+
+def _sample(grid: Grid, live: list[int]) -> list[Row]:
+    """Consecutive rows from a little above where numbers begin, and then some from all the rest."""
+    counts = (sum(bool(is_number(cell) or written_date(cell)) for cell in grid.row(at)[:20]) for at in live[:2000])
+    start = max(0, next((at for at, count in enumerate(counts) if count > 1), 0) - _ABOVE)
+    rest = live[start + CONSECUTIVE :]
+    return [grid.row(at) for at in live[start : start + CONSECUTIVE] + rest[:: 1 + len(rest) // 60]]
 
 
 def _without_dates(sample: list[Row], stated: DateFormat | None) -> str:

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 from scenarios._problems import Invalid, nearest
 from scenarios._setting import Setting
-from scenarios._tables import arrays, workbook
+from scenarios._tables import arrays, netcdf, workbook
 from scenarios._tables.headings import folded
 from scenarios._tables.layout import NoDates, find_table
 from scenarios._tables.limits import check_size
 from scenarios._tables.table import Table, about
 from scenarios._tables.text import read_text
 
-_ZIP, _OLD_EXCEL, _NETCDF = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _TOO_LARGE = "does not fit in this machine's memory; keep only the columns and years needed"
 
 
@@ -60,8 +60,8 @@ class Source:
             raise Invalid("is not a workbook, so it has no sheets; remove 'sheet'")
         if not is_file:
             return arrays.table_of(self.content, options.date_format, options.decimal)
-        if self.content.startswith(_NETCDF):
-            return arrays.read_netcdf(self.content)
+        if self.content.startswith(netcdf.SIGNATURES):
+            return arrays.table_of(netcdf.read_netcdf(self.content), None, None)
         return find_table(read_text(self.content), options.date_format, options.decimal)
 
     def _in_workbook(self, options: Options) -> Table:

@@ -77,7 +77,8 @@ def _monthly(days: Dates) -> Timeline:
     months = days.astype("datetime64[M]")
     day = (days - months.astype("datetime64[D]")).astype(np.int64) + 1
     usual = np.bincount(day).argmax()
-    fitting = (day == 1) | (day >= np.minimum(days_in(months), 30) - 1) | (abs(day - 15) <= 2) | (day == usual)
+    fitting = (day == 1) | (day >= np.minimum(days_in(months), 30) - 1) | (abs(day - 15) <= 1)
+    fitting |= (day == usual) & (day.size > 1)
     if fitting.mean() < 0.9:
         raise Invalid("has rows on odd days, which do not stand for months; date each month by its first or last day")
     return Timeline(MONTH, months.astype(np.int64))

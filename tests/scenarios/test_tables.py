@@ -57,6 +57,8 @@ def months(first, count, form):
             ),
             {"column": 12},
         ),
+        ("a note\n" * 400 + "Month,Site,Year,flow\n1,a,2000,1\n2,a,2000,2\n3,a,2000,3", {}),
+        ("id,time,flow\nSHA,20000101 0000,1\nSHA,20000201 0000,2\nSHA,20000301 0000,3", {}),
         ("sep=;\nMonat;Q\nJan. 2000;1,0\nFebr. 2000;2,0\nMärz 2000;3,0", {}),
         ('date,flow\n"Jan 1st, 2000",1\n"Feb 1st, 2000",2\n"Mar 1st, 2000",3', {}),
         ("flow,date\n1,2000-01-15\n2,2000-02-15\n3,2000-03-16", {}),
@@ -137,6 +139,8 @@ def test_a_layout_gives_its_clean_twin(table, content, settings):
         ("site_no,date,flow\n0217,2000-01,Ice\n0217,2000-02,Ice", {}, "no column of numbers"),
         ("date,flow,stage\n2000-01,,1\n2000-02,NA,2", {}, "several columns"),
         ("date,flow,stage\n2000-01,5 E,1\n2000-02,6 E,2", {}, "several columns"),
+        ("date,flow\n2000-01-21,1", {"months": 1}, "odd days"),
+        (CLEAN + "2000-04,4" + "," * 60_000, {}, "too many"),
         (rows(range(1, 500), heading="n,flow"), {}, "no dates"),
         (
             rows(months("2000-01", 12, "%d/%m/%Y")),
@@ -351,6 +355,23 @@ def test_netcdf(tmp_path, form):
     assert "headed 'hm3'" in found.doubts[0]
     with pytest.raises(scenarios.ScenarioError, match="2 columns headed 'flow'"):
         read({"file": path, "column": "flow"}, "2400-01")
+
+
+def test_a_small_netcdf_file_is_read_unless_it_is_cut_short(tmp_path):
+    path = tmp_path / "q.nc"
+    stations().sel(station="south", drop=True)[["time", "flow"]].to_netcdf(path, format="NETCDF3_CLASSIC")
+    np.testing.assert_allclose(read({"file": path}).values, [1, 2, 3])
+    path.write_bytes(path.read_bytes()[:-8])
+    with pytest.raises(scenarios.ScenarioError, match="cut short"):
+        read({"file": path})
+
+
+@pytest.mark.parametrize("failure", ["while True: pass", "import os; os._exit(139)"])
+def test_a_netcdf_file_that_hangs_or_crashes_its_library_is_refused(table, monkeypatch, failure):
+    monkeypatch.setattr("scenarios._tables.netcdf._TRIAL", failure)
+    monkeypatch.setattr("scenarios._tables.netcdf.PATIENCE", 0.5)
+    with pytest.raises(scenarios.ScenarioError, match="damaged NetCDF"):
+        table(b"\x89HDF")
 
 
 def test_a_unit_on_only_some_entries_of_a_list_is_doubted():
