@@ -66,7 +66,8 @@ def table_of(data: Any, date_format: str | None, decimal: str | None) -> Table:
     stamps = _stamps(data.index)
     if stamps is not None:
         columns = [_column(label, _cells(cells)) for label, (_, cells) in zip(labels, data.items(), strict=True)]
-        return _table(columns, stamps, decimal)
+        title = "start" if type(data.index).__name__ == "PeriodIndex" else str(data.index.name)
+        return _table(columns, stamps, title, decimal)
     # The dates are text, or are in columns, so the frame is read as a sheet would be.
     levels = [data.index.get_level_values(level) for level in range(data.index.nlevels)]
     if type(data.index).__name__ == "RangeIndex" and data.index.start == 0:
@@ -100,10 +101,10 @@ def _column(labels: tuple[str, ...], cells: np.ndarray, unit: Any = None) -> Col
     return Column(name, (*filter(None, labels), name), cells, is_data, (f"({unit})",) if unit else ())
 
 
-def _table(columns: list[Column], stamps: Ints, decimal: str | None = None) -> Table:
+def _table(columns: list[Column], stamps: Ints, heading: str, decimal: str | None = None) -> Table:
     if not len(stamps) or not columns:
         raise Invalid("is empty; it needs dates and values")
-    return Table(columns, Dating({ANY: stamps}), np.arange(1, len(stamps) + 1), style=Style(decimal))
+    return Table(columns, Dating({ANY: stamps}, heading=heading), np.arange(1, len(stamps) + 1), style=Style(decimal))
 
 
 def _stamps(index: Any) -> Ints | None:
@@ -163,7 +164,7 @@ def _of_dataset(dataset: Any) -> Table:
             columns.append(replace(column, is_data=column.is_data and "flag_meanings" not in variable.attrs))
     if columns and all(column.problem for column in columns):
         raise Invalid(f"has no single series in '{columns[0].name}': {columns[0].problem}")
-    return _table(columns, stamps)
+    return _table(columns, stamps, "start" if bounds in dataset.variables else str(time))
 
 
 def _members(dataset: Any, dimension: str) -> list[str]:

@@ -24,7 +24,13 @@ class Dating:
     stamps: dict[str, Ints]
     example: str = ""
     stated: DateFormat | None = None
-    weeks_end: bool = False
+    heading: str = ""
+
+    @property
+    def weeks_end(self) -> bool | None:
+        """Whether the heading dates weeks by their end, or None if it does not say."""
+        word = re.search(r"(?<![a-z])(end|start|begin|commenc|from)", self.heading.lower())
+        return word[1] == "end" if word else None
 
     @property
     def is_plain(self) -> bool:
@@ -36,7 +42,9 @@ class Dating:
         readings, faults = [], []
         for order, stamps in self.stamps.items():
             try:
-                readings += [(order, timeline_of(times, ending=self.weeks_end)) for times in self._times(stamps, start)]
+                readings += [
+                    (order, timeline_of(times, ending=bool(self.weeks_end))) for times in self._times(stamps, start)
+                ]
             except Invalid as fault:
                 faults.append(fault)
         if not readings:

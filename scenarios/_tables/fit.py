@@ -81,27 +81,21 @@ def fit(record: Record, horizon: Horizon, pieces: Horizon, amounts: bool, fill: 
         raise Invalid(f"{record.where} spans more than {MOST_PERIODS:,} periods; check its dates, or give daily values")
     needed = (slots[:, None] + np.arange(rows_a_day)).ravel() - low
 
-    def refuse(faulty: NDArray[np.bool_], message: Callable[[str, int], str]) -> None:
-        if faulty.any():
-            at = int(faulty.argmax())
-            step = int(np.searchsorted(horizon.edges, days[at // rows_a_day], side="right")) - 1
-            raise Invalid(f"{record.where} {message(horizon.label(step), int(needed[at]) + low)}")
-
     rows = np.bincount(line.slots - low, minlength=high - low + 1)
-    grid, garbled = np.full(rows.size, np.nan), np.zeros(rows.size, dtype=bool)
+    grid, spoilt = np.full(rows.size, np.nan), rows > 1
     grid[line.slots - low] = record.values
-    grid[rows > 1] = np.nan
-    garbled[line.slots[record.garbled] - low] = True
+    spoilt[line.slots[record.garbled] - low] = True
+    grid[spoilt] = np.nan
     gaps = np.isnan(grid[needed])
-    refuse(rows[needed] > 1, lambda step, slot: _repeated(record, step, slot))
-    refuse(garbled[needed], lambda step, slot: _garbled(record, step, slot))
     repair = doubt = ""
     if gaps.any():
         beyond = (needed < first - low) | (needed > last - low)
-        if fill is None or beyond.all():
-            refuse(gaps, lambda step, slot: _gap(record, step, slot, "or add 'fill: interpolate'"))
-        grid = _filled(grid, line, low, fill)
-        refuse(np.isnan(grid[needed]), lambda step, slot: _gap(record, step, slot, f"as 'fill: {fill}' cannot"))
+        if fill is not None and not beyond.all():
+            grid = _filled(grid, line, low, fill)
+        if (faulty := np.isnan(grid[needed]) | spoilt[needed]).any():
+            at = int(faulty.argmax())
+            step = int(np.searchsorted(horizon.edges, days[at // rows_a_day], side="right")) - 1
+            raise Invalid(f"{record.where} {_fault(record, horizon.label(step), int(needed[at]) + low, fill)}")
         repair = _repair(line, np.unique(needed[gaps]) + low, fill)
         if beyond.any():
             doubt = f"{record.where} runs from {record.span()}, so 'fill' makes up the rest of the horizon"
@@ -126,11 +120,11 @@ def _from_year(record: Record, days: Dates, start_year: int) -> Dates:
     return read.astype("datetime64[D]") + np.minimum((days - months).astype(np.int64), days_in(read) - 1)
 
 
-def _filled(grid: Floats, line: Timeline, low: int, fill: Fill) -> Floats:
+def _filled(grid: Floats, line: Timeline, low: int, fill: str | float) -> Floats:
     """The grid with its gaps repaired, as far as the method can."""
     known = ~np.isnan(grid)
     if not isinstance(fill, str):
-        return np.where(known, grid, np.nan if fill is None else fill)
+        return np.where(known, grid, fill)
     if not known.any():
         return grid
     if fill == "interpolate":
@@ -150,28 +144,19 @@ def _repair(line: Timeline, slots: Ints, fill: Fill) -> str:
     return f"filled {slots.size} missing value{'s' * (slots.size > 1)} {how}: {', '.join(named)}{rest}"
 
 
-def _cells(record: Record, slot: int) -> str:
-    return " and ".join(record.describe(int(row)) for row in np.flatnonzero(record.timeline.slots == slot)[:2])
-
-
-def _named(record: Record, step: str, slot: int) -> str:
+def _fault(record: Record, step: str, slot: int, fill: Fill) -> str:
+    """Why the record has no number for a period in this step, and the cure."""
+    rows = np.flatnonzero(record.timeline.slots == slot)
+    cells = " and ".join(record.describe(int(row)) for row in rows[:2])
     own = record.timeline.label(slot)
-    return step if own == step else f"{own}, in the step {step}"
-
-
-def _repeated(record: Record, step: str, slot: int) -> str:
-    return f"has more than one row for {_named(record, step, slot)} ({_cells(record, slot)}); keep one"
-
-
-def _garbled(record: Record, step: str, slot: int) -> str:
-    return f"has no clear number for {_named(record, step, slot)} ({_cells(record, slot)}); correct it or clear it"
-
-
-def _gap(record: Record, step: str, slot: int, alternative: str) -> str:
-    first, last = record.ends
-    cells = _cells(record, slot)
-    if first <= slot <= last:
-        cause = cells or record.skipped or "there is no such row"
-        return f"has no value for {_named(record, step, slot)} ({cause}); complete it, {alternative}"
-    cause = "".join(f" ({text})" for text in [cells or record.skipped] if text)
+    when = step if own == step else f"{own}, in the step {step}"
+    if rows.size > 1:
+        return f"has more than one row for {when} ({cells}); keep one"
+    if record.garbled[rows].any():
+        return f"has no clear number for {when} ({cells}); correct it or clear it"
+    cause = cells or record.skipped
+    if record.ends[0] <= slot <= record.ends[1]:
+        other = "or add 'fill: interpolate'" if fill is None else f"as 'fill: {fill}' cannot"
+        return f"has no value for {when} ({cause or 'there is no such row'}); complete it, {other}"
+    cause = cause and f" ({cause})"
     return f"does not cover {step}{cause}: it runs from {record.span()}; complete it or change the horizon"

@@ -69,7 +69,7 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
     labels = " ".join(cell for heading in headings for cell in dates.cells(heading))
     table = Table(
         columns=[] if dates.months else name_columns(columns, headings, dates.columns),
-        dating=Dating(stamps, example, stated, weeks_end=bool(re.search(r"(\b|_)end", labels.lower()))),
+        dating=Dating(stamps, example, stated, labels),
         places=np.array(grid.places(rows)),
         noun="line" if grid.delimiter else "row",
         style=style,

@@ -13,7 +13,7 @@ from scenarios._tables.dates import Dating
 from scenarios._tables.fit import Record
 from scenarios._tables.headings import Column, choose, data_names, matching
 from scenarios._tables.numbers import Numbers, Style, read_numbers
-from scenarios._tables.timeline import Ints, Timeline
+from scenarios._tables.timeline import WEEK, Ints, Timeline
 
 
 @contextmanager
@@ -23,6 +23,11 @@ def about(subject: str) -> Iterator[None]:
         yield
     except Invalid as fault:
         raise Invalid(f"{subject} {fault}") from None
+
+
+def _same_weeks(timeline: Timeline, horizon: Horizon) -> bool:
+    start = horizon.edges[:1]
+    return horizon.step == "week" and bool(timeline.start_of(timeline.slot_of(start)) == start)
 
 
 @dataclass(eq=False)
@@ -62,6 +67,11 @@ class Table:
                 heading = None
             column = choose(self.columns, self.names, heading, self.legacy)
             timeline, remark = self._timeline(horizon, start_year)
+        if timeline.period == WEEK and self.dating.weeks_end is None and not _same_weeks(timeline, horizon):
+            doubts.append(
+                f"{name} has a row a week, each read as dated by its first day; "
+                "to make sure, head the dates 'week starting' or 'week ending'"
+            )
         shown = heading.strip() if heading else column.name
         where = f"{name}, column '{shown}'" if shown else name
         with about(f"{where}:"):

@@ -84,15 +84,23 @@ def _split(line: str, delimiter: str) -> Row:
 
 def _delimiter(lines: list[str]) -> str:
     """Each line votes for the delimiter that leaves most of its digits in cells that are dates or numbers."""
-    sample = [line[:160] for line in lines if line and not line.lstrip(' "').startswith("#")]
+    sample = [line for line in lines if line and not line[:20].lstrip(' "').startswith("#")]
     votes: Counter[str] = Counter()
-    for line in sample[:: 1 + len(sample) // 100]:
+    for line in map(_start, sample[:: 1 + len(sample) // 100]):
         scores = {delimiter: _clean_digits(line, delimiter) for delimiter in _DELIMITERS}
         best = max(scores, key=scores.__getitem__)
         # Spaces split titles and notes too, which have words.
         prose = best == " " and sum(word.isalpha() and not month_named(word) for word in line.split()) > 0
         votes[best] += scores[best] * (1 if prose else 10)
     return max(_DELIMITERS, key=votes.__getitem__) if votes.total() else ","
+
+
+def _start(line: str) -> str:
+    """Enough of a line to judge it by, without half a cell at its end."""
+    if len(line) <= 160:
+        return line
+    cut = max(line.rfind(delimiter, 100, 160) for delimiter in "\t;|")
+    return line[: cut if cut > 0 else 160]
 
 
 def _clean_digits(line: str, delimiter: str) -> int:

@@ -59,6 +59,7 @@ def months(first, count, form):
         ),
         ("a note\n" * 400 + "Month,Site,Year,flow\n1,a,2000,1\n2,a,2000,2\n3,a,2000,3", {}),
         ("id,time,flow\nSHA,20000101 0000,1\nSHA,20000201 0000,2\nSHA,20000301 0000,3", {}),
+        ("".join(f"2000-0{m}\t{m}" + "\t1 856 850,95" * 14 + "\n" for m in (1, 2, 3)), {"column": 2}),
         ("sep=;\nMonat;Q\nJan. 2000;1,0\nFebr. 2000;2,0\nMärz 2000;3,0", {}),
         ('date,flow\n"Jan 1st, 2000",1\n"Feb 1st, 2000",2\n"Mar 1st, 2000",3', {}),
         ("flow,date\n1,2000-01-15\n2,2000-02-15\n3,2000-03-16", {}),
@@ -141,6 +142,7 @@ def test_a_layout_gives_its_clean_twin(table, content, settings):
         ("date,flow,stage\n2000-01,5 E,1\n2000-02,6 E,2", {}, "several columns"),
         ("date,flow\n2000-01-21,1", {"months": 1}, "odd days"),
         (CLEAN + "2000-04,4" + "," * 60_000, {}, "too many"),
+        ("date,flow\n2000-01,1\n2000-03,3\n2000-03,3\n2000-04,4", {}, "no value for 2000-02"),
         (rows(range(1, 500), heading="n,flow"), {}, "no dates"),
         (
             rows(months("2000-01", 12, "%d/%m/%Y")),
@@ -271,6 +273,21 @@ def test_other_periods_are_totalled_or_averaged(table, every, unit, a_day):
     np.testing.assert_allclose(table(content, unit=unit).values, a_day * np.array([31, 29, 31]))
     with pytest.raises(scenarios.ScenarioError, match="in the step 2000-02"):
         table(content.replace("09/02/2000,00:00,2\n", ""), unit=unit)
+
+
+@pytest.mark.parametrize(
+    ("heading", "step", "first", "doubts"),
+    [
+        ("date", "week", 1, 0),
+        ("date", "day", 1 / 7, 1),
+        ("week_start", "day", 1 / 7, 0),
+        ("Week ending", "week", 13 / 7, 0),
+    ],
+)
+def test_a_week_is_dated_by_its_first_day_unless_headed_otherwise(table, heading, step, first, doubts):
+    content = rows(pd.date_range("2000-01-01", periods=20, freq="7D").date, heading=f"{heading},flow")
+    found = table(content, step=step, unit="hm3")
+    assert (found.values[0], len(found.doubts)) == (pytest.approx(first), doubts)
 
 
 def test_start_year_wraps_round_the_whole_years_of_the_record(table):
