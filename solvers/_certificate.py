@@ -9,7 +9,7 @@ from solvers._columns import level_bounds
 from solvers._errors import Uncertified
 from solvers._network import Network, outflow, throughput
 from solvers._solution import Solution
-from solvers._tolerances import COST_NOISE, FEASIBLE, OPTIMAL, flow_floor, largest
+from solvers._tolerances import COST_NOISE, FEASIBLE, FLOW_NOISE, OPTIMAL, flow_floor, largest
 
 __all__ = ["certify"]
 
@@ -61,6 +61,8 @@ def check_infeasible(net: Network, potential: Floats) -> None:
 
     Weighted by them, the balances ask for more than any flow within the bounds can give.
     """
+    if not np.isfinite(potential).all():
+        raise Uncertified("a potential is not finite")
     prices = Prices.of(net.replace(cost=0.0), potential)
     single = net.group < 0
     terms = [net.supply * potential]
@@ -72,7 +74,7 @@ def check_infeasible(net: Network, potential: Floats) -> None:
         dear, cheap = part.signs(OPTIMAL)
         counted = counted & (dear | cheap | (np.isfinite(best) & np.logical_or(*part.signs(0.0))))
         terms.append(part.reduced[counted] * best[counted])
-    if not sum(term.sum() for term in terms) > 0:
+    if not sum(term.sum() for term in terms) > FLOW_NOISE * sum(np.abs(term).sum() for term in terms):
         raise Uncertified("no flow was found, but there is no proof that none exists")
 
 

@@ -193,6 +193,7 @@ def ratio_test(basis: Basis, entering: int, sense: float) -> tuple[float, int]:
                 limit = (move.room + tally.overshoot) / abs(move.change)
     if own_room <= limit:
         return own_room, NONE
+    limit *= 1 + 0.001 * CANCELLED  # or rounding could exclude the very move that set the limit
     strongest = 0.0
     for k in range(tally.moves):
         if moves[k].room <= limit * abs(moves[k].change):

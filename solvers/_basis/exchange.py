@@ -5,10 +5,15 @@ sets one tree afloat, and an entering arc holds one floating tree down; a level 
 enters changes how many must float.
 """
 
+import numpy as np
+
 from solvers._basis.forest import is_below, own, root_of, thread
 from solvers._basis.layout import AT_LOWER, AT_UPPER, CYCLE_ROOT, FLOATING_ROOT, HANGING, IDLE, NONE, Basis
-from solvers._basis.potentials import label, label_top, refresh_levels, update_lifts
+from solvers._basis.potentials import around_cycle, label, label_top, refresh_levels, update_lifts
 from solvers._compiled import inner, shared
+
+#: A cycle's gain multiplies the error in its root's potential, so a steeper one is taken the other way round.
+STEEPEST_CYCLE = 4.0
 
 
 @inner
@@ -48,6 +53,10 @@ def exchange(basis: Basis, entering: int, leaving: int, owner: int) -> tuple[int
         regraft(basis, afloat, afloat, NONE, FLOATING_ROOT, levels.slots[floated], tracking)
     if held != NONE:
         regraft(basis, root, held, entering, CYCLE_ROOT if closes_cycle else HANGING, 0, tracking)
+    if closes_cycle and abs(around_cycle(nodes, held)[1]) > STEEPEST_CYCLE:
+        other = np.int64(nodes[held].parent)
+        regraft(basis, held, other, entering, CYCLE_ROOT, 0, tracking)
+        held = other
     if freed:
         _free_slot(basis, freed, floated if afloat != NONE else floated - 1)
     if entering >= tally.first_level or freed:

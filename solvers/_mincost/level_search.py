@@ -24,8 +24,8 @@ from solvers._network import OUTSIDE, Network
 from solvers._solution import Solution
 from solvers._tolerances import largest
 
-#: With fewer group arcs than this in all, or than this for each level, moving the levels directly is cheap.
-WORTHWHILE, WORTHWHILE_EACH = 400, 12
+#: With fewer arcs than this in all, or than this in the average group, moving the levels directly is cheap.
+WORTHWHILE, WORTHWHILE_EACH = 2500, 40
 #: Levels are measured from 0 to 1 across their ranges. A cold search starts at the first figure, with the
 #: second as its trust radius; a warm one has the third.
 FIRST_TRIAL, RADIUS, WARM_RADIUS = 0.8, 0.06, 0.01
@@ -47,7 +47,7 @@ def worthwhile(columns: Columns) -> bool:
     """Whether the search is likely to save time."""
     arcs = columns.loose.size
     moving = int((columns.lower[arcs:] < columns.upper[arcs:]).sum())
-    return moving > 0 and columns.entry_node.size >= max(WORTHWHILE, WORTHWHILE_EACH * columns.unit.size)
+    return moving > 0 and arcs >= WORTHWHILE and columns.grouped.size >= WORTHWHILE_EACH * columns.unit.size
 
 
 def search_levels(basis: Basis, columns: Columns, solve: Solver, warm: bool) -> None:
@@ -73,6 +73,8 @@ def search_levels(basis: Basis, columns: Columns, solve: Solver, warm: bool) -> 
         if descend(basis, columns.cost, PREMIUM * dearest) != OPTIMAL:
             break
         rows = _measure(basis) * np.append(1.0, width)
+        if not np.isfinite(rows).all():
+            break
         lacking = rows[1:][rows[1:, 1:].any(axis=1)]
         furthest = np.argsort(-lacking[:, 0] / np.abs(lacking[:, 1:]).sum(axis=1))[:LIMITS]
         tangents, limits = np.vstack([tangents, rows[:1]]), np.vstack([limits, lacking[furthest]])

@@ -88,3 +88,15 @@ def test_the_certificate_refuses_wrong_answers():
 def test_malformed_arrays_are_refused(change, said):
     with pytest.raises(ValueError, match=said):
         solvers.Network(**{"supply": [1, -1], "tail": [0], "head": [1]} | change)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_gains_and_bounds_over_many_orders_of_magnitude_are_certified(seed):
+    rng = np.random.default_rng(seed)
+    tail = rng.integers(-1, 150, 600)
+    head = np.clip(tail + rng.integers(-4, 5, 600), -1, 149)
+    gain, flow = 10 ** rng.uniform(-3, 0.1, 600), rng.integers(0, 5, 600)
+    supply = np.bincount(tail + 1, flow, 151) - np.bincount(head + 1, gain * flow, 151)
+    upper = np.where(rng.random(600) < 0.2, 1e12, flow + rng.integers(0, 8, 600))
+    net = solvers.Network(supply[1:], tail, head, rng.integers(0, 10, 600), 0, upper, gain)
+    assert solvers.solve(net, method="simplex").objective == pytest.approx(lp_optimum(net), rel=1e-7)
