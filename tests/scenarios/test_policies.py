@@ -244,7 +244,7 @@ def test_later_edits_to_a_mapping_do_not_reach_the_scenario():
 def test_labelled_data_can_be_set_scaled_and_told_apart(valley, kind):
     def flows(value):
         series = pd.Series(value, pd.date_range("2020-01", periods=12, freq="MS", name="time"))
-        return series if kind == "Series" else series.to_xarray()
+        return series if kind == "Series" else series.to_xarray().copy()
 
     data, path = flows(4.0), "reservoirs.St. Anne.inflow"
     basin = valley().modified(set={path: data})
