@@ -1,10 +1,15 @@
-"""What the benchmarks share: synthetic basins, timing, and HiGHS as the peer."""
+"""What the benchmarks share: synthetic basins, timing, and the peers."""
 
+import json
+import os
+import subprocess
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
+
+import numpy as np
 
 import planner
 import solvers
@@ -13,6 +18,9 @@ from solvers._columns import columns_of
 from solvers._mincost.highs import linear_programme
 
 T = TypeVar("T")
+#: Public data, which is not part of the project. Rows that need it are left out where it is absent.
+SHARED = Path(__file__).parents[2] / "shared"
+COLORADO = SHARED / "cases" / "colorado.yaml"
 
 
 def synthetic(reservoirs: int, years: int, groups: int = 0, losses: bool = False, seed: int = 1) -> planner.Scenario:
@@ -42,3 +50,41 @@ def highs_alone(net: solvers.Network, algorithm: str = "simplex", limit: float =
         return seconds, None
     fixed = (net.lower == net.upper) & (net.group < 0)
     return seconds, model.getObjectiveValue() + float(net.cost[fixed] @ net.lower[fixed])
+
+
+def highs_at_best(net: solvers.Network) -> tuple[float, float, str]:
+    """The time, objective and name of the faster of HiGHS's simplex and its interior-point method."""
+    seconds, objective = highs_alone(net)
+    assert objective is not None, "HiGHS did not finish"
+    if seconds < 1:
+        seconds = min(seconds, highs_alone(net)[0], highs_alone(net)[0])
+    interior, other = highs_alone(net, "ipm", seconds)
+    return (
+        (interior, other, "interior point")
+        if other is not None and interior < seconds
+        else (seconds, objective, "simplex")
+    )
+
+
+def ask_peer(name: str, **arrays: np.ndarray | float) -> tuple[float, float] | None:
+    """A time and an answer from `peers.py`, or None unless PEERS_PYTHON names an interpreter that has the peers."""
+    python = os.environ.get("PEERS_PYTHON")
+    if not python:
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        np.savez(file := Path(folder) / "arrays.npz", **arrays)
+        printed = subprocess.check_output([python, Path(__file__).with_name("peers.py"), name, file])
+    return tuple(json.loads(printed))
+
+
+def geometric_mean(values: list[float]) -> float:
+    return float(np.exp(np.mean(np.log(values))))
+
+
+def heading(*columns: str) -> None:
+    """Print the top of a Markdown table, whose columns after the first hold figures."""
+    print(f"| {' | '.join(columns)} |\n|---|{'--:|' * (len(columns) - 1)}")
+
+
+def row(*cells: object) -> None:
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)

@@ -10,20 +10,17 @@ import time
 import tracemalloc
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 import planner
 import solvers
-from benchmarks.common import synthetic, timed
+from benchmarks.common import COLORADO, synthetic, timed
 from planner._tradeoff import axes
 from solvers._columns import columns_of
 from solvers._frontier.frontier import frontier_of, problem_of
 from solvers._frontier.ratio_labelling import ratio_labelling
 from solvers._mincost.highs import linear_programme
-
-COLORADO = Path(__file__).parents[2] / "shared" / "cases" / "colorado.yaml"
 
 
 def highs_sums(net: solvers.Network, cost2: np.ndarray, ends: np.ndarray) -> Iterator[tuple[float, float, np.ndarray]]:

@@ -14,9 +14,7 @@ import xarray as xr
 
 import planner
 import reports
-from benchmarks.common import synthetic, timed
-
-COLORADO = Path(__file__).parents[2] / "shared" / "cases" / "colorado.yaml"
+from benchmarks.common import COLORADO, synthetic, timed
 
 
 def with_pandas(plan: xr.Dataset, folder: Path, names: list[str]) -> None:
