@@ -15,7 +15,7 @@ REPEATS = 7
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        settings = os.environ | {"NUMBA_CACHE_DIR": folder}
+        settings = os.environ | {"NUMBA_CACHE_DIR": folder, "PYTHONDONTWRITEBYTECODE": ""}
 
         def seconds(*arguments: str | Path, repeats: int = REPEATS) -> float:
             command = [sys.executable, *arguments]

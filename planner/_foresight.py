@@ -77,13 +77,14 @@ def _misses(expansion: Expansion, flow: Floats) -> dict[str, Floats]:
     in_storage = stored(expansion)
     for block in expansion._blocks:
         if block.tier == MISSED or block.role in ("lacking", "stranded"):
-            name, weight = {
+            records: dict[str, tuple[str, Floats | float]] = {
                 "storage": ("missed_storage", -in_storage[block.arcs]),
                 "link": ("missed_flow", -1.0),
                 "delivery": ("missed_supply", -1.0),
                 "lacking": ("missed_balance", 1.0),
                 "stranded": ("missed_balance", -1.0),
-            }[block.role]
+            }
+            name, weight = records[block.role]
             missed[name][:, items[name].index(block.name)] += weight * flow[block.arcs]
     noise = ROUNDING * np.abs(flow[1:]).max(initial=0.0)
     return {name: np.where(np.abs(volumes) > noise, volumes, 0.0) for name, volumes in missed.items()}

@@ -16,7 +16,8 @@ from planner._warm import WarmStart
 def best_flow(expansion: Expansion, solver: str, warm_start: WarmStart | None = None) -> solvers.Solution:
     """The flow of the best plan, with the potentials of the priced objective."""
     with in_basin_terms(expansion):
-        search = solvers.Lexicographic(expansion.network, method=solver, after=warm_start and warm_start._search)
+        after = None if warm_start is None else warm_start._search
+        search = solvers.Lexicographic(expansion.network, method=solver, after=after)
         solution = search.solution(search.pursue(aims(expansion), steps_left=_steps_left(expansion)))
     if warm_start is not None:
         warm_start._search = search

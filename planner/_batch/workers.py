@@ -25,8 +25,10 @@ ATTEMPTS = 2
 AHEAD = 3
 
 # Standard output is set aside before any import can print to it. Ctrl-C is the parent's to act on.
+# Fewer garbage collections make the imports quicker.
 _CHILD = """
-import os, pickle, signal, sys
+import gc, os, pickle, signal, sys
+gc.set_threshold(200_000)
 signal.signal(signal.SIGINT, signal.SIG_IGN)
 answers = os.fdopen(os.dup(1), "wb")
 os.dup2(2, 1)

@@ -113,6 +113,8 @@ def units_in(heading: str, kind: Kind) -> Iterator[tuple[str, Unit]]:
     # Outside brackets a short word may be anything, so it counts only if it suits the setting.
     suitable = {kind, AMOUNT.get(kind)} | ({"flow", "volume"} if kind in ("flow", "volume") else set())
     words = re.split(r"[\s_,.]+", _BRACKETS.sub(" ", heading[-60:]).strip())
+    if len(words) == 1 and words[0].lower() == "dam3":
+        return  # Alone, this is the third dam far more often than the cubic decametre.
     for count in range(min(len(words), 5), 0, -1):
         tail = words[-count:]
         for text in (" ".join(tail), " ".join(tail[:-1]) + "/" + tail[-1]):

@@ -5,8 +5,7 @@ sets one tree afloat, and an entering arc holds one floating tree down; a level 
 enters changes how many must float.
 """
 
-import numpy as np
-
+from solvers._arrays import signed
 from solvers._basis.forest import is_below, own, root_of, thread
 from solvers._basis.layout import AT_LOWER, AT_UPPER, CYCLE_ROOT, FLOATING_ROOT, HANGING, IDLE, NONE, Basis
 from solvers._basis.potentials import around_cycle, label, label_top, refresh_levels, update_lifts
@@ -54,7 +53,7 @@ def exchange(basis: Basis, entering: int, leaving: int, owner: int) -> tuple[int
     if held != NONE:
         regraft(basis, root, held, entering, CYCLE_ROOT if closes_cycle else HANGING, 0, tracking)
     if closes_cycle and abs(around_cycle(nodes, held)[1]) > STEEPEST_CYCLE:
-        other = np.int64(nodes[held].parent)
+        other = signed(nodes[held].parent)
         regraft(basis, held, other, entering, CYCLE_ROOT, 0, tracking)
         held = other
     if freed:

@@ -56,8 +56,8 @@ def search_levels(basis: Basis, columns: Columns, solve: Solver, warm: bool) -> 
     least, most = _ranges(columns, held)
     width, dearest = most - least, largest(columns.cost[: columns.loose.size]) or 1.0
     moves = width > 0
-    trial = np.divide(held - least, width, out=np.zeros(width.size), where=moves) if warm else FIRST_TRIAL * moves
-    radius, step = (WARM_RADIUS if warm else RADIUS) * moves, np.zeros(width.size)
+    trial = np.where(moves, (held - least) / np.where(moves, width, 1.0) if warm else FIRST_TRIAL, 0.0)
+    radius, step = np.where(moves, WARM_RADIUS if warm else RADIUS, 0.0), np.zeros(width.size)
     # Rows [constant, slopes...]. The cost is at least each tangent, and each limit is at most zero.
     tangents = limits = np.zeros((0, 1 + width.size))
     basis.tally["levels_held"] = True

@@ -7,7 +7,7 @@ that needs more: fair shares, or an answer that is not a checked optimum.
 
 import numpy as np
 
-from solvers._arrays import Bools, Floats, Ints
+from solvers._arrays import Bools, Floats, Ints, signed
 from solvers._basis.direction import trace_direction
 from solvers._basis.layout import IDLE, Basis
 from solvers._basis.potentials import price_arc
@@ -82,7 +82,7 @@ def _find_flow(basis: Basis, supply: Floats, wanted: Bools) -> bool:
         basis.arcs[at].cost = np.sign(basis.flows[at].value)
         most = max(most, abs(basis.flows[at].value))
     tally.cost_noise = COST_NOISE
-    found = pivot(basis, np.int64(WORK_BETWEEN_PAUSES)) == OPTIMAL
+    found = pivot(basis, signed(WORK_BETWEEN_PAUSES)) == OPTIMAL
     for at in range(tally.arcs, tally.first_level):
         flow = basis.flows[at]
         found = found and abs(flow.value) <= FLOW_NOISE * most
@@ -101,7 +101,7 @@ def _minimise(line: Timeline, basis: Basis, arcs: int, weights: Floats, kind: in
     if dearest == 0.0 and kind != PRICED:
         return True
     basis.tally[0].cost_noise = COST_NOISE * dearest
-    if pivot(basis, np.int64(WORK_BETWEEN_PAUSES)) != OPTIMAL:
+    if pivot(basis, signed(WORK_BETWEEN_PAUSES)) != OPTIMAL:
         return False
     for at in range(arcs):
         flow = basis.flows[at]

@@ -43,17 +43,22 @@ def timeline(net: Network, arc_step: Ints, node_step: Ints, steps: int) -> Timel
     def by_step(step: Ints) -> tuple[Ints, Ints]:
         return np.argsort(step, kind="stable"), np.cumsum(np.bincount(step + 2, minlength=steps + 2))
 
+    (arcs_by_step, arc_start), (nodes_by_step, node_start) = by_step(arc_step), by_step(node_step)
     return Timeline(
-        *(np.array(values) for values in (net.tail, net.head, net.gain, net.lower, net.upper, arc_step, node_step)),
-        *by_step(arc_step),
-        *by_step(node_step),
+        **{name: np.array(getattr(net, name)) for name in ("tail", "head", "gain", "lower", "upper")},
+        arc_step=np.array(arc_step),
+        node_step=np.array(node_step),
+        arcs_by_step=arcs_by_step,
+        arc_start=arc_start,
+        nodes_by_step=nodes_by_step,
+        node_start=node_start,
         supply=np.append(net.supply, 0.0),
         flow=np.clip(0.0, net.lower, net.upper),
         potential=np.zeros(net.nodes),
         arcs=np.zeros(net.arcs, np.int64),
         nodes=np.zeros(net.nodes, np.int64),
         place=np.full(net.nodes + 1, OUTSIDE),
-    )  # type: ignore[misc]
+    )
 
 
 @kernel

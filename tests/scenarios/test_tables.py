@@ -210,6 +210,9 @@ def test_a_faulty_or_unclear_table_is_refused(table, content, settings, message)
         ("Flow (MCM)", "Gl", False),
         ("flow_m3_s", "cumecs", False),
         ("flow_in", "hm3", False),
+        ("dam3", "hm3", False),
+        ("flow (dam3)", "hm3", True),
+        ("flow_dam3/month", "hm3", True),
         ("Site A (upper)", "hm3", False),
     ],
 )
