@@ -55,7 +55,7 @@ def _start_lean() -> None:
     # Imports make many lasting objects, which the collector would search again and again, and once more at exit.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
-    if not any(argument.startswith("--scheduler") for argument in sys.argv):
+    if "xarray" not in sys.modules and not any(argument.startswith("--scheduler") for argument in sys.argv):
         # xarray and Numba import these wherever they are installed, although only a cluster needs them.
         for unused in ("dask", "scipy"):
             sys.modules.setdefault(unused, None)  # type: ignore[arg-type]

@@ -70,7 +70,7 @@ def solving() -> Iterator[None]:
 
     with (
         explained(),
-        solvers.on_compile(lambda: tell("Compiling the solver. This happens once, and takes under a minute.")),
+        solvers.on_compile(lambda: tell("Compiling the solver, once for each part of it. This takes under a minute.")),
     ):
         try:
             yield
