@@ -26,9 +26,11 @@ HUGE = 1e9
 
 def typical(*arrays: Floats, below: float = np.inf) -> float:
     """The median of the non-zero magnitudes under `below`, from a sample, or 0 where there are none."""
-    sizes = np.abs(np.concatenate(arrays))
-    sizes = sizes[(sizes > 0) & (sizes < below)]
-    sizes = sizes[:: 1 + sizes.size // 4096]
+    for stride in (1 + sum(array.size for array in arrays) // 4096, 1):
+        sizes = np.abs(np.concatenate([array[::stride] for array in arrays]))
+        sizes = sizes[(sizes > 0) & (sizes < below)]
+        if stride == 1 or sizes.size >= 100:
+            break
     return float(np.partition(sizes, (sizes.size - 1) // 2)[(sizes.size - 1) // 2]) if sizes.size else 0.0
 
 

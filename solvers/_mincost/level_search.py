@@ -28,18 +28,21 @@ from solvers._tolerances import largest
 WORTHWHILE, WORTHWHILE_EACH = 2500, 40
 #: Levels are measured from 0 to 1 across their ranges. A cold search starts at the first figure, with the
 #: second as its trust radius; a warm one has the third.
-FIRST_TRIAL, RADIUS, WARM_RADIUS = 0.8, 0.06, 0.01
+FIRST_TRIAL, RADIUS, WARM_RADIUS = 0.8, 0.06, 0.002
 #: The search ends at a step this small, or after this many trials.
 CLOSE, TRIALS = 3e-4, 80
 #: The most limits that one trial adds.
 LIMITS = 12
+#: Trials keep this far inside the limits. On one, the premium hides whether the cost falls further inside.
+MARGIN = 1e-6
 #: What a unit of imbalance costs in a trial. This and the next two are multiples of the dearest arc's cost.
 PREMIUM = 16.0
 #: Stages of a first trial, and of one after a long step: a premium, and the least gain worth a pivot.
-COLD_STAGES = ((1.2, 0.3), (1.2, 0.1), (1.2, 0.03))
-STEP_STAGES = ((0.05, 0.001), (0.25, 0.001))
-LONG_STEP = 0.005
+COLD_STAGES = ((1.2, 0.3), (1.2, 0.1), (1.2, 0.03), (4.0, 0.05))
+STEP_STAGES = ((0.1, 0.01), (1.0, 0.02), (4.0, 0.04))
+LONG_STEP = 0.002
 
+Stages = tuple[tuple[float, float], ...]
 Solver = Callable[[Network], Solution]
 
 
@@ -66,17 +69,18 @@ def search_levels(basis: Basis, columns: Columns, solve: Solver, warm: bool) -> 
             held[:] = np.where(trial >= 1, most, least + np.maximum(trial, 0) * width)
             rebalance(basis, columns.supply)
         if not number and not warm:
-            _approach(basis, columns, 0.0, dearest * np.array(COLD_STAGES))
+            _approach(basis, columns, 0.0, COLD_STAGES, dearest)
         elif largest(step) > LONG_STEP:
-            prices = np.clip(basis.nodes["potential"][:-1], -dearest, dearest)
-            _approach(basis, columns, prices, dearest * np.array(STEP_STAGES))
+            _approach(basis, columns, basis.nodes["potential"][:-1].copy(), STEP_STAGES, dearest)
         if descend(basis, columns.cost, PREMIUM * dearest) != OPTIMAL:
             break
         rows = _measure(basis) * np.append(1.0, width)
         if not np.isfinite(rows).all():
             break
         lacking = rows[1:][rows[1:, 1:].any(axis=1)]
-        furthest = np.argsort(-lacking[:, 0] / np.abs(lacking[:, 1:]).sum(axis=1))[:LIMITS]
+        steepness = np.abs(lacking[:, 1:]).sum(axis=1)
+        lacking[:, 0] += MARGIN * steepness
+        furthest = np.argsort(-lacking[:, 0] / steepness)[:LIMITS]
         tangents, limits = np.vstack([tangents, rows[:1]]), np.vstack([limits, lacking[furthest]])
         # Without the premium, the trial also tells how the cost runs where the limits are met.
         local = rows[0] - PREMIUM * dearest * rows[1:].sum(axis=0)
@@ -103,7 +107,7 @@ def _ranges(columns: Columns, held: Floats) -> tuple[Floats, Floats]:
     return np.where(np.isfinite(lower), lower, held - reach), np.where(np.isfinite(upper), upper, held + reach)
 
 
-def _approach(basis: Basis, columns: Columns, prices: Floats | float, stages: Floats) -> None:
+def _approach(basis: Basis, columns: Columns, prices: Floats | float, stages: Stages, dearest: float) -> None:
     """Near the optimum in stages, each a premium over `prices` and the least gain worth a pivot.
 
     A high premium at once would make every remedy look alike, and most of those taken would be undone.
@@ -111,8 +115,9 @@ def _approach(basis: Basis, columns: Columns, prices: Floats | float, stages: Fl
     put(basis, basis.arcs["cost"], columns.cost)
     signs = artificial_signs(basis)
     for premium, threshold in stages:
-        basis.arcs["cost"][artificial(basis)] = prices + premium * signs
-        pivot_down(basis, threshold)
+        cost = np.clip(prices + premium * dearest * signs, -PREMIUM * dearest, PREMIUM * dearest)
+        basis.arcs["cost"][artificial(basis)] = cost
+        pivot_down(basis, threshold * dearest)
 
 
 def _best_step(tangents: Floats, local: Floats, limits: Floats, trial: Floats, radius: Floats, solve: Solver) -> Floats:
@@ -126,7 +131,7 @@ def _best_step(tangents: Floats, local: Floats, limits: Floats, trial: Floats, r
             return _solve_planes(np.vstack([tangents, local]), limits, trial, wider, solve)
         if wider[wider > 0].min() >= 1:
             return _solve_planes(tangents, limits[:0], trial, 4 * radius, solve)
-        wider = 2 * wider
+        wider = 3 * wider
 
 
 def _solve_planes(tangents: Floats, limits: Floats, trial: Floats, radius: Floats, solve: Solver) -> Floats:

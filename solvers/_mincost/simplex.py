@@ -12,7 +12,7 @@ import numpy as np
 
 from solvers._arrays import Bools, Floats
 from solvers._basis.layout import FLOATING_ROOT, Basis
-from solvers._basis.primal import UNBOUNDED, descend
+from solvers._basis.primal import PAUSED, UNBOUNDED, artificial_signs, descend, pivot
 from solvers._basis.start import allocate, artificial, downhill_arcs, install, put, take
 from solvers._certificate import certify, check_infeasible
 from solvers._columns import Columns, columns_of
@@ -27,6 +27,10 @@ from solvers._tolerances import flow_floor, largest
 ARTIFICIAL_PREMIUM = 16.0
 #: Rounding that spoils an answer is cleared by rebuilding the basis, at most this often.
 REBUILDS = 3
+#: Work for each entry of the levels' columns, some 100 moves of them, that is cheaper than a search for levels.
+NEARBY = 2000
+#: The most searches for levels in one solve.
+SEARCHES = 6
 #: Smaller networks are solved faster than they are reduced.
 PRESOLVE_FROM = 2000
 
@@ -53,7 +57,7 @@ def optimal_basis(
         install(basis, columns.supply, wanted)
         try:
             if not rebuilds and worthwhile(columns):
-                search_levels(basis, columns, _directly, start is not None)
+                _approach_levels(basis, columns, start is not None)
             _optimise(basis, columns)
             solution = solution_of(basis, columns)
             if reduction is not None:
@@ -67,6 +71,29 @@ def optimal_basis(
                 raise
         else:
             return basis, solution
+
+
+def _approach_levels(basis: Basis, columns: Columns, warm: bool) -> None:
+    """Bring the levels near their best. A search can stall, so one that ends far off is begun again."""
+    if warm and not basis.flows["value"][artificial(basis)].any() and _settles_nearby(basis, columns, NEARBY):
+        return
+    for number in range(SEARCHES):
+        search_levels(basis, columns, _directly, warm or number > 0)
+        if _settles_nearby(basis, columns, NEARBY * 2**number):
+            return
+
+
+def _settles_nearby(basis: Basis, columns: Columns, work: int) -> bool:
+    """Whether a few moves of the levels end the descent. If not, no level is left basic."""
+    premium = ARTIFICIAL_PREMIUM * largest(columns.cost) if artificial_signs(basis).any() else 0.0
+    basis.tally["levels_held"] = True
+    descend(basis, columns.cost, premium)
+    basis.tally["levels_held"] = False
+    # An optimum counts only on fresh lifts, so it is the second call that finds it.
+    if pivot(basis, work * columns.entry_node.size) != PAUSED or pivot(basis, 1) != PAUSED:
+        return True
+    install(basis, columns.supply, basic_arcs(basis))
+    return False
 
 
 def _directly(net: Network) -> Solution:

@@ -7,10 +7,10 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 
-def random_basin(seed, *, volume="hm3", factor=1.0, losses=True, groups=True):
+def random_basin(seed, *, volume="hm3", factor=1.0, losses=True, groups=True, steps=None):
     """A mapping with every feature mixed, in bare numbers. `factor` scales volumes; `groups=1` gives one group."""
     rng = np.random.default_rng(seed)
-    steps = int(rng.integers(1, 30))
+    steps = steps or int(rng.integers(1, 30))
     ties = rng.random() < 0.5
 
     def chance(share):

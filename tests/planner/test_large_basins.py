@@ -6,8 +6,9 @@ import yaml
 import planner
 import solvers
 from benchmarks.make_basin import make_basin
-from tests.planner.oracle import balance_error
-from tests.planner.test_random_basins import assert_same_plan
+from solvers._mincost import level_search, simplex
+from tests.planner.oracle import balance_error, random_basin
+from tests.planner.test_random_basins import assert_same_plan, plan_or_none
 
 pytestmark = pytest.mark.filterwarnings("ignore::scenarios.ScenarioWarning")
 
@@ -32,3 +33,22 @@ def test_a_warm_start_saves_pivots_and_changes_nothing(groups, tmp_path, monkeyp
     assert warm._search.solution().pivots < cold.pivots / 3
     del settings["demands"]["farm0"], settings["links"]["weir0 -> farm0"]
     assert_same_plan(planner.run(settings), planner.run(settings, warm_start=warm))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_long_random_basins_get_one_plan_cold_warm_and_from_highs(seed):
+    basin, warm = planner.load(random_basin(seed, losses=seed % 2, steps=240)), planner.WarmStart()
+    changed = basin.modified(scale={"demands.*.demand": 0.9})
+    plan = plan_or_none(changed)
+    assert_same_plan(plan, plan_or_none(changed, "highs"))
+    if plan is not None and plan_or_none(basin) is not None:
+        planner.run(basin, "simplex", warm_start=warm)
+        assert_same_plan(plan, planner.run(changed, "simplex", warm_start=warm))
+
+
+def test_a_search_for_levels_that_stops_short_costs_only_time(tmp_path, monkeypatch):
+    net = planner.expand(make_basin(tmp_path, 5, 10, 2, losses=True)).network
+    monkeypatch.setattr(level_search, "TRIALS", 1)
+    monkeypatch.setattr(simplex, "NEARBY", 1)
+    least = solvers.solve(net, method="highs").objective
+    assert solvers.solve(net, method="simplex").objective == pytest.approx(least, rel=1e-9)
