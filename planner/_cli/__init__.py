@@ -5,14 +5,12 @@ Commands import the numerical libraries only once they run, so that `--help` is 
 
 import atexit
 import gc
-import pkgutil
 import sys
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from planner._cli import commands
 from planner._cli.options import with_arc_limit
 
 app = typer.Typer(
@@ -24,8 +22,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for _module in pkgutil.iter_modules(commands.__path__):
-    import_module(f"{commands.__name__}.{_module.name}")
+# `--help` lists the commands in this order.
+for _name in "init run check compare sweep frontier choose firm_yield security report networks".split():  # noqa: SIM905
+    import_module(f"planner._cli.commands.{_name}")
 for _command in app.registered_commands:
     _command.callback = _command.callback and with_arc_limit(_command.callback)
 

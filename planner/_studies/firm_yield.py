@@ -13,7 +13,7 @@ import solvers
 from planner._builder import Floats
 from planner._diagnosis import in_basin_terms
 from planner._errors import InfeasibleError
-from planner._expansion import Expansion, expand
+from planner._expansion import CONSTANT, Expansion, expand
 from planner._fold import dataset
 from planner._inputs import Basin, as_scenario
 from planner._studies.run import run
@@ -26,6 +26,8 @@ Part = TypeVar("Part", Demand, Reservoir)
 
 #: A price, or a storage, under this share of the largest is none.
 NEGLIGIBLE = 1e-9
+#: A flow under this share of the largest is rounding.
+ROUNDING = 1e-14
 MOST_POINTS = 1000
 
 
@@ -122,6 +124,9 @@ class FirmNetwork:
             ) from None
 
     def factor(self, solution: solvers.Solution) -> float:
+        """The demand's level, exactly zero where only rounding is delivered."""
+        if solution.flow[self.deliveries].max() <= ROUNDING * np.abs(solution.flow[CONSTANT + 1 :]).max():
+            return 0.0
         return float(solution.level[self.expansion.network.group[self.deliveries.start]])
 
     def critical_period(self, best: solvers.Solution) -> tuple[Any, Any]:

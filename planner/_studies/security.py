@@ -71,7 +71,9 @@ def security(basin: Basin, demand: str, *, max_share: float | str | None = None,
     }
     names = {key: value for key, value in labels(scenario).items() if key not in ("demand", "supply_rule", "return_to")}
     ran = next((step.method for step in steps if step.method), solver)
-    return dataset(scenario, "security", values, names, {"demand_name": town.name, "solver": ran})
+    result = dataset(scenario, "security", values, names, {"demand_name": town.name, "solver": ran})
+    del result.attrs["foresight"]  # Each step stands alone.
+    return result
 
 
 def _demand_named(scenario: Scenario, name: str) -> Demand:

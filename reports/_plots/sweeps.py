@@ -95,7 +95,7 @@ def plot_response(
         figure.colorbar(drawn, ax=all_axes, label=words, format=tick).outline.set_visible(False)
     elif len(dims) > 1:
         second = values[dims[1]]
-        start = "" if second.attrs.get("varied") == "policy" else f"{label(_title(second), 22)}: "
+        start = "" if second.attrs.get("varied") == "policy" else f"{label(_title(second), 40)}: "
         legend(all_axes[0], drawn, [start + value_text(value) for value in second.values], own_figure=ax is None)
     if ax is None and (
         averaged := [dim.replace("start_year", "start year") for dim in others if result.sizes[dim] > 1]

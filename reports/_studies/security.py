@@ -151,7 +151,7 @@ def tables(result: xr.Dataset) -> Iterator[Table]:
         "Limited by": ["; ".join(parts[row]) for row in np.hstack([limiting, result["limiting_node"].values])],
     }
     frame = pd.DataFrame(series, pd.Index(step_labels(result), name="time"))
-    yield Table("secure_supply", "Supply in each step", frame, terminal=len(frame) <= 12)
+    yield Table("secure_supply", "Supply in each step", frame, terminal=len(frame) <= 12, most=12)
 
 
 @styled

@@ -156,7 +156,7 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
         if result.sizes["reservoir"]:
             yield Chart("fan", "Storage", plot_fan, note)
         if per_run(result, "total_shortage").fillna(0).any():
-            yield Chart("fan_shortage", "Shortage in each water year", partial(plot_fan, variable="shortage"), note)
+            yield Chart("fan_shortage", "Shortage over time", partial(plot_fan, variable="shortage"), note)
 
 
 STUDY = Study("A sweep", summary, findings, tables, charts, RUN_VARIABLES)

@@ -182,3 +182,8 @@ def test_of_several_reservoirs_none_is_resized_unless_named(cli, tmp_path):
         plot_storage_yield(planner.firm_yield(basin, "town", points=0))
     result = planner.firm_yield(basin, "town", reservoir="pond", capacities=[0, 2], points=0)
     assert result.size_factor.values == pytest.approx([13 / 8, 15 / 8])
+
+
+def test_the_cost_curve_starts_at_exactly_no_supply():
+    result = planner.firm_yield(planner.example(), "Porto Grande", points=2)
+    assert result["level"].values[0] == 0

@@ -1,1 +1,1 @@
-"""One file for each command. A file registers its commands on `app` when it is imported."""
+"""One file for each command. A file registers its commands on `app` when `planner._cli` imports it."""
