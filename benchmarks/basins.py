@@ -1,4 +1,4 @@
-"""Five synthetic basins and two real ones, beside HiGHS: python -m benchmarks.basins [--seeds 3]"""
+"""Five synthetic basins and two real ones, beside HiGHS: python -m benchmarks.basins [--seeds 5]"""
 
 import argparse
 from functools import partial
@@ -44,7 +44,7 @@ def show(name: str, arcs: int, runs: list[tuple[float, float, float]]) -> tuple[
     return peer / ours, peer / whole
 
 
-def main(seeds: int = 3) -> None:
+def main(seeds: int) -> None:
     planner.run(synthetic(8, 20, 2, True))  # Compiling is not timed.
     heading("Basin", "Arcs", "HiGHS, s", "`solvers.solve`, s", "Times faster", "`planner.run`, s", "Times faster")
     ratios = []
@@ -68,5 +68,5 @@ def main(seeds: int = 3) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=5)
     main(**vars(parser.parse_args()))

@@ -124,7 +124,7 @@ def methods_compared(name: str, net: solvers.Network, cost2: np.ndarray) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--limit", type=float, default=12.0, help="seconds that HiGHS may take on each basin")
+    parser.add_argument("--limit", type=float, default=60.0, help="seconds that HiGHS may take on each basin")
     limit = parser.parse_args().limit
     planner.frontier(planner.example("starter"))
     for method in METHODS.values():

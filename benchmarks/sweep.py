@@ -21,7 +21,7 @@ def main() -> None:
     basin = planner.load(planner.example())
     planner.run(basin)  # Any compiling is done before the clock starts.
     sweep = partial(planner.sweep, basin, vary_scale=FACTORS, progress=False)
-    (one, serial), (two, parallel) = (timed(partial(sweep, workers=workers)) for workers in (1, 2))
+    (one, serial), (two, parallel) = (timed(partial(sweep, workers=workers), 2) for workers in (1, 2))
     xr.testing.assert_identical(serial, parallel)
     assert (serial["status"] == "solved").all()
     print(f"{serial['status'].size} members of the bundled island basin, on a machine with {cores()} cores.\n")

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 import planner
+import solvers
 from benchmarks.common import SHARED, ask_peer, geometric_mean, heading, row, synthetic, timed
 
 OROVILLE = SHARED / "cases" / "oroville.yaml"
@@ -18,15 +19,22 @@ BASINS = {
 CHANGES = {1: "demands.town2.demand", 2: "demands.farm5.demand", 3: "demands.town7.demand"}
 
 
-def warm_and_cold(basin: planner.Scenario, path: str) -> tuple[float, float]:
-    """The seconds of a whole run of the changed basin, from the basin's own plan and from nothing."""
+def least_cost(net: solvers.Network, after: solvers.Lexicographic | None = None) -> solvers.Lexicographic:
+    search = solvers.Lexicographic(net, method="simplex", after=after)
+    search.minimise(net.cost)
+    return search
+
+
+def warm_and_cold(basin: planner.Scenario, path: str) -> tuple[float, ...]:
+    """The seconds of the changed basin's least-cost solve, cold and warm, and then those of its whole run."""
     start, changed = planner.WarmStart(), basin.modified(scale={path: 1.05})
     planner.run(basin, warm_start=start)
     warm, one = timed(lambda: planner.run(changed, warm_start=copy.copy(start)), 2)
     cold, other = timed(partial(planner.run, changed), 2)
     for name in ("storage", "delivered", "flow"):
         np.testing.assert_allclose(one[name], other[name], atol=1e-6)
-    return warm, cold
+    before, net = least_cost(planner.expand(basin).network), planner.expand(changed).network
+    return *(timed(partial(least_cost, net, after), 2)[0] for after in (None, before)), cold, warm
 
 
 def beside_pywr() -> None:
@@ -45,11 +53,12 @@ def beside_pywr() -> None:
 
 
 def main() -> None:
-    heading("Basin, with one demand 5% higher", "Cold `planner.run`, s", "Warm, s", "Times faster")
+    warm = "Warm, s", "Times faster"
+    heading("Basin, with one demand 5% higher", "Cold solve, s", *warm, "Cold `planner.run`, s", *warm)
     for name, shape in BASINS.items():
         runs = [warm_and_cold(synthetic(*shape, seed), path) for seed, path in CHANGES.items()]
-        warm, cold = (geometric_mean(list(times)) for times in zip(*runs, strict=True))
-        row(name, f"{cold:.2f}", f"{warm:.2f}", f"{cold / warm:.1f}")
+        means = np.reshape([geometric_mean(list(times)) for times in zip(*runs, strict=True)], (2, 2))
+        row(name, *(f"{cold:.2f} | {warm:.2f} | {cold / warm:.1f}" for cold, warm in means))
     if OROVILLE.is_file():
         print()
         beside_pywr()

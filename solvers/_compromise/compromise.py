@@ -15,10 +15,10 @@ from solvers._compromise.parametric_search import MOST_ARCS, Katoh, without_caps
 from solvers._constrained.exact import Exact, Flow, Number, exactly, require_plain
 from solvers._constrained.holding import Answer
 from solvers._constrained.multiplier import Crossing, cross
-from solvers._constrained.sums import Extreme, Line, Sums, dot, per_arc
+from solvers._constrained.sums import Extreme, Line, Sums, dot
 from solvers._errors import Unbounded, Unsupported
 from solvers._mincost.solve import METHODS
-from solvers._network import Network
+from solvers._network import Network, per_arc
 from solvers._tolerances import CANCELLED
 
 __all__ = ["Compromise", "compromise"]

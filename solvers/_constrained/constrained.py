@@ -17,12 +17,12 @@ from solvers._constrained.exact import Exact, Flow, exactly, require_plain, tota
 from solvers._constrained.holding import Answer
 from solvers._constrained.multiplier import OutOfReach, finish, pin
 from solvers._constrained.ratio_circulation import ratio_circulation
-from solvers._constrained.sums import Sums, dot, per_arc
+from solvers._constrained.sums import Sums, dot
 from solvers._constrained.two_cycles import two_cycles, whole_two_cycles
 from solvers._equalflow.mip import mixed_integer
 from solvers._errors import Uncertified, Unsupported
 from solvers._mincost.solve import METHODS
-from solvers._network import Network
+from solvers._network import Network, per_arc
 from solvers._tolerances import CANCELLED, FEASIBLE, typical
 
 __all__ = ["ConstrainedSolution", "constrained"]

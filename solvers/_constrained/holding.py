@@ -9,13 +9,13 @@ from solvers._arrays import Floats
 from solvers._certificate import Prices
 from solvers._constrained.embedding import embed, new_groups
 from solvers._constrained.multiplier import Crossing, cross, pin
-from solvers._constrained.sums import Extreme, Line, Sums, dot, per_arc
+from solvers._constrained.sums import Extreme, Line, Sums, dot
 from solvers._errors import Unsupported
 from solvers._mincost.fair import share_fairly
 from solvers._mincost.lexicographic import Lexicographic, tied_arcs
 from solvers._mincost.movable import around, connected_to
 from solvers._mincost.solve import solve_from
-from solvers._network import Network
+from solvers._network import Network, per_arc
 from solvers._solution import Solution, Start
 from solvers._tolerances import TIED
 

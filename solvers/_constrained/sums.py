@@ -4,7 +4,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from solvers._arrays import Floats
 from solvers._basis.layout import Basis
@@ -27,19 +26,6 @@ NEARBY = 0.25
 def dot(one: Floats, other: Floats) -> float:
     """The inner product, without BLAS, whose threads cost more than they save and vary the rounding."""
     return float(np.einsum("i,i", one, other))
-
-
-def per_arc(net: Network, name: str, values: ArrayLike) -> Floats:
-    """A caller's second cost or weight, as one finite number an arc."""
-    try:
-        array = np.array(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be numbers: {error}") from None
-    if array.shape not in ((), (net.arcs,)):
-        raise ValueError(f"{name} has shape {array.shape} for {net.arcs} arcs; give one value an arc, or a scalar")
-    if not np.isfinite(array).all():
-        raise ValueError(f"{name} must be finite")
-    return array if array.ndim else np.full(net.arcs, array)
 
 
 def weighted(first: Floats, second: Floats, multiplier: float) -> Floats:

@@ -16,7 +16,7 @@ from solvers._frontier.dichotomic import dichotomic
 from solvers._frontier.parametric import parametric
 from solvers._frontier.problem import SIZES, TRACKED, Problem, Progress, Trace
 from solvers._frontier.ratio_labelling import ratio_labelling
-from solvers._network import Network
+from solvers._network import Network, per_arc
 from solvers._tolerances import FEASIBLE, HUGE, largest
 
 __all__ = ["Frontier", "frontier"]
@@ -107,7 +107,7 @@ def _best_for(problem: Problem) -> str:
 
 def problem_of(net: Network, cost2: ArrayLike, track: ArrayLike = -1) -> Problem:
     """The checked arguments."""
-    second, labels = _per_arc(net, "cost2", cost2), _per_arc(net, "track", track)
+    second, labels = per_arc(net, "cost2", cost2), per_arc(net, "track", track)
     if ((labels < -1) | (labels != np.round(labels))).any():
         raise ValueError("track must be 0, 1, ..., or -1 for an arc that is in no total")
     return Problem(net, np.array([net.cost, second]), labels.astype(np.int64))
@@ -119,15 +119,3 @@ def frontier_of(problem: Problem, trace: Trace, method: str, fallback: str | Non
     corners = corners_among(as_points(costs, noise))
     points, tracked = np.where(np.abs(costs) <= noise, 0.0, costs)[corners], trace.rows[corners, TRACKED:]
     return Frontier(points, tracked, method, trace.pivots, fallback, problem, trace, corners)
-
-
-def _per_arc(net: Network, name: str, values: ArrayLike) -> Floats:
-    try:
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be numbers: {error}") from None
-    if array.shape not in ((), (net.arcs,)):
-        raise ValueError(f"{name} has shape {array.shape} for {net.arcs} arcs; give one value an arc, or a scalar")
-    if not np.isfinite(array).all():
-        raise ValueError(f"{name} must be finite")
-    return np.broadcast_to(array, net.arcs)
