@@ -9,7 +9,7 @@ import numpy as np
 from scenarios._horizon import Dates, days_in
 from scenarios._problems import Invalid
 from scenarios._tables.date_cells import ANY, DateFormat, Meanings
-from scenarios._tables.timeline import DAY, Ints, Timeline, timeline_of
+from scenarios._tables.timeline import DAY, Ints, Timeline, distances_apart, timeline_of
 
 _ORDERS = ("ymd", "ym", "dmy", "mdy", "my")
 _REMARKS = {"dmy": ", day first", "mdy": ", month first"}
@@ -134,7 +134,7 @@ def times_of(stamps: Ints, year: Ints) -> Dates:
 
 
 def _fullness(line: Timeline) -> float:
-    return np.unique(line.slots).size / (np.ptp(line.slots) + 1)
+    return (distances_apart(line.slots).size + 1) / (np.ptp(line.slots) + 1)
 
 
 def _cover(line: Timeline, start: np.datetime64, last: np.datetime64) -> float:

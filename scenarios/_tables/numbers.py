@@ -15,6 +15,7 @@ _CODES = (-999, -9999, -99999, -999999, -999.9, -999.99, -999.999, -9999.9, -999
 #: Climate models and NetCDF mark missing values with 1e20 and more.
 _HUGE = 9.99e19
 _SPACERS = " '\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
+_ONES = str.maketrans("23456789", "1" * 8)
 _SIGNS = "\N{MINUS SIGN}\N{EN DASH}"
 
 
@@ -74,7 +75,8 @@ def _marks(cell: str) -> str:
 
 def mark_seen(cells: Iterable[str]) -> str | None:
     """The decimal mark, if some cells show it and none shows the other."""
-    marks = set(map(_marks, cells)) & set(_WITH)
+    shapes = {cell.translate(_ONES) for cell in cells if not isinstance(cell, Typed)}
+    marks = set(map(_marks, shapes)) & set(_WITH)
     return marks.pop() if len(marks) == 1 else None
 
 

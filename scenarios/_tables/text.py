@@ -3,9 +3,10 @@
 import codecs
 import csv
 import io
+import os
 import re
-import warnings
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -26,6 +27,8 @@ _DELIMITERS = ("\t", ";", "|", ",", " ")
 _TOKEN = re.compile(r'"[^"]*"|[^ \t]+')
 #: A quoted cell may run over so many lines, as a wrapped heading does.
 _LONGEST_CELL = 8
+#: A large table is parsed on several threads, in parts of about so many cells.
+_PART = 1_000_000
 
 
 def western(content: bytes) -> str:
@@ -63,9 +66,10 @@ def read_text(content: bytes) -> Grid:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     lines = text.split("\n")
     delimiter = _delimiter(lines)
-    if '"' in text and delimiter != " ":
+    quoted = '"' in text
+    if quoted and delimiter != " ":
         _join_quoted(lines, delimiter)
-    grid = Spaced(lines, " ") if delimiter == " " else Delimited(lines, delimiter)
+    grid = (Spaced if delimiter == " " else Delimited)(lines, delimiter, quoted)
     grid.legacy = legacy
     return grid
 
@@ -82,9 +86,13 @@ def _split(line: str, delimiter: str) -> Row:
         return [line.strip()]
 
 
+def _is_comment(line: str) -> bool:
+    return line[:1] in '# "' and line[:20].lstrip(' "').startswith("#")
+
+
 def _delimiter(lines: list[str]) -> str:
     """Each line votes for the delimiter that leaves most of its digits in cells that are dates or numbers."""
-    sample = [line for line in lines if line and not line[:20].lstrip(' "').startswith("#")]
+    sample = [line for line in lines if line and not _is_comment(line)]
     votes: Counter[str] = Counter()
     for line in map(_start, sample[:: 1 + len(sample) // 100]):
         scores = {delimiter: _clean_digits(line, delimiter) for delimiter in _DELIMITERS}
@@ -129,21 +137,23 @@ def _join_quoted(lines: list[str], delimiter: str) -> None:
 class Delimited(Grid):
     """Lines with a delimiter between their cells."""
 
-    def __init__(self, lines: list[str], delimiter: str) -> None:
-        self.lines, self.delimiter = lines, delimiter
+    def __init__(self, lines: list[str], delimiter: str, quoted: bool) -> None:
+        self.lines, self.delimiter, self.quoted = lines, delimiter, quoted
 
     def used(self) -> list[int]:
         padding = self.delimiter + ' \t"'
         return [at for at, line in enumerate(self.lines) if line.strip(padding).strip()]
 
     def is_comment(self, at: int) -> bool:
-        return self.lines[at][:20].lstrip(' "').startswith("#")
+        return _is_comment(self.lines[at])
 
     def row(self, at: int) -> Row:
         return _split(self.lines[at], self.delimiter)
 
     def column(self, rows: list[int], column: int) -> Row:
-        lines, delimiter = (self.lines[at] for at in rows), self.delimiter
+        lines, delimiter = [self.lines[at] for at in rows], self.delimiter
+        if column == 0 and delimiter != " " and not self.quoted:
+            return [(line if (end := line.find(delimiter)) < 0 else line[:end]).strip() for line in lines]
         starts = (
             _split(line, delimiter) if delimiter == " " or '"' in line else line.split(delimiter, column + 1)
             for line in lines
@@ -151,8 +161,8 @@ class Delimited(Grid):
         return [start[column].strip() if column < len(start) else "" for start in starts]
 
     def widths(self, rows: list[int]) -> list[int]:
-        lines = self.lines
-        return [len(self.row(at)) if '"' in lines[at] else lines[at].count(self.delimiter) + 1 for at in rows]
+        lines, delimiter, quoted = self.lines, self.delimiter, self.quoted
+        return [len(self.row(at)) if quoted and '"' in lines[at] else lines[at].count(delimiter) + 1 for at in rows]
 
     def columns(self, rows: list[int], width: int, mark: str | None) -> list[np.ndarray]:
         lines = [self.lines[at] for at in rows]
@@ -164,32 +174,37 @@ def _quickly(lines: list[str], delimiter: str, width: int, mark: str | None) -> 
     """The columns by pandas' parser, where the table is large enough to repay importing it and it is safe."""
     if len(lines) * width < 50_000 or mark in (None, delimiter):
         return None
-    if any(line.count('"') % 2 for line in lines if '"' in line):
-        return None
     import pandas as pd
 
+    def parse(part: list[str]) -> list[np.ndarray]:
+        text = "\n".join(part)
+        if '"' in text and any(line.count('"') % 2 for line in part):
+            raise ValueError("a quote is left open")
+        frame = pd.read_csv(
+            io.BytesIO(text.encode()),
+            sep=delimiter,
+            names=range(width),
+            decimal=mark,
+            keep_default_na=False,
+            na_values=["", "NA", "NaN", "nan", "---"],
+            skipinitialspace=" " in text,  # which is much slower
+            low_memory=False,
+        )
+        if len(frame) != len(part) or not isinstance(frame.index, pd.RangeIndex):
+            raise ValueError("pandas sees other rows or columns")
+        return [column.to_numpy(float if column.dtype.kind in "fiu" else object) for _, column in frame.items()]
+
+    size = max(_PART // width, 1000)
     try:
-        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-            frame = pd.read_csv(
-                io.BytesIO("\n".join(lines).encode()),
-                sep=delimiter,
-                names=range(width),
-                decimal=mark,
-                keep_default_na=False,
-                na_values=["", "NA", "NaN", "nan", "---"],
-                skipinitialspace=True,
-            )
-    except (ValueError, OverflowError):
-        return None
-    if len(frame) != len(lines) or not isinstance(frame.index, pd.RangeIndex):
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as threads:
+            parts = list(threads.map(parse, (lines[at : at + size] for at in range(0, len(lines), size))))
+    except (ValueError, OverflowError, RuntimeError):  # The last is raised where no thread can be started.
         return None
     return [
-        column.to_numpy(dtype=float)
-        if column.dtype.kind in "fiu"
-        else np.fromiter(
-            [cell.strip() if isinstance(cell, str) else cell_text(cell) for cell in column.tolist()], object
-        )
-        for _, column in frame.items()
+        np.fromiter([cell.strip() if isinstance(cell, str) else cell_text(cell) for cell in column.tolist()], object)
+        if column.dtype == object
+        else column
+        for column in map(np.concatenate, zip(*parts, strict=True))
     ]
 
 

@@ -1,6 +1,7 @@
 """The regular periods that a table's rows stand for."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +29,11 @@ class Timeline:
         names = {MONTH: "monthly", WEEK: "weekly", DAY: "daily", 3600: "hourly"}
         return names.get(self.period, f"every {self.period / 60:g} minutes")
 
+    @cached_property
+    def consecutive(self) -> bool:
+        """Whether each row stands for the period after the last row's."""
+        return bool((np.diff(self.slots) == 1).all())
+
     def slot_of(self, days: Dates) -> Ints:
         """The periods that hold these times."""
         if self.period == MONTH:
@@ -46,20 +52,26 @@ class Timeline:
         return str(self.start_of(np.array([slot]))[0].astype(f"datetime64[{precision}]")).replace("T", " ")
 
 
+def distances_apart(numbers: Ints) -> Ints:
+    """The distance from each different number to the next."""
+    distances: Ints = np.diff(np.sort(numbers)).astype(np.int64)
+    return distances[distances > 0]
+
+
 def timeline_of(times: Dates, *, ending: bool = False) -> Timeline:
     """The periods of rows with these times, which may be in any order, repeated or incomplete.
 
     The period is the usual distance between rows. A week is dated by its first day, or its last if `ending`.
     """
     seconds = times.astype("datetime64[s]").astype(np.int64)
-    distances = np.sort(np.diff(np.unique(seconds)))
+    distances = np.sort(distances_apart(seconds))
     usual = int(distances[(distances.size - 1) // 2]) if distances.size else 28 * DAY
     days: Ints = seconds // DAY
     if usual < DAY - 3600:  # an hour less, for a change of the clocks
         if DAY % usual:
             raise Invalid("has rows at uneven times of day; give one for each hour or day")
         return Timeline(usual, seconds // usual)
-    apart: Ints = np.diff(np.unique(days)).astype(np.int64)
+    apart = distances_apart(days)
     if usual < 7 * DAY - 3600 or (apart == 1).sum() > apart.size / 5:
         return Timeline(DAY, days)
     if usual < 27 * DAY:
