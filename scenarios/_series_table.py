@@ -120,12 +120,12 @@ def _agree(one: Unit, other: Unit, period: int, kind: Kind) -> bool:
 
 def _suspect_value(record: Record, unit: Unit) -> str:
     """A doubt about a number that stands alone and looks like a code, or about fractions read as percentages."""
-    values = record.values[~np.isnan(record.values)]
-    least, most = values.min(), values.max()
+    values = record.values
+    least, most = np.fmin.reduce(values), np.fmax.reduce(values)
     if unit.kind == "share" and 0 < most <= 1:
         return f"{record.where} is read in %, but is never above 1; if it holds fractions, add 'scale: 100'"
     for value in (least, most):
-        if _SUSPECT.fullmatch(f"{value:.12g}") and (rest := values[values != value]).size >= 5:
+        if _SUSPECT.fullmatch(f"{value:.12g}") and (rest := values[(values != value) & ~np.isnan(values)]).size >= 5:
             alone = rest.min() >= 0 if value < 0 else value > 10 * rest.max() > 0
             if alone:
                 row = int(np.argmax(record.values == value))

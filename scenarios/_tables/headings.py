@@ -59,7 +59,8 @@ def matching(columns: Sequence[Column], wanted: str, legacy: bool) -> list[Colum
         for form in forms:
             # A unit that was asked for must be there: 'Flow (cfs)' is not 'Flow (m3/s)'.
             keys = {form(spelling) for spelling in spellings if form is not _bare or not _BRACKETS.search(spelling)}
-            if found := [column for column in columns if keys.intersection(map(form, place(column))) - {""}]:
+            keys.discard("")
+            if found := [column for column in columns if not keys.isdisjoint(map(form, place(column)))]:
                 return found
     return []
 

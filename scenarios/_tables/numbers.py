@@ -83,6 +83,8 @@ def mark_seen(cells: Iterable[str]) -> str | None:
 def read_numbers(cells: np.ndarray, style: Style) -> Numbers:
     """The numbers in a column. Text without digits is missing; other text that is no number is garbled."""
     doubt = ""
+    if cells.dtype == float and cells.size and cells.min() >= -998 and cells.max() <= _HUGE:
+        return Numbers(cells, np.zeros(cells.size, dtype=bool))  # Nothing is missing, so nothing need be copied.
     if cells.dtype != object:
         values, garbled = cells.astype(float), np.isinf(cells)
     else:
