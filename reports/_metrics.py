@@ -64,7 +64,7 @@ def water_year_totals(result: xr.Dataset) -> xr.Dataset:
                 values = series.values.take(firsts + steps - 1, axis)
             else:
                 values = np.add.reduceat(series.values, firsts, axis)
-            dims = ["water_year" if dim == "time" else dim for dim in series.dims]
+            dims = ["water_year" if dim == "time" else str(dim) for dim in series.dims]
             totals[str(name)] = xr.Variable(
                 dims, values, {k: v for k, v in series.attrs.items() if k != "cell_methods"}
             )

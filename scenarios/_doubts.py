@@ -82,7 +82,7 @@ def _note_out_of_scale(scenario: Scenario, following: Graph, fed: Fed) -> None:
         else:
             size = ranked[(len(ranked) - 2) // 2] if others else asked
             beside = f"demands of {asked:.3g} and other inflows of {others:.3g} a year"
-            alone = not scenario.sources and total * OUT_OF_SCALE < asked
+            alone = not scenario.sources and bool(total * OUT_OF_SCALE < asked)
         dwarfs_the_rest = own > OUT_OF_SCALE * asked or (others > 0 and own > 10 * (asked + others))
         too_large = size > 0 and own > OUT_OF_SCALE * size and dwarfs_the_rest
         too_small = alone and own * OUT_OF_SCALE < (min(size, asked) if isinstance(part, Reservoir) else asked)

@@ -15,6 +15,8 @@ __all__ = ["Horizon"]
 
 MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 LAST_YEAR = 9998
+#: NumPy warns of a bare number added to a date.
+ONE_DAY, ONE_MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 
 Dates = NDArray[np.datetime64]
 
@@ -64,14 +66,14 @@ class Horizon:
 
 def days_in(months: Dates) -> NDArray[np.int64]:
     """The number of days in each month."""
-    return ((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(np.int64)
+    return ((months + ONE_MONTH).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(np.int64)
 
 
 def months_after(day: np.datetime64, counts: NDArray[np.int64]) -> Dates:
     """The same day so many months later, or the first of the next month where there is no such day."""
     month = day.astype("datetime64[M]")
-    later = month + counts
-    return later.astype("datetime64[D]") + np.minimum((day - month).astype(np.int64), days_in(later))
+    later = month + counts * ONE_MONTH
+    return later.astype("datetime64[D]") + np.minimum((day - month).astype(np.int64), days_in(later)) * ONE_DAY
 
 
 def read_horizon(setting: Setting) -> Horizon | None:
@@ -100,7 +102,7 @@ def read_horizon(setting: Setting) -> Horizon | None:
     if step == "month":
         starts = np.arange(start, stop, dtype="datetime64[M]").astype("datetime64[D]")
     else:
-        starts = np.arange(start, stop, 7 if step == "week" else 1)
+        starts = np.arange(start, stop, (7 if step == "week" else 1) * ONE_DAY)
     edges = np.append(starts, stop)
     edges.flags.writeable = False
     return Horizon(edges, step, first or int(start.astype("datetime64[M]").astype(np.int64)) % 12 + 1)
@@ -138,9 +140,9 @@ def _first_day(setting: Setting, step: str) -> np.datetime64:
 
 def _day_after(setting: Setting, step: str) -> np.datetime64:
     month, day = _date(setting)
-    after = (month + 1).astype("datetime64[D]")
+    after = (month + ONE_MONTH).astype("datetime64[D]")
     if day is not None and step != "month":
-        return day + 1
-    if day is not None and day != month and day + 1 != after:
+        return day + ONE_DAY
+    if day is not None and day != month and day + ONE_DAY != after:
         raise Invalid("a monthly plan ends with a whole month; leave out the day")
     return after

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios._horizon import Horizon, months_after
+from scenarios._horizon import ONE_MONTH, Horizon, months_after
 from scenarios._model import Floats
 
 
@@ -36,7 +36,7 @@ class Pieces:
 def cut(horizon: Horizon) -> Pieces:
     """The pieces of a horizon. Those of months and of days are the steps themselves."""
     start, stop = horizon.edges[0], horizon.edges[-1]
-    months = np.arange(start.astype("datetime64[M]") + 1, stop.astype("datetime64[M]") + 1).astype("datetime64[D]")
+    months = (np.arange(start, stop, dtype="datetime64[M]") + ONE_MONTH).astype("datetime64[D]")
     anniversaries = months_after(start, np.arange(12, months.size + 1, 12))
     edges = np.unique(np.concatenate([horizon.edges, months, anniversaries[anniversaries < stop]]))
     return Pieces(

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios._horizon import Dates, Horizon, days_in
+from scenarios._horizon import ONE_DAY, Dates, Horizon, days_in
 from scenarios._model import Floats
 from scenarios._problems import Invalid
 from scenarios._tables.timeline import DAY, MONTH, WEEK, Ints, Timeline
@@ -55,7 +55,7 @@ class Record:
     def whole_years(self, month: int) -> range:
         """The calendar years in which twelve whole months of the record begin, in `month` (0 for January)."""
         start, stop = self.timeline.start_of(np.array(self.ends) + np.array([0, 1]))
-        first = int((start - 1).astype("datetime64[M]").astype(np.int64)) + 1
+        first = int((start - np.timedelta64(1, "s")).astype("datetime64[M]").astype(np.int64)) + 1
         after = int(stop.astype("datetime64[M]").astype(np.int64))
         return range(1970 - (month - first) // 12, 1970 + (after - month) // 12)
 
@@ -130,7 +130,7 @@ def _from_year(record: Record, days: Dates, start_year: int) -> Dates:
         raise Invalid(f"{record.where} has no whole year from {start_year}-{month + 1:02} for 'start_year'; {cure}")
     passed = ((months - months[0]).astype(np.int64) + 12 * years.index(start_year)) % (12 * len(years))
     read = (12 * (years[0] - 1970) + month + passed).astype("datetime64[M]")
-    return read.astype("datetime64[D]") + np.minimum((days - months).astype(np.int64), days_in(read) - 1)
+    return read.astype("datetime64[D]") + np.minimum((days - months).astype(np.int64), days_in(read) - 1) * ONE_DAY
 
 
 def _filled(grid: Floats, line: Timeline, low: int, fill: str | float) -> Floats:

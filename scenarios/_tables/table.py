@@ -7,7 +7,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from scenarios._horizon import Horizon
+from scenarios._horizon import ONE_DAY, ONE_MONTH, Horizon
 from scenarios._problems import Invalid
 from scenarios._tables.dates import Dating
 from scenarios._tables.fit import Record
@@ -94,10 +94,10 @@ class Table:
         )
 
     def _timeline(self, horizon: Horizon, start_year: int | None) -> tuple[Timeline, str]:
-        span = horizon.edges[0], horizon.edges[-1] - 1
+        span = horizon.edges[0], horizon.edges[-1] - ONE_DAY
         if start_year is not None:
-            month = np.datetime64(f"{start_year:04}-01") + horizon.month_number[0] % 12
-            span = month.astype("datetime64[D]"), (month + 12).astype("datetime64[D]") - 1
+            month = np.datetime64(f"{start_year:04}-01") + horizon.month_number[0] % 12 * ONE_MONTH
+            span = month.astype("datetime64[D]"), (month + 12 * ONE_MONTH).astype("datetime64[D]") - ONE_DAY
         if span not in self._timelines:
             # Dates that need no horizon to settle them are settled once, for any number of ensemble members.
             settled = next(iter(self._timelines.values()), None) if self.dating.is_plain else None

@@ -23,7 +23,7 @@ def supplied(step, demand, **well):
 
 def by_day(monthly):
     """Volumes in each month, spread evenly over its days."""
-    lengths = np.diff(np.append(MONTHS, MONTHS[-1] + 1).astype("datetime64[D]")).astype(int)
+    lengths = np.diff(np.append(MONTHS, MONTHS[-1] + np.timedelta64(1, "M")).astype("datetime64[D]")).astype(int)
     return np.repeat(monthly / lengths, lengths)
 
 
