@@ -37,6 +37,8 @@ def cli(tmp_path, monkeypatch):
 
     def run(*arguments):
         result = CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
-        return Outcome(result.exit_code, result.stdout, result.stderr)
+        # Which test first needs a kernel depends on the cache and on the order of the tests.
+        said = [line for line in result.stderr.splitlines(True) if not line.startswith("Compiling the solver")]
+        return Outcome(result.exit_code, result.stdout, "".join(said))
 
     return run

@@ -49,20 +49,11 @@ def _before_any_command(
     """Holds the options that belong to no one command."""
 
 
-def _start_lean() -> None:
-    """Spare a process that is wholly ours about half of the time that a small basin takes."""
+def main() -> None:
+    """Run the command line."""
     # Imports make many lasting objects, which the collector would search again and again, and once more at exit.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
-    if "xarray" not in sys.modules and not any(argument.startswith("--scheduler") for argument in sys.argv):
-        # xarray and Numba import these wherever they are installed, although only a cluster needs them.
-        for unused in ("dask", "scipy"):
-            sys.modules.setdefault(unused, None)  # type: ignore[arg-type]
-
-
-def main() -> None:
-    """Run the command line."""
-    _start_lean()
     for stream in (sys.stdout, sys.stderr):
         # A Windows code page cannot hold every name.
         if hasattr(stream, "reconfigure"):
