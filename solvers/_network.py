@@ -133,17 +133,23 @@ def _numbers(name: str, values: ArrayLike) -> Any:
     return array.astype(kind, copy=False)
 
 
-def per_arc(net: Network, name: str, values: ArrayLike) -> Floats:
-    """A caller's second cost or weight, as one finite number an arc."""
+def numbers_per_arc(net: Network, name: str, values: ArrayLike) -> Floats:
+    """A caller's scalar or list, as one number an arc."""
     try:
         array = np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be numbers: {error}") from None
     if array.shape not in ((), (net.arcs,)):
         raise ValueError(f"{name} has shape {array.shape} for {net.arcs} arcs; give one value an arc, or a scalar")
+    return array if array.ndim else np.full(net.arcs, array)
+
+
+def per_arc(net: Network, name: str, values: ArrayLike) -> Floats:
+    """A caller's second cost or weight, as one finite number an arc."""
+    array = numbers_per_arc(net, name, values)
     if not np.isfinite(array).all():
         raise ValueError(f"{name} must be finite")
-    return array if array.ndim else np.full(net.arcs, array)
+    return array
 
 
 def outflow(net: Network, flow: Floats) -> Floats:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from solvers._arrays import Floats, Ints
 from solvers._errors import Uncertified
-from solvers._network import OUTSIDE, Network
+from solvers._network import OUTSIDE, Network, numbers_per_arc
 from solvers._tolerances import FEASIBLE, largest
 
 
@@ -96,12 +96,7 @@ def _node(name: str, given: int, net: Network) -> int:
 
 
 def _per_arc(name: str, given: ArrayLike, net: Network) -> Floats:
-    try:
-        values = np.array(given, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be numbers: {error}") from None
-    if values.shape not in ((), (net.arcs,)):
-        raise ValueError(f"{name} has shape {values.shape} for {net.arcs} arcs; give one an arc, or a scalar")
+    values = numbers_per_arc(net, name, given)
     if not (values >= 0).all():
         raise ValueError(f"{name} holds {values[~(values >= 0)][0]}; it must be 0 or more, or inf for no limit")
-    return values if values.ndim else np.full(net.arcs, values)
+    return values
