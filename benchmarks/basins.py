@@ -2,12 +2,13 @@
 
 import argparse
 from functools import partial
+from statistics import geometric_mean
 
 import numpy as np
 
 import planner
 import solvers
-from benchmarks.common import COLORADO, SHARED, geometric_mean, heading, highs_at_best, row, synthetic, timed
+from benchmarks.common import COLORADO, SHARED, heading, highs_at_best, row, synthetic, timed
 
 CALIFORNIA = SHARED / "data" / "networks" / "calvin-statewide-wy2003.csv"
 #: Reservoirs, years, groups and losses.
@@ -22,7 +23,7 @@ BASINS = {
 
 def measure(net: solvers.Network, scenario: planner.Scenario | None) -> tuple[float, float, float]:
     """The seconds of HiGHS, `solvers.solve` and `planner.run`, whose objectives must agree."""
-    peer, least, _ = highs_at_best(net)
+    peer, least = highs_at_best(net)
     ours, solution = timed(partial(solvers.solve, net, method="simplex"), 2)
     np.testing.assert_allclose(solution.objective, least, rtol=1e-8)
     if scenario is None:
@@ -36,7 +37,7 @@ def measure(net: solvers.Network, scenario: planner.Scenario | None) -> tuple[fl
 
 def show(name: str, arcs: int, runs: list[tuple[float, float, float]]) -> tuple[float, float]:
     """Print a row of geometric means, and return its two ratios."""
-    peer, ours, whole = (geometric_mean(list(times)) for times in zip(*runs, strict=True))
+    peer, ours, whole = (geometric_mean(times) for times in zip(*runs, strict=True))
     ratios = [run[0] / run[1] for run in runs]
     spread = f" ({min(ratios):.1f} to {max(ratios):.1f})" if len(runs) > 1 else ""
     last = ("", "") if np.isnan(whole) else (f"{whole:.2f}", f"{peer / whole:.1f}")
@@ -55,7 +56,7 @@ def main(seeds: int) -> None:
             net = planner.expand(scenario).network
             runs.append(measure(net, scenario))
         ratios.append(show(name, net.arcs, runs))
-    ours, whole = (geometric_mean(list(column)) for column in zip(*ratios, strict=True))
+    ours, whole = (geometric_mean(column) for column in zip(*ratios, strict=True))
     row("**Geometric mean**", "", "", "", f"**{ours:.1f}**", "", f"**{whole:.1f}**")
     if COLORADO.is_file():
         scenario = planner.load(COLORADO)

@@ -52,18 +52,14 @@ def highs_alone(net: solvers.Network, algorithm: str = "simplex", limit: float =
     return seconds, model.getObjectiveValue() + float(net.cost[fixed] @ net.lower[fixed])
 
 
-def highs_at_best(net: solvers.Network) -> tuple[float, float, str]:
-    """The time, objective and name of the faster of HiGHS's simplex and its interior-point method."""
+def highs_at_best(net: solvers.Network) -> tuple[float, float]:
+    """The time and objective of the faster of HiGHS's simplex and its interior-point method."""
     seconds, objective = highs_alone(net)
     assert objective is not None, "HiGHS did not finish"
     if seconds < 1:
         seconds = min(seconds, highs_alone(net)[0], highs_alone(net)[0])
     interior, other = highs_alone(net, "ipm", seconds)
-    return (
-        (interior, other, "interior point")
-        if other is not None and interior < seconds
-        else (seconds, objective, "simplex")
-    )
+    return (interior, other) if other is not None and interior < seconds else (seconds, objective)
 
 
 def ask_peer(name: str, **arrays: np.ndarray | float) -> tuple[float, float] | None:
@@ -75,10 +71,6 @@ def ask_peer(name: str, **arrays: np.ndarray | float) -> tuple[float, float] | N
         np.savez(file := Path(folder) / "arrays.npz", **arrays)
         printed = subprocess.check_output([python, Path(__file__).with_name("peers.py"), name, file])
     return tuple(json.loads(printed))
-
-
-def geometric_mean(values: list[float]) -> float:
-    return float(np.exp(np.mean(np.log(values))))
 
 
 def heading(*columns: str) -> None:

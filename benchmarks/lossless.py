@@ -10,13 +10,14 @@ import subprocess
 import tempfile
 from functools import partial
 from pathlib import Path
+from statistics import geometric_mean
 
 import networkx as nx
 import numpy as np
 
 import planner
 import solvers
-from benchmarks.common import ask_peer, geometric_mean, heading, row, synthetic, timed
+from benchmarks.common import ask_peer, heading, row, synthetic, timed
 
 #: Every volume of a synthetic basin is a whole number of these parts of its unit.
 PARTS = 400

@@ -6,10 +6,11 @@ import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
+from statistics import geometric_mean
 
 import planner
 import solvers
-from benchmarks.common import geometric_mean, heading, row, synthetic, timed
+from benchmarks.common import heading, row, synthetic, timed
 
 SEEDS = (1, 2, 3)
 

@@ -2,12 +2,13 @@
 
 import copy
 from functools import partial
+from statistics import geometric_mean
 
 import numpy as np
 
 import planner
 import solvers
-from benchmarks.common import SHARED, ask_peer, geometric_mean, heading, row, synthetic, timed
+from benchmarks.common import SHARED, ask_peer, heading, row, synthetic, timed
 
 OROVILLE = SHARED / "cases" / "oroville.yaml"
 BASINS = {
@@ -57,7 +58,7 @@ def main() -> None:
     heading("Basin, with one demand 5% higher", "Cold solve, s", *warm, "Cold `planner.run`, s", *warm)
     for name, shape in BASINS.items():
         runs = [warm_and_cold(synthetic(*shape, seed), path) for seed, path in CHANGES.items()]
-        means = np.reshape([geometric_mean(list(times)) for times in zip(*runs, strict=True)], (2, 2))
+        means = np.reshape([geometric_mean(times) for times in zip(*runs, strict=True)], (2, 2))
         row(name, *(f"{cold:.2f} | {warm:.2f} | {cold / warm:.1f}" for cold, warm in means))
     if OROVILLE.is_file():
         print()
