@@ -68,10 +68,11 @@ def test_a_run_without_a_report_removes_the_earlier_one(awkward, by_hand, tmp_pa
 
 def test_a_run_without_a_report_imports_nothing_for_one(tmp_path):
     code = (
-        f"import sys, reports; plan = reports.open_result({str(SAVED)!r}); reports.print_summary(plan);"
+        # Where Dask is installed, xarray may import it, and it imports Jinja2. Only a later import of that counts.
+        "import sys, xarray; xarray.Variable('x', [1]).to_numpy(); sys.modules.pop('jinja2', None);"
+        f"import reports; plan = reports.open_result({str(SAVED)!r}); reports.print_summary(plan);"
         f"reports.write_results(plan, {str(tmp_path)!r}, report=False);"
-        "excused = {'jinja2'} if 'dask' in sys.modules else set();"  # xarray may import Dask, which imports Jinja2.
-        "print(({'matplotlib', 'jinja2', 'openpyxl', 'networkx'} - excused) & set(sys.modules))"
+        "print({'matplotlib', 'jinja2', 'openpyxl', 'networkx'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, cwd=Path(__file__).parents[2], check=True)
     assert done.stdout.strip().endswith(b"set()")
