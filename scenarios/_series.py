@@ -47,7 +47,7 @@ class Context:
     horizon: Horizon
     tables: dict[Any, Source] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
-    _inputs: dict[tuple[str, str], None] = field(default_factory=dict, init=False)
+    _inputs: dict[tuple[str, Source], None] = field(default_factory=dict, init=False)
 
     @cached_property
     def pieces(self) -> Pieces:
@@ -59,12 +59,12 @@ class Context:
 
     def inputs(self) -> tuple[tuple[str, str], ...]:
         """The name and SHA-256 of each file or object that this scenario read."""
-        return tuple(self._inputs)
+        return tuple((name, source.digest) for name, source in self._inputs)
 
     def source(self, setting: Setting) -> tuple[str, Source]:
         """The file that a setting names, or the object that it holds, and what to call it."""
         name, source = open_source(setting, self.tables)
-        self._inputs[name, source.digest] = None
+        self._inputs[name, source] = None
         return name, source
 
     def values(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from scenarios._tables.date_cells import (
     ANY,
@@ -32,6 +32,8 @@ Row = list[str]
 _SEARCHED = 40
 #: So many rows at the start of a sample are consecutive.
 CONSECUTIVE = 150
+#: Columns that date this share of the rows that the best do are their equals.
+_NEARLY = 0.8
 _WATER_YEAR = re.compile(r"w(ater ?y(ea)?r|y|yr)|hydro\w* ?(year|jahr)|(ano|annee) hi?y?dro\w*|wasserjahr|abflussjahr")
 _PARTS = {
     "year": re.compile(r"(cal(endar)? ?)?y(ea)?r|c?y|yy|yyyy|jahr|annee|an|ann?o|jaar"),
@@ -96,12 +98,16 @@ def find_dates(rows: list[Row], stated: DateFormat | None) -> DateColumns | None
     for month_of in (month_named, partial(whole, most=12)):
         if (wide := _by_month(rows, month_of)) and wide.count(rows):
             return wide
-    found = [*_single(rows, stated.read if stated else written_date), *_headed_parts(rows), *_bare_parts(rows, stated)]
+    singles = _single(rows, stated.read if stated else written_date)
+    first = list(islice(singles, 1))
+    if first and first[0].count(rows) >= _NEARLY * len(rows):  # No other could date enough rows to beat it.
+        return first[0]
+    found = [*first, *singles, *_headed_parts(rows), *_bare_parts(rows, stated)]
     if not stated and max((dates.count(rows) for dates in found), default=0) <= max(2, len(rows) / 2):
         found += _numeric(rows)
     counts = [dates.count(rows) for dates in found]
     return next(
-        (dates for dates, count in zip(found, counts, strict=True) if count and count >= 0.8 * max(counts)), None
+        (dates for dates, count in zip(found, counts, strict=True) if count and count >= _NEARLY * max(counts)), None
     )
 
 

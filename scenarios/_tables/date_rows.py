@@ -2,46 +2,63 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
 from scenarios._horizon import days_in
 from scenarios._tables.date_cells import ANY, written_date
 from scenarios._tables.date_columns import DateColumns
-from scenarios._tables.grid import Grid
-from scenarios._tables.timeline import Ints
+from scenarios._tables.grid import Row
+from scenarios._tables.timeline import DAY, Ints
 
-_SHAPE = str.maketrans("123456789", "0" * 9)
-_SPACED = str.maketrans("-/.", "   ")
-#: The shapes of dates that are read at once, and where each order finds its year, month and day in them.
+_TIME = r"(?:[T ](?P<H>00?):(?P<M>00)(?::(?P<S>00))?)?"
+#: The shapes of dates that are read at once, and which parts each order takes for its month and day.
 _COMMON = {
-    re.compile(r"0000([-/.])00?(?:\1)00?"): {ANY: (0, 1, 2)},
-    re.compile(r"00?([-/.])00?(?:\1)0000"): {"dmy": (2, 1, 0), "mdy": (2, 0, 1)},
+    re.compile(rf"(?P<year>0000)([-/.])(?P<a>00?)\2(?P<b>00?){_TIME}"): {ANY: ("a", "b")},
+    re.compile(rf"(?P<a>00?)([-/.])(?P<b>00?)\2(?P<year>0000){_TIME}"): {"dmy": ("b", "a"), "mdy": ("a", "b")},
 }
+#: One more than the longest of those shapes, so that a cell cut to this length has none of them.
+_LENGTH = 20
 
 
-def read_dates(grid: Grid, rows: list[int], dates: DateColumns) -> dict[str, Ints]:
-    """For each order, a stamp for each row. Its month is 0 where the row is no date in that order."""
-    meanings: dict[str, Ints] = defaultdict(lambda: np.zeros((len(rows), 5), dtype=np.int64))
-    columns = [grid.column(rows, column) for column in dates.columns]
-    left = np.ones(len(rows), dtype=bool)
+def read_dates(columns: list[Row], dates: DateColumns) -> dict[str, Ints]:
+    """For each order, a stamp for each row of the date columns. Its month is 0 where the row is no such date."""
+    rows = len(columns[0])
+    meanings: dict[str, Ints] = defaultdict(lambda: np.zeros((rows, 5), dtype=np.int64))
+    left = np.ones(rows, dtype=bool)
     if dates.read is written_date:
-        shapes = "\n".join(columns[0]).translate(_SHAPE).split("\n")
-        for pattern, orders in _COMMON.items():
-            fitting = set(filter(pattern.fullmatch, set(shapes)))
-            if at := [row for row, shape in enumerate(shapes) if shape in fitting]:
-                text = " ".join([columns[0][row] for row in at]).translate(_SPACED)
-                numbers = np.fromstring(text, dtype=np.int64, sep=" ").reshape(-1, 3)
-                left[at] = False
-                for order, places in orders.items():
-                    meanings[order][at, :3] = _if_real(numbers[:, places])
+        for at, order, stamps in _common_dates(columns[0]):
+            meanings[order][at, :4], left[at] = stamps, False
     for row in np.flatnonzero(left).tolist():
         for order, stamp in dates.read(*(column[row] for column in columns)).items():
             meanings[order][row] = stamp
     return dict(meanings)
 
 
-def _if_real(numbers: Ints) -> Ints:
-    year, month, day = numbers.T
+def _common_dates(cells: Row) -> Iterator[tuple[Ints, str, Ints]]:
+    """For each common shape and order: the rows of that shape, the order, and their year, month, day and second."""
+    signs = np.array(cells, dtype=f"U{_LENGTH}").view(np.uint32).reshape(-1, _LENGTH)
+    signs = np.minimum(signs, 127).astype(np.uint8)
+    digits = signs - np.uint8(ord("0"))
+    shapes = (signs - digits * (digits < 10)).view(f"S{_LENGTH}").ravel()
+    turns = np.flatnonzero(shapes[1:] != shapes[:-1]) + 1
+    for shape in dict.fromkeys([*shapes[:1].tolist(), *shapes[turns].tolist()]):
+        for pattern, orders in _COMMON.items():
+            if match := pattern.fullmatch(shape.decode()):
+                at = np.flatnonzero(shapes == shape)
+                parts = {name: _number(digits[at, slice(*match.span(name))]) for name in pattern.groupindex}
+                second = 3600 * parts["H"] + 60 * parts["M"] + parts["S"]
+                for order, (month, day) in orders.items():
+                    yield at, order, _if_real(parts["year"], parts[month], parts[day], second)
+
+
+def _number(digits: np.ndarray) -> Ints:
+    """The number in each row of digits, or 0 if there are none."""
+    return digits @ 10 ** np.arange(digits.shape[1])[::-1]
+
+
+def _if_real(year: Ints, month: Ints, day: Ints, second: Ints) -> Ints:
     length = days_in((12 * (year - 1970) + month - 1).astype("datetime64[M]"))
-    return numbers * ((year >= 1) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= length))[:, None]
+    real = (year >= 1) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= length) & (second <= DAY)
+    return np.stack([year, month, day, second], axis=1) * real[:, None]

@@ -1,6 +1,7 @@
 """Rows of cells, before anything is known of their meaning."""
 
 from datetime import date, datetime, time, timedelta
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from scenarios._problems import Invalid
 from scenarios._tables.numbers import Typed
 
 Row = list[str]
+#: Cells by the number of their column.
+Columns = dict[int, np.ndarray]
 
 #: A few very long rows among many short ones would otherwise be padded out to fill memory.
 _MOST_PADDING = 20_000_000
@@ -30,8 +33,10 @@ class Grid:
         """The rows that are not blank, comments included."""
         return [at for at, row in enumerate(self._rows) if any(row)]
 
-    def is_comment(self, at: int) -> bool:
-        return self._rows[at][0].startswith("#")
+    @cached_property
+    def comments(self) -> set[int]:
+        """The rows that start with `#`."""
+        return {at for at, row in enumerate(self._rows) if row and row[0].startswith("#")}
 
     def row(self, at: int) -> Row:
         return self._rows[at]
@@ -55,8 +60,11 @@ class Grid:
     def place(self, at: int) -> str:
         return f"{'line' if self.delimiter else 'row'} {self.places([at])[0]}"
 
-    def columns(self, rows: list[int], width: int, mark: str | None) -> list[np.ndarray]:
-        """These rows by column, as text, or as numbers where that is quicker and the decimal `mark` is known."""
+    def columns(self, rows: list[int], width: int, mark: str | None, known: Columns) -> list[np.ndarray]:
+        """These rows by column, as text, or as numbers where that is quicker and the decimal `mark` is given.
+
+        The `known` columns need not be read again.
+        """
         return transposed([self.row(at) for at in rows], width)
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scenarios._problems import Invalid, nearest
-from scenarios._tables.text import western
+from scenarios._tables.encoding import western
 from scenarios._units import AMOUNT, Kind, Unit, find_unit
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]{1,40})[)\]]")

@@ -31,8 +31,8 @@ class NoDates(Invalid):
 def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Table:
     """The dated table in a grid."""
     stated = None if date_format is None else DateFormat(date_format)
-    used = grid.used()
-    live = [at for at in used if not grid.is_comment(at)]
+    used, comments = grid.used(), grid.comments
+    live = [at for at in used if at not in comments]
     sample = _sample(grid, live)
     # The comment just above the data may be their heading.
     commented = [_uncommented(grid, at) for at in used if live and at < live[0]][-1:]
@@ -42,7 +42,8 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
         raise NoDates("has its dates along a row; turn it so that they run down a column")
     if dates is None:
         raise NoDates(_without_dates(sample, stated))
-    meanings = read_dates(grid, live, dates)
+    date_cells = [grid.column(live, column) for column in dates.columns]
+    meanings = read_dates(date_cells, dates)
     is_dated = sum((stamps[:, 1] for stamps in meanings.values()), np.zeros(len(live))) > 0
     dated = dict.fromkeys(np.array(live, dtype=int)[is_dated].tolist())
     if not dated:
@@ -60,8 +61,9 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
     cells = (cell for at in rows[:: 1 + len(rows) // 60] for cell in _beside(grid.row(at)[:120], dates))
     style = Style(decimal, mark_seen(cells), grid.delimiter, bool(re.match(r"\d\d?\.\d", example)))
     mark = style.stated or style.seen or ("." if grid.delimiter == "," else None)
-    columns = grid.columns(rows, max(widths), mark)
     kept = np.searchsorted(live, rows)
+    known = {dates.columns[0]: np.fromiter(date_cells[0], dtype=object)[kept]}
+    columns = grid.columns(rows, max(widths), mark, known)
     stamps = stamps_of(
         {order: stamps[kept] for order, stamps in meanings.items()},
         lambda row: f"{grid.place(rows[row])} has '{dates.cells(grid.row(rows[row]))[0]}'",
@@ -139,9 +141,9 @@ def _data_rows(grid: Grid, live: list[int], dated: dict[int, None], dates: DateC
 def _headings(grid: Grid, above: list[int], width: int, dates: DateColumns) -> list[Row]:
     """The rows above the data that have several cells. A comment counts only if it is last and there is no other."""
     date_cells = range(dates.columns[0], dates.columns[0] + len(dates.columns))
-    rows = [grid.heading(at, width, date_cells) for at in above if not grid.is_comment(at)]
+    rows = [grid.heading(at, width, date_cells) for at in above if at not in grid.comments]
     rows = [row for row in rows if len(row) > 1]
-    if not rows and above and grid.is_comment(above[-1]):
+    if not rows and above and above[-1] in grid.comments:
         first, *rest = grid.heading(above[-1], width, date_cells)
         if len(rest) + 1 == width and (grid.delimiter != " " or is_time_heading(first.lstrip("# "))):
             rows = [[first.lstrip("# "), *rest]]

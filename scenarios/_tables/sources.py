@@ -2,7 +2,10 @@
 
 import hashlib
 import stat
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,6 +20,8 @@ from scenarios._tables.table import Table, about
 from scenarios._tables.text import read_text
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+#: A text of more bytes is hashed on another thread while its table is found.
+_LARGE = 1_000_000
 _TOO_LARGE = "does not fit in this machine's memory; keep only the columns and years needed"
 
 
@@ -30,11 +35,16 @@ class Options(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """`content` is a file's bytes, a DataFrame or a Dataset, and `digest` its SHA-256."""
+    """`content` is a file's bytes, a DataFrame or a Dataset."""
 
     content: Any
-    digest: str
     _tables: dict[Options, Table | str] = field(default_factory=dict)
+
+    @cached_property
+    def digest(self) -> str:
+        """The SHA-256 of the content."""
+        is_file = isinstance(self.content, bytes)
+        return hashlib.sha256(self.content).hexdigest() if is_file else arrays.digest_of(self.content)
 
     def table(self, name: str, options: Options) -> Table:
         """The table, found once. So is a fault, which a hundred columns would otherwise each wait for."""
@@ -62,7 +72,11 @@ class Source:
             return arrays.table_of(self.content, options.date_format, options.decimal)
         if self.content.startswith(netcdf.SIGNATURES):
             return arrays.table_of(netcdf.read_netcdf(self.content), None, None)
-        return find_table(read_text(self.content), options.date_format, options.decimal)
+        with ThreadPoolExecutor(1) as aside:
+            if len(self.content) > _LARGE:
+                with suppress(RuntimeError):  # If no thread can be started, the digest waits until it is asked for.
+                    aside.submit(lambda: self.digest)
+            return find_table(read_text(self.content), options.date_format, options.decimal)
 
     def _in_workbook(self, options: Options) -> Table:
         """The table on the named sheet, or else on the only visible sheet that has one."""
@@ -100,15 +114,13 @@ def open_source(setting: Setting, cache: dict[Any, Source]) -> tuple[str, Source
     path = setting.place.folder / name.replace("\\", "/")
     if path not in cache:
         with about(name):
-            content = _read(path)
-        cache[path] = Source(content, hashlib.sha256(content).hexdigest())
+            cache[path] = Source(_read(path))
     return name, cache[path]
 
 
 def _open_object(value: Any, kind: str, cache: dict[Any, Source]) -> tuple[str, Source]:
-    data = arrays.as_tabular(value)
-    digest = arrays.digest_of(data)
-    return f"{kind} {digest[:8]}", cache.setdefault(digest, Source(data, digest))
+    source = Source(arrays.as_tabular(value))
+    return f"{kind} {source.digest[:8]}", cache.setdefault(source.digest, source)
 
 
 def _read(path: Path) -> bytes:

@@ -1,75 +1,34 @@
-"""Text files as grids: their encoding, line ends, delimiter and quotes."""
+"""Text files as grids: their delimiter, quotes and comments."""
 
-import codecs
 import csv
-import io
-import os
 import re
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from scenarios._problems import Invalid
+from scenarios._tables.bulk import parse_bulk, suits_bulk
 from scenarios._tables.date_cells import month_named, written_date
-from scenarios._tables.grid import Grid, Row, cell_text, transposed
+from scenarios._tables.encoding import as_utf8
+from scenarios._tables.grid import Columns, Grid, Row, transposed
+from scenarios._tables.lines import Flags, Lines
 from scenarios._tables.numbers import is_number
 
-_MARKED = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_WESTERN = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(0x80, 0xA0)}
 #: Among equals the first wins, since a comma or a space may be part of a number.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _TOKEN = re.compile(r'"[^"]*"|[^ \t]+')
 #: A quoted cell may run over so many lines, as a wrapped heading does.
 _LONGEST_CELL = 8
-#: A large table is parsed on several threads, in parts of about so many cells.
-_PART = 1_000_000
-
-
-def western(content: bytes) -> str:
-    """Bytes as Windows shows them in western Europe. No byte is lost, so other code pages can be compared with it."""
-    return content.decode("latin-1").translate(_WESTERN)
-
-
-def _decode(content: bytes) -> tuple[str, bool]:
-    """The text, and whether it is in an unnamed code page."""
-    encoding = next((name for mark, name in _MARKED if content.startswith(mark)), None)
-    even, odd, pairs = content[:2000:2].count(0), content[1:2000:2].count(0), len(content[:2000]) / 2
-    if encoding is None and max(even, odd) > pairs / 2 > 4 * min(even, odd):
-        encoding = "utf-16-le" if odd > even else "utf-16-be"
-    binary = Invalid("is not a text file, an xlsx workbook or NetCDF, or is damaged; save it again as CSV")
-    if encoding is None and 0 in content[:2000].rstrip(b"\0") + content[:1]:
-        raise binary
-    try:
-        text, legacy = content.decode(encoding or "utf-8"), False
-    except UnicodeDecodeError:
-        if encoding:
-            raise binary from None
-        text, legacy = western(content.removeprefix(codecs.BOM_UTF8)), True
-    text = text.rstrip("\0\x1a")
-    if "\0" in text:
-        raise binary
-    if not text.isascii():
-        text = text.replace("\ufeff", "").replace("\N{ZERO WIDTH SPACE}", "")
-    return text, legacy
 
 
 def read_text(content: bytes) -> Grid:
     """The grid in a text file."""
-    text, legacy = _decode(content)
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    lines = text.split("\n")
+    content, legacy = as_utf8(content)
+    lines = Lines(content)
     delimiter = _delimiter(lines)
-    quoted = '"' in text
-    if quoted and delimiter != " ":
-        _join_quoted(lines, delimiter)
-    grid = (Spaced if delimiter == " " else Delimited)(lines, delimiter, quoted)
+    grid = Spaced(lines, " ") if delimiter == " " else Delimited(_join_quoted(lines, delimiter), delimiter)
     grid.legacy = legacy
     return grid
 
@@ -86,15 +45,18 @@ def _split(line: str, delimiter: str) -> Row:
         return [line.strip()]
 
 
-def _is_comment(line: str) -> bool:
-    return line[:1] in '# "' and line[:20].lstrip(' "').startswith("#")
+def _comments(lines: Lines) -> set[int]:
+    maybe = np.flatnonzero(np.isin(lines.initials(), list(b'# "'))) if lines.holds("#") else np.zeros(0)
+    return {at for at in maybe.tolist() if lines[at][:20].lstrip(' "').startswith("#")}
 
 
-def _delimiter(lines: list[str]) -> str:
+def _delimiter(lines: Lines) -> str:
     """Each line votes for the delimiter that leaves most of its digits in cells that are dates or numbers."""
-    sample = [line for line in lines if line and not _is_comment(line)]
+    filled = lines.initials() > 0
+    filled[list(_comments(lines))] = False
+    voters = np.flatnonzero(filled)
     votes: Counter[str] = Counter()
-    for line in map(_start, sample[:: 1 + len(sample) // 100]):
+    for line in (_start(lines[at]) for at in voters[:: 1 + voters.size // 100]):
         scores = {delimiter: _clean_digits(line, delimiter) for delimiter in _DELIMITERS}
         best = max(scores, key=scores.__getitem__)
         # Spaces split titles and notes too, which have words.
@@ -122,90 +84,70 @@ def _clean_digits(line: str, delimiter: str) -> int:
     return digits // 2 if cut_wrongly else digits
 
 
-def _join_quoted(lines: list[str], delimiter: str) -> None:
+def _open_quotes(lines: Lines) -> Flags:
+    """Whether each line leaves a quote open."""
+    return lines.count('"') % 2 == 1 if lines.holds('"') else np.zeros(len(lines), dtype=bool)
+
+
+def _join_quoted(lines: Lines, delimiter: str) -> Lines:
     """Join the lines of a quoted cell, and leave blank ones in their place so that line numbers hold."""
     open_cell = re.compile(rf'(?:^|[{delimiter}]) *"[^"]*$')
-    for at, line in enumerate(lines):
-        if line.count('"') % 2 and not line.startswith("#") and open_cell.search(line.replace('""', "")[-2000:]):
-            for last in range(at + 1, min(at + _LONGEST_CELL, len(lines))):
-                joined = " ".join(lines[at : last + 1])
-                if joined.count('"') % 2 == 0:
-                    lines[at : last + 1] = [joined] + [""] * (last - at)
-                    break
+    odd = np.flatnonzero(_open_quotes(lines)).tolist()
+    changed: dict[int, str] = {}
+    for at, last in pairwise(odd):
+        if at in changed or last - at >= _LONGEST_CELL or lines[at].startswith("#"):
+            continue
+        if open_cell.search(lines[at].replace('""', "")[-2000:]):
+            changed[at] = " ".join(lines[part] for part in range(at, last + 1))
+            changed |= dict.fromkeys(range(at + 1, last + 1), "")
+    return Lines.of(changed.get(at, lines[at]) for at in range(len(lines))) if changed else lines
 
 
 class Delimited(Grid):
     """Lines with a delimiter between their cells."""
 
-    def __init__(self, lines: list[str], delimiter: str, quoted: bool) -> None:
-        self.lines, self.delimiter, self.quoted = lines, delimiter, quoted
+    def __init__(self, lines: Lines, delimiter: str) -> None:
+        self.lines, self.delimiter = lines, delimiter
+
+    @cached_property
+    def _tangled(self) -> Flags:
+        """Whether each line may have a delimiter that is part of a cell."""
+        return self.lines.in_quotes(self.delimiter) if self.lines.holds('"') else np.zeros(len(self.lines), dtype=bool)
 
     def used(self) -> list[int]:
-        padding = self.delimiter + ' \t"'
-        return [at for at, line in enumerate(self.lines) if line.strip(padding).strip()]
+        padding, initials = self.delimiter + ' \t"', self.lines.initials()
+        used = (initials > ord(" ")) & (initials < 128) & ~np.isin(initials, list(padding.encode()))
+        for at in np.flatnonzero(~used & (initials > 0)).tolist():
+            used[at] = bool(self.lines[at].strip(padding).strip())
+        return np.flatnonzero(used).tolist()
 
-    def is_comment(self, at: int) -> bool:
-        return _is_comment(self.lines[at])
+    @cached_property
+    def comments(self) -> set[int]:
+        return _comments(self.lines)
 
     def row(self, at: int) -> Row:
         return _split(self.lines[at], self.delimiter)
 
     def column(self, rows: list[int], column: int) -> Row:
-        lines, delimiter = [self.lines[at] for at in rows], self.delimiter
-        if column == 0 and delimiter != " " and not self.quoted:
-            return [(line if (end := line.find(delimiter)) < 0 else line[:end]).strip() for line in lines]
-        starts = (
-            _split(line, delimiter) if delimiter == " " or '"' in line else line.split(delimiter, column + 1)
-            for line in lines
-        )
-        return [start[column].strip() if column < len(start) else "" for start in starts]
+        lines, delimiter = np.array(rows, dtype=int), self.delimiter
+        pieces, known = self.lines.pieces(lines, delimiter, column)
+        cells = [_split(piece, delimiter)[0] if '"' in piece else piece.strip() for piece in pieces]
+        for at in np.flatnonzero(~known | self._tangled[lines]).tolist():
+            line = self.lines[rows[at]]
+            start = _split(line, delimiter) if '"' in line else line.split(delimiter, column + 1)
+            cells[at] = start[column].strip() if column < len(start) else ""
+        return cells
 
     def widths(self, rows: list[int]) -> list[int]:
-        lines, delimiter, quoted = self.lines, self.delimiter, self.quoted
-        return [len(self.row(at)) if quoted and '"' in lines[at] else lines[at].count(delimiter) + 1 for at in rows]
+        widths = self.lines.count(self.delimiter)[rows] + 1
+        for at in np.flatnonzero(self._tangled[rows]).tolist():
+            widths[at] = len(self.row(rows[at]))
+        return widths.tolist()
 
-    def columns(self, rows: list[int], width: int, mark: str | None) -> list[np.ndarray]:
-        lines = [self.lines[at] for at in rows]
-        quick = _quickly(lines, self.delimiter, width, mark)
-        return quick or transposed([_split(line, self.delimiter) for line in lines], width)
-
-
-def _quickly(lines: list[str], delimiter: str, width: int, mark: str | None) -> list[np.ndarray] | None:
-    """The columns by pandas' parser, where the table is large enough to repay importing it and it is safe."""
-    if len(lines) * width < 50_000 or mark in (None, delimiter):
-        return None
-    import pandas as pd
-
-    def parse(part: list[str]) -> list[np.ndarray]:
-        text = "\n".join(part)
-        if '"' in text and any(line.count('"') % 2 for line in part):
-            raise ValueError("a quote is left open")
-        frame = pd.read_csv(
-            io.BytesIO(text.encode()),
-            sep=delimiter,
-            names=range(width),
-            decimal=mark,
-            keep_default_na=False,
-            na_values=["", "NA", "NaN", "nan", "---"],
-            skipinitialspace=" " in text,  # which is much slower
-            low_memory=False,
-        )
-        if len(frame) != len(part) or not isinstance(frame.index, pd.RangeIndex):
-            raise ValueError("pandas sees other rows or columns")
-        return [column.to_numpy(float if column.dtype.kind in "fiu" else object) for _, column in frame.items()]
-
-    size = max(_PART // width, 1000)
-    try:
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as threads:
-            parts = list(threads.map(parse, (lines[at : at + size] for at in range(0, len(lines), size))))
-    except (ValueError, OverflowError, RuntimeError):  # The last is raised where no thread can be started.
-        return None
-    return [
-        np.fromiter([cell.strip() if isinstance(cell, str) else cell_text(cell) for cell in column.tolist()], object)
-        if column.dtype == object
-        else column
-        for column in map(np.concatenate, zip(*parts, strict=True))
-    ]
+    def columns(self, rows: list[int], width: int, mark: str | None, known: Columns) -> list[np.ndarray]:
+        bulk = suits_bulk(len(rows), width, self.delimiter, mark) and not _open_quotes(self.lines)[rows].any()
+        parsed = parse_bulk(self.lines, rows, width, self.delimiter, mark, known) if bulk else None
+        return parsed or super().columns(rows, width, mark, known)
 
 
 class Spaced(Delimited):
@@ -222,14 +164,21 @@ class Spaced(Delimited):
                 return cells[: date_cells[1]] + [""] * (len(date_cells) - 1) + cells[date_cells[1] :]
         return [line]
 
+    def column(self, rows: list[int], column: int) -> Row:
+        return Grid.column(self, rows, column)
+
     def widths(self, rows: list[int]) -> list[int]:
         return [len(self.row(at)) for at in rows]
 
-    def columns(self, rows: list[int], width: int, mark: str | None) -> list[np.ndarray]:
+    def columns(self, rows: list[int], width: int, mark: str | None, known: Columns) -> list[np.ndarray]:
         cells = [self.row(at) for at in rows]
         if any(len(row) < width for row in cells):
             cells = self._lined_up(rows, width) or self._same_numbers(rows, cells)
-        return _quickly(["\t".join(row) for row in cells], "\t", width, mark) or transposed(cells, width)
+        if not suits_bulk(len(rows), width, "\t", mark):
+            return transposed(cells, width)
+        lines = Lines.of(map("\t".join, cells))
+        parsed = None if lines.holds('"') else parse_bulk(lines, list(range(len(rows))), width, "\t", mark, known)
+        return parsed or transposed(cells, width)
 
     def _lined_up(self, rows: list[int], width: int) -> list[Row] | None:
         """The rows cut at the gutters that run down all of them, if those give every column."""

@@ -54,7 +54,7 @@ class Timeline:
 
 def distances_apart(numbers: Ints) -> Ints:
     """The distance from each different number to the next."""
-    distances: Ints = np.diff(np.sort(numbers)).astype(np.int64)
+    distances: Ints = np.diff(np.sort(numbers, kind="stable")).astype(np.int64)  # quickest on what is sorted already
     return distances[distances > 0]
 
 

@@ -308,7 +308,7 @@ def test_start_year_wraps_round_the_whole_years_of_the_record(table):
 
 @pytest.mark.parametrize(("delimiter", "mark"), [(",", "."), (";", ","), (" ", ".")])
 def test_a_large_table_reads_as_a_small_one_does(table, delimiter, mark, monkeypatch):
-    monkeypatch.setattr("scenarios._tables.text._PART", 1)  # so that it is parsed in several parts
+    monkeypatch.setattr("scenarios._tables.bulk._PART", 1)  # so that it is parsed in several parts
     days = pd.date_range("1990-01-01", "2001-12-31", name="date")
     frame = pd.DataFrame(np.random.default_rng(1).uniform(0, 9, (days.size, 12)).round(2), days, list("abcdefghijkl"))
     frame.loc["1995-05-05", "b"], frame.loc["2000-02-03", ["c", "d", "e"]] = np.nan, [-999, np.inf, np.nan]

@@ -1,0 +1,63 @@
+"""Parsing the cells of a large text table with pandas, on several threads."""
+
+import io
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from scenarios._tables.grid import Columns, cell_text
+from scenarios._tables.lines import Lines
+
+#: A table of fewer cells does not repay importing pandas.
+_FEWEST = 50_000
+#: Each thread takes parts of about so many cells.
+_PART = 1_000_000
+
+
+def suits_bulk(rows: int, width: int, delimiter: str, mark: str | None) -> bool:
+    """Whether a table is large, and its decimal mark is known."""
+    return rows * width >= _FEWEST and mark not in (None, delimiter)
+
+
+def parse_bulk(
+    lines: Lines, rows: list[int], width: int, delimiter: str, mark: str | None, known: Columns
+) -> list[np.ndarray] | None:
+    """The columns of lines that leave no quote open: floats where all cells are numbers, else text. None on failure."""
+    import pandas as pd
+
+    wanted = [column for column in range(width) if column not in known]
+    heading = delimiter.join(map(str, range(width))).encode()  # which has pandas pad a part whose rows are all short
+
+    def parse(part: list[int]) -> list[np.ndarray]:
+        text = b"\n".join([heading, *lines.stretches(part)])
+        frame = pd.read_csv(
+            io.BytesIO(text),
+            sep=delimiter,
+            usecols=wanted,
+            decimal=mark,
+            keep_default_na=False,
+            na_values=["", "NA", "NaN", "nan", "---"],
+            skipinitialspace=b" " in text,  # which is much slower
+            skip_blank_lines=False,
+            low_memory=False,
+        )
+        if len(frame) != len(part) or not isinstance(frame.index, pd.RangeIndex):
+            raise ValueError("pandas sees other rows or columns")
+        return [column.to_numpy(float if column.dtype.kind in "fiu" else object) for _, column in frame.items()]
+
+    size = max(_PART // width, 1000)
+    try:
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as threads:
+            parts = list(threads.map(parse, (rows[at : at + size] for at in range(0, len(rows), size))))
+    except (ValueError, OverflowError, RuntimeError):  # The last is raised where no thread can be started.
+        return None
+    columns = known | dict(zip(wanted, map(_whole, zip(*parts, strict=True)), strict=True))
+    return [columns[column] for column in range(width)]
+
+
+def _whole(parts: tuple[np.ndarray, ...]) -> np.ndarray:
+    column = np.concatenate(parts)
+    if column.dtype != object:
+        return column
+    return np.fromiter([cell.strip() if isinstance(cell, str) else cell_text(cell) for cell in column.tolist()], object)
