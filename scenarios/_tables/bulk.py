@@ -1,6 +1,7 @@
 """Parsing the cells of a large text table with pandas, on several threads."""
 
 import io
+import math
 import os
 from concurrent.futures import ThreadPoolExecutor
 
@@ -11,8 +12,9 @@ from scenarios._tables.lines import Lines
 
 #: A table of fewer cells does not repay importing pandas.
 _FEWEST = 50_000
-#: Each thread takes parts of about so many cells.
-_PART = 1_000_000
+#: Each thread takes equal parts of up to so many cells, but of enough rows to repay setting up their columns.
+_PART, _FEWEST_ROWS = 1_000_000, 1000
+_MOST_THREADS = 8
 
 
 def suits_bulk(rows: int, width: int, delimiter: str, mark: str | None) -> bool:
@@ -46,9 +48,11 @@ def parse_bulk(
             raise ValueError("pandas sees other rows or columns")
         return [column.to_numpy(float if column.dtype.kind in "fiu" else object) for _, column in frame.items()]
 
-    size = max(_PART // width, 1000)
+    workers = min(os.cpu_count() or 1, _MOST_THREADS)
+    rounds = math.ceil(len(rows) * width / (_PART * workers))
+    size = max(math.ceil(len(rows) / (rounds * workers)), _FEWEST_ROWS)
     try:
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as threads:
+        with ThreadPoolExecutor(workers) as threads:
             parts = list(threads.map(parse, (rows[at : at + size] for at in range(0, len(rows), size))))
     except (ValueError, OverflowError, RuntimeError):  # The last is raised where no thread can be started.
         return None

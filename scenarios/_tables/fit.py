@@ -41,6 +41,8 @@ class Record:
     @cached_property
     def ends(self) -> tuple[int, int]:
         """The first and the last period with a number."""
+        if self.timeline.consecutive and not np.isnan(self.values[[0, -1]]).any():
+            return int(self.timeline.slots[0]), int(self.timeline.slots[-1])
         slots = self.timeline.slots[~np.isnan(self.values)]
         if not slots.size:
             raise Invalid(

@@ -82,8 +82,9 @@ def cell_text(value: Any) -> str:
 
 
 def check_padding(widths: list[int]) -> None:
-    if max(widths) > MOST_COLUMNS or max(widths) * len(widths) - sum(widths) > _MOST_PADDING:
-        raise Invalid(f"has a row of {max(widths):,} cells, which is too many; remove the stray cells or columns")
+    widest = max(widths)
+    if widest > MOST_COLUMNS or widest * len(widths) - sum(widths) > _MOST_PADDING:
+        raise Invalid(f"has a row of {widest:,} cells, which is too many; remove the stray cells or columns")
 
 
 def transposed(rows: list[Row], width: int) -> list[np.ndarray]:

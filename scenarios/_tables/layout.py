@@ -1,6 +1,7 @@
 """Finding the table in a grid: the rows that have a date are its data, and those above are its headings."""
 
 import re
+from bisect import bisect_left
 from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
@@ -35,7 +36,7 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
     live = [at for at in used if at not in comments]
     sample = _sample(grid, live)
     # The comment just above the data may be their heading.
-    commented = [_uncommented(grid, at) for at in used if live and at < live[0]][-1:]
+    commented = [_uncommented(grid, at) for at in used[: bisect_left(used, live[0])][-1:]] if live else []
     dates = find_dates(commented + sample, stated)
     along = max((sum(bool(written_date(cell)) for cell in row[:20]) for row in sample[:20]), default=0)
     if along > 2 and (dates is None or dates.count(sample) < 2):
@@ -45,25 +46,27 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
     date_cells = [grid.column(live, column) for column in dates.columns]
     meanings = read_dates(date_cells, dates)
     is_dated = sum((stamps[:, 1] for stamps in meanings.values()), np.zeros(len(live))) > 0
-    dated = dict.fromkeys(np.array(live, dtype=int)[is_dated].tolist())
+    numbers = np.array(live, dtype=int)
+    dated, undated = numbers[is_dated].tolist(), numbers[~is_dated].tolist()
     if not dated:
         raise NoDates(_without_dates(sample, stated))
-    rows = _data_rows(grid, live, dated, dates)
-    _check_undated(grid, [at for at in live if at not in dated], rows, dates, stated)
+    rows = _data_rows(grid, live, dated, undated, dates)
+    _check_undated(grid, undated, rows, dates, stated)
     widths = grid.widths(rows)
+    width = max(widths)
     check_padding(widths)
-    above = [at for at in used if at < rows[0]][-_ABOVE:]
-    headings = _headings(grid, above, max(widths), dates)
+    above = used[: bisect_left(used, rows[0])][-_ABOVE:]
+    headings = _headings(grid, above, width, dates)
     _check_widths(grid, rows, widths, usual_heading(headings, dates.columns))
-    skipped = _check_between(grid, [at for at in live if rows[0] < at < rows[-1] and at not in dated], headings, dates)
+    skipped = _check_between(grid, [at for at in undated if rows[0] < at < rows[-1]], headings, dates)
 
     example = " ".join(dates.cells(grid.row(rows[0])))
     cells = (cell for at in rows[:: 1 + len(rows) // 60] for cell in _beside(grid.row(at)[:120], dates))
     style = Style(decimal, mark_seen(cells), grid.delimiter, bool(re.match(r"\d\d?\.\d", example)))
     mark = style.stated or style.seen or ("." if grid.delimiter == "," else None)
-    kept = np.searchsorted(live, rows)
+    kept = np.flatnonzero(is_dated & (numbers >= rows[0]) & (numbers <= rows[-1]))
     known = {dates.columns[0]: np.fromiter(date_cells[0], dtype=object)[kept]}
-    columns = grid.columns(rows, max(widths), mark, known)
+    columns = grid.columns(rows, width, mark, known)
     stamps = stamps_of(
         {order: stamps[kept] for order, stamps in meanings.items()},
         lambda row: f"{grid.place(rows[row])} has '{dates.cells(grid.row(rows[row]))[0]}'",
@@ -118,9 +121,8 @@ def _beside(row: Row, dates: DateColumns) -> Row:
     return [cell for column, cell in enumerate(row) if column not in dates.columns]
 
 
-def _data_rows(grid: Grid, live: list[int], dated: dict[int, None], dates: DateColumns) -> list[int]:
+def _data_rows(grid: Grid, live: list[int], rows: list[int], undated: list[int], dates: DateColumns) -> list[int]:
     """The dated rows, without titles and footnotes that merely begin with a date."""
-    rows = list(dated)
 
     def is_note(at: int) -> bool:
         cells = _beside(grid.row(at), dates)
@@ -131,11 +133,12 @@ def _data_rows(grid: Grid, live: list[int], dated: dict[int, None], dates: DateC
     first = next((at for at in rows if not is_note(at)), None)
     if first is None:
         return rows
-    heading = max((at for at in live if at < first and at not in dated), default=-1)
+    heading = max((at for at in undated if at < first), default=-1)
     last = next(at for at in reversed(rows) if not is_note(at))
     # Blank rows that directly follow the data are gaps, which a message can then point to.
-    footer = min((after for before, after in pairwise(live) if before >= last and after - before > 1), default=None)
-    return [at for at in rows if heading < at and (footer is None or at < footer)]
+    below = pairwise(live[bisect_left(live, last) :])
+    footer = next((after for before, after in below if after - before > 1), live[-1] + 1)
+    return rows[bisect_left(rows, heading) : bisect_left(rows, footer)]
 
 
 def _headings(grid: Grid, above: list[int], width: int, dates: DateColumns) -> list[Row]:
@@ -162,6 +165,8 @@ def _check_widths(grid: Grid, rows: list[int], widths: list[int], heading: Row |
         return
     counts = Counter(widths)
     usual = len(heading) if heading else min(count for count in counts if counts[count] * 10 >= max(counts.values()))
+    if max(counts) <= usual:
+        return
     for at, width in zip(rows, widths, strict=True):
         if width <= usual:
             continue
