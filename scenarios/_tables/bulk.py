@@ -7,40 +7,43 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from scenarios._tables.grid import Columns, cell_text
+from scenarios._tables.grid import Hints, cell_text
 from scenarios._tables.lines import Lines
 
 #: A table of fewer cells does not repay importing pandas.
-_FEWEST = 50_000
+FEWEST_CELLS = 50_000
 #: Each thread takes equal parts of up to so many cells, but of enough rows to repay setting up their columns.
 _PART, _FEWEST_ROWS = 1_000_000, 1000
 _MOST_THREADS = 8
+_MISSING = ("", "NA", "NaN", "nan", "---")
+#: Stands for the decimal mark where that is in doubt, so that only whole numbers are parsed and the rest stay text.
+_NO_MARK = "\x01"
 
 
-def suits_bulk(rows: int, width: int, delimiter: str, mark: str | None) -> bool:
-    """Whether a table is large, and its decimal mark is known."""
-    return rows * width >= _FEWEST and mark not in (None, delimiter)
+def parse_bulk(lines: Lines, rows: list[int], width: int, delimiter: str, hints: Hints) -> list[np.ndarray] | None:
+    """The columns of these lines: floats where all cells are numbers or missing, else text. None if pandas fails.
 
-
-def parse_bulk(
-    lines: Lines, rows: list[int], width: int, delimiter: str, mark: str | None, known: Columns
-) -> list[np.ndarray] | None:
-    """The columns of lines that leave no quote open: floats where all cells are numbers, else text. None on failure."""
+    No line may leave a quote open, or have more than `width` cells.
+    """
+    mark = _NO_MARK if hints.mark in (None, delimiter) else hints.mark
+    if mark == _NO_MARK and lines.holds(mark):
+        return None
     import pandas as pd
 
-    wanted = [column for column in range(width) if column not in known]
+    wanted = [column for column in range(width) if column not in hints.known]
     heading = delimiter.join(map(str, range(width))).encode()  # which has pandas pad a part whose rows are all short
+    missing = {str(column): [*_MISSING, *hints.words * (column in hints.numeric)] for column in wanted}
 
     def parse(part: list[int]) -> list[np.ndarray]:
         text = b"\n".join([heading, *lines.stretches(part)])
         frame = pd.read_csv(
             io.BytesIO(text),
-            sep=delimiter,
+            sep=r"\s+" if delimiter == " " else delimiter,
             usecols=wanted,
             decimal=mark,
             keep_default_na=False,
-            na_values=["", "NA", "NaN", "nan", "---"],
-            skipinitialspace=b" " in text,  # which is much slower
+            na_values=missing if hints.words else _MISSING,
+            skipinitialspace=delimiter != " " and b" " in text,  # which is much slower
             skip_blank_lines=False,
             low_memory=False,
         )
@@ -56,7 +59,7 @@ def parse_bulk(
             parts = list(threads.map(parse, (rows[at : at + size] for at in range(0, len(rows), size))))
     except (ValueError, OverflowError, RuntimeError):  # The last is raised where no thread can be started.
         return None
-    columns = known | dict(zip(wanted, map(_whole, zip(*parts, strict=True)), strict=True))
+    columns = hints.known | dict(zip(wanted, map(_whole, zip(*parts, strict=True)), strict=True))
     return [columns[column] for column in range(width)]
 
 

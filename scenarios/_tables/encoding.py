@@ -20,7 +20,7 @@ _HEAD = 1 << 16
 
 def western(content: bytes) -> str:
     """Bytes as Windows shows them in western Europe. No byte is lost, so other code pages can be compared with it."""
-    return codecs.charmap_decode(content, "strict", _WESTERN)[0]  # type: ignore[arg-type]
+    return codecs.charmap_decode(content, "strict", _WESTERN)[0]
 
 
 def as_utf8(content: bytes) -> tuple[bytes, bool]:

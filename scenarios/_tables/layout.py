@@ -4,7 +4,7 @@ import re
 from bisect import bisect_left
 from collections import Counter
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from scenarios._tables.date_cells import ANY, DateFormat, written_date
 from scenarios._tables.date_columns import CONSECUTIVE, DateColumns, find_dates, is_time_heading, is_water_year
 from scenarios._tables.date_rows import read_dates
 from scenarios._tables.dates import Dating, stamps_of, water_year_start
-from scenarios._tables.grid import Grid, Row, cell_text, check_padding
+from scenarios._tables.grid import Grid, Hints, Row, cell_text, check_padding
 from scenarios._tables.headings import Column, folded, units_of_titles
 from scenarios._tables.numbers import Style, is_number, mark_seen
 from scenarios._tables.table import Table
@@ -23,6 +23,7 @@ from scenarios._tables.timeline import Ints
 
 #: So many rows above the data may be headings or name a unit.
 _ABOVE = 40
+_DIGIT = re.compile("[0-9]")
 
 
 class NoDates(Invalid):
@@ -61,12 +62,13 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
     skipped = _check_between(grid, [at for at in undated if rows[0] < at < rows[-1]], headings, dates)
 
     example = " ".join(dates.cells(grid.row(rows[0])))
-    cells = (cell for at in rows[:: 1 + len(rows) // 60] for cell in _beside(grid.row(at)[:120], dates))
+    spread = [grid.row(at) for at in rows[:: 1 + len(rows) // 60]]
+    cells = [cell for row in spread for cell in _beside(row[:120], dates)]
     style = Style(decimal, mark_seen(cells), grid.delimiter, bool(re.match(r"\d\d?\.\d", example)))
     mark = style.stated or style.seen or ("." if grid.delimiter == "," else None)
     kept = np.flatnonzero(is_dated & (numbers >= rows[0]) & (numbers <= rows[-1]))
     known = {dates.columns[0]: np.fromiter(date_cells[0], dtype=object)[kept]}
-    columns = grid.columns(rows, width, mark, known)
+    columns = grid.columns(rows, width, Hints(mark, known, *_words_for_numbers(spread)))
     stamps = stamps_of(
         {order: stamps[kept] for order, stamps in meanings.items()},
         lambda row: f"{grid.place(rows[row])} has '{dates.cells(grid.row(rows[row]))[0]}'",
@@ -119,6 +121,14 @@ def _uncommented(grid: Grid, at: int) -> Row:
 
 def _beside(row: Row, dates: DateColumns) -> Row:
     return [cell for column, cell in enumerate(row) if column not in dates.columns]
+
+
+def _words_for_numbers(rows: list[Row]) -> tuple[set[int], tuple[str, ...]]:
+    """The columns that hold a number in these rows, and the commonest words in those columns."""
+    columns = dict(enumerate(zip_longest(*rows, fillvalue="")))
+    numeric = {at for at, cells in columns.items() if any(map(is_number, cells))}
+    words = Counter(cell for at in numeric for cell in columns[at] if cell and not _DIGIT.search(cell))
+    return numeric, tuple(word for word, _ in words.most_common(10) if word.isascii())
 
 
 def _data_rows(grid: Grid, live: list[int], rows: list[int], undated: list[int], dates: DateColumns) -> list[int]:

@@ -1,6 +1,7 @@
 """The lines of a text, left in its bytes so that a large table is measured and parsed without being cut up."""
 
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -12,7 +13,7 @@ from scenarios._tables.timeline import Ints
 Bytes = NDArray[np.uint8]
 Flags = NDArray[np.bool_]
 
-_FEED, _RETURN, _QUOTE = b'\n\r"'
+_FEED, _RETURN, _TAB, _SPACE, _QUOTE = b'\n\r\t "'
 #: Bytes are scanned in blocks of about this size, which stay in the processor's cache.
 _BLOCK = 1 << 18
 #: Dates mostly end within so many bytes of the start of their line.
@@ -91,6 +92,31 @@ class Lines:
         """How often an ASCII sign stands in each line."""
         return self._by_block(lambda block, starts: _sums(block == ord(sign), starts))
 
+    def words(self) -> Ints:
+        """How many runs of other signs than spaces and control signs each line has."""
+
+        def count(block: Bytes, starts: Ints) -> Ints:
+            begins = block > _SPACE
+            begins[1:] &= block[:-1] <= _SPACE
+            return _sums(begins, starts)
+
+        return self._by_block(count)
+
+    def plain(self) -> Flags:
+        """Whether each line has only tabs and printable ASCII, without quotes."""
+
+        def others(block: Bytes, starts: Ints) -> Ints:
+            control = (block < _SPACE) & (block != _TAB) & (block != _FEED) & (block != _RETURN)
+            odd = control | (block > 126) | (block == _QUOTE)
+            return _sums(odd, starts) if odd.any() else np.zeros_like(starts)
+
+        return self._by_block(others) == 0
+
+    @cached_property
+    def open_quotes(self) -> Flags:
+        """Whether each line leaves a quote open."""
+        return self.count('"') % 2 == 1 if self.holds('"') else np.zeros(len(self), dtype=bool)
+
     def in_quotes(self, sign: str) -> Flags:
         """Whether each line may have the sign between quotes. Where this is false, it surely has not."""
 
@@ -100,7 +126,7 @@ class Lines:
             opens = (np.arange(quotes.size) - np.searchsorted(quotes, starts)[line]) % 2 == 0
             return np.bincount(line[opens & (_sums(block == ord(sign), quotes) > 0)], minlength=starts.size)
 
-        return self._by_block(enclosed) > 0
+        return self._by_block(enclosed) > 0 if self.holds('"') else np.zeros(len(self), dtype=bool)
 
     def _by_block(self, measure: Callable[[Bytes, Ints], Ints]) -> Ints:
         """A number for each line, from blocks of whole lines and where these start in them."""

@@ -1,8 +1,6 @@
 """Numbers as tables write them: either decimal mark, thousands separators, and signs of a missing value."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -73,9 +71,9 @@ def _marks(cell: str) -> str:
     return "".join(mark for mark, pattern in _WITH.items() if pattern.fullmatch(cell))
 
 
-def mark_seen(cells: Iterable[str]) -> str | None:
+def mark_seen(cells: list[str]) -> str | None:
     """The decimal mark, if some cells show it and none shows the other."""
-    shapes = {cell.translate(_ONES) for cell in cells if not isinstance(cell, Typed)}
+    shapes, _ = _shapes([cell for cell in cells if not isinstance(cell, Typed)])
     marks = set(map(_marks, shapes)) & set(_WITH)
     return marks.pop() if len(marks) == 1 else None
 
@@ -88,19 +86,7 @@ def read_numbers(cells: np.ndarray, style: Style) -> Numbers:
     if cells.dtype != object:
         values, garbled = cells.astype(float), np.isinf(cells)
     else:
-        marks = [_marks(cell) for cell in cells]
-        mark, doubt = _mark(cells, marks, style)
-        pattern, plain = _WITH[mark], _PLAIN[mark]
-        values, garbled = np.full(cells.size, np.nan), np.zeros(cells.size, dtype=bool)
-        at_odds = not style.stated and "." in marks and "," in marks
-        for row, cell in enumerate(cells):
-            if isinstance(cell, Typed) and _WITH["."].fullmatch(cell):
-                values[row] = float(cell)
-            elif pattern.fullmatch(cell) and not (at_odds and len(marks[row]) == 2):
-                values[row] = float(cell.translate(plain))
-            else:
-                garbled[row] = any(map(str.isnumeric, cell)) and not cell.startswith("#DIV")
-        garbled |= np.isinf(values)
+        values, garbled, doubt = _from_text(cells, style)
     # Single precision, as in NetCDF, holds -999.9 only roughly.
     coded = values < -998
     if coded.any():
@@ -109,14 +95,48 @@ def read_numbers(cells: np.ndarray, style: Style) -> Numbers:
     return Numbers(values, garbled, doubt)
 
 
-def _mark(cells: np.ndarray, marks: list[str], style: Style) -> tuple[str, str]:
+def _from_text(cells: np.ndarray, style: Style) -> tuple[Floats, NDArray[np.bool_], str]:
+    """The values, which cells are garbled, and any doubt. Cells that differ only in their digits are judged once."""
+    values = np.full(cells.size, np.nan)
+    shapes, shape_of = _shapes(cells.tolist())
+    marks = np.array([_marks(shape) for shape in shapes], dtype="U2")
+    each = marks[shape_of]
+    mark, doubt = _mark(cells, each, style)
+    at_odds = not style.stated and "." in each and "," in each
+    typed, written, spoilt = np.zeros((3, len(shapes)), dtype=bool)
+    for at, shape in enumerate(shapes):
+        if isinstance(shape, Typed) and _WITH["."].fullmatch(shape):
+            typed[at] = True
+        elif _WITH[mark].fullmatch(shape) and not (at_odds and len(marks[at]) == 2):
+            written[at] = True
+        else:
+            overflow = isinstance(shape, Typed) and shape in ("inf", "-inf")
+            spoilt[at] = overflow or (any(map(str.isnumeric, shape)) and not shape.startswith("#DIV"))
+    for rows, signs in (typed[shape_of], _PLAIN["."]), (written[shape_of], _PLAIN[mark]):
+        values[rows] = np.fromiter(map(float, "\n".join(cells[rows].tolist()).translate(signs).split()), float)
+    return values, spoilt[shape_of] | np.isinf(values), doubt
+
+
+def _shapes(cells: list[str]) -> tuple[list[str], NDArray[np.intp]]:
+    """The different shapes of the cells, with 1 for every digit but 0, and which of them each cell has."""
+    shapes = "\n".join(cells).translate(_ONES).split("\n")
+    if len(shapes) != len(cells):
+        shapes = [cell.translate(_ONES) for cell in cells]
+    numbers = {shape: at for at, shape in enumerate(dict.fromkeys(shapes))}
+    shape_of = np.fromiter(map(numbers.__getitem__, shapes), np.intp, len(cells))
+    if Typed not in set(map(type, cells)):
+        return list(numbers), shape_of
+    return [*numbers, *map(Typed, numbers)], shape_of + len(numbers) * np.array([type(cell) is Typed for cell in cells])
+
+
+def _mark(cells: np.ndarray, marks: NDArray[np.str_], style: Style) -> tuple[str, str]:
     """The column's decimal mark, and a doubt if only custom speaks for it."""
-    counts = Counter(marks)
+    counts = {mark: np.count_nonzero(marks == mark) for mark in _WITH}
     if style.stated:
         return style.stated, ""
     if counts["."] or counts[","]:
         return "." if counts["."] >= counts[","] else ",", ""
-    unclear = [cell for cell, mark in zip(cells, marks, strict=True) if mark]
+    unclear = cells[marks != ""].tolist()
     if style.seen or not unclear:
         return style.seen or ".", ""
     example, signs = unclear[0], {cell[-4] for cell in unclear}

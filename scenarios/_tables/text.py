@@ -9,12 +9,13 @@ from itertools import pairwise
 import numpy as np
 
 from scenarios._problems import Invalid
-from scenarios._tables.bulk import parse_bulk, suits_bulk
+from scenarios._tables.bulk import FEWEST_CELLS, parse_bulk
 from scenarios._tables.date_cells import month_named, written_date
 from scenarios._tables.encoding import as_utf8
-from scenarios._tables.grid import Columns, Grid, Row, transposed
+from scenarios._tables.grid import Grid, Hints, Row, transposed
 from scenarios._tables.lines import Flags, Lines
 from scenarios._tables.numbers import is_number
+from scenarios._tables.timeline import Ints
 
 #: Among equals the first wins, since a comma or a space may be part of a number.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
@@ -45,8 +46,13 @@ def _split(line: str, delimiter: str) -> Row:
         return [line.strip()]
 
 
+def _unquoted(cell: str, delimiter: str) -> str:
+    simple = cell[0] == '"' == cell[-1] and cell.count('"') == 2
+    return cell[1:-1].strip() if simple else _split(cell, delimiter)[0]
+
+
 def _comments(lines: Lines) -> set[int]:
-    maybe = np.flatnonzero(np.isin(lines.initials(), list(b'# "'))) if lines.holds("#") else np.zeros(0)
+    maybe = np.flatnonzero(np.isin(lines.initials(), list(b'# "'))) if lines.holds("#") else np.zeros(0, dtype=int)
     return {at for at in maybe.tolist() if lines[at][:20].lstrip(' "').startswith("#")}
 
 
@@ -84,15 +90,10 @@ def _clean_digits(line: str, delimiter: str) -> int:
     return digits // 2 if cut_wrongly else digits
 
 
-def _open_quotes(lines: Lines) -> Flags:
-    """Whether each line leaves a quote open."""
-    return lines.count('"') % 2 == 1 if lines.holds('"') else np.zeros(len(lines), dtype=bool)
-
-
 def _join_quoted(lines: Lines, delimiter: str) -> Lines:
     """Join the lines of a quoted cell, and leave blank ones in their place so that line numbers hold."""
     open_cell = re.compile(rf'(?:^|[{delimiter}]) *"[^"]*$')
-    odd = np.flatnonzero(_open_quotes(lines)).tolist()
+    odd = np.flatnonzero(lines.open_quotes).tolist()
     changed: dict[int, str] = {}
     for at, last in pairwise(odd):
         if at in changed or last - at >= _LONGEST_CELL or lines[at].startswith("#"):
@@ -111,8 +112,13 @@ class Delimited(Grid):
 
     @cached_property
     def _tangled(self) -> Flags:
-        """Whether each line may have a delimiter that is part of a cell."""
-        return self.lines.in_quotes(self.delimiter) if self.lines.holds('"') else np.zeros(len(self.lines), dtype=bool)
+        """Whether each line must be split by its own rules, as when a delimiter may be part of a cell."""
+        return self.lines.in_quotes(self.delimiter)
+
+    @cached_property
+    def _counts(self) -> Ints:
+        """The number of cells in each line that is not tangled."""
+        return self.lines.count(self.delimiter) + 1
 
     def used(self) -> list[int]:
         padding, initials = self.delimiter + ' \t"', self.lines.initials()
@@ -131,7 +137,7 @@ class Delimited(Grid):
     def column(self, rows: list[int], column: int) -> Row:
         lines, delimiter = np.array(rows, dtype=int), self.delimiter
         pieces, known = self.lines.pieces(lines, delimiter, column)
-        cells = [_split(piece, delimiter)[0] if '"' in piece else piece.strip() for piece in pieces]
+        cells = [_unquoted(piece, delimiter) if '"' in piece else piece.strip() for piece in pieces]
         for at in np.flatnonzero(~known | self._tangled[lines]).tolist():
             line = self.lines[rows[at]]
             start = _split(line, delimiter) if '"' in line else line.split(delimiter, column + 1)
@@ -139,15 +145,15 @@ class Delimited(Grid):
         return cells
 
     def widths(self, rows: list[int]) -> list[int]:
-        widths = self.lines.count(self.delimiter)[rows] + 1
+        widths = self._counts[rows]
         for at in np.flatnonzero(self._tangled[rows]).tolist():
             widths[at] = len(self.row(rows[at]))
         return widths.tolist()
 
-    def columns(self, rows: list[int], width: int, mark: str | None, known: Columns) -> list[np.ndarray]:
-        bulk = suits_bulk(len(rows), width, self.delimiter, mark) and not _open_quotes(self.lines)[rows].any()
-        parsed = parse_bulk(self.lines, rows, width, self.delimiter, mark, known) if bulk else None
-        return parsed or super().columns(rows, width, mark, known)
+    def columns(self, rows: list[int], width: int, hints: Hints) -> list[np.ndarray]:
+        bulk = len(rows) * width >= FEWEST_CELLS and not self.lines.open_quotes[rows].any()
+        parsed = parse_bulk(self.lines, rows, width, self.delimiter, hints) if bulk else None
+        return parsed or super().columns(rows, width, hints)
 
 
 class Spaced(Delimited):
@@ -164,21 +170,36 @@ class Spaced(Delimited):
                 return cells[: date_cells[1]] + [""] * (len(date_cells) - 1) + cells[date_cells[1] :]
         return [line]
 
+    @cached_property
+    def _tangled(self) -> Flags:
+        return ~self.lines.plain()
+
+    @cached_property
+    def _counts(self) -> Ints:
+        return self.lines.words()
+
     def column(self, rows: list[int], column: int) -> Row:
-        return Grid.column(self, rows, column)
+        starts = (
+            self.row(at) if tangled else self.lines[at].split(None, column + 1)
+            for at, tangled in zip(rows, self._tangled[rows].tolist(), strict=True)
+        )
+        return [start[column] if column < len(start) else "" for start in starts]
 
-    def widths(self, rows: list[int]) -> list[int]:
-        return [len(self.row(at)) for at in rows]
-
-    def columns(self, rows: list[int], width: int, mark: str | None, known: Columns) -> list[np.ndarray]:
+    def columns(self, rows: list[int], width: int, hints: Hints) -> list[np.ndarray]:
+        bulk = len(rows) * width >= FEWEST_CELLS
+        even = bulk and not self._tangled[rows].any() and (self._counts[rows] == width).all()
+        if even and (parsed := parse_bulk(self.lines, rows, width, " ", hints)):
+            return parsed
         cells = [self.row(at) for at in rows]
         if any(len(row) < width for row in cells):
             cells = self._lined_up(rows, width) or self._same_numbers(rows, cells)
-        if not suits_bulk(len(rows), width, "\t", mark):
-            return transposed(cells, width)
-        lines = Lines.of(map("\t".join, cells))
-        parsed = None if lines.holds('"') else parse_bulk(lines, list(range(len(rows))), width, "\t", mark, known)
-        return parsed or transposed(cells, width)
+        if bulk:
+            hints = hints._replace(words=())  # They were looked for before the cells were lined up.
+            tabbed = Lines.of(map("\t".join, cells))
+            sound = not tabbed.holds('"') and tabbed.count("\t").tolist() == [len(row) - 1 for row in cells]
+            if sound and (parsed := parse_bulk(tabbed, list(range(len(rows))), width, "\t", hints)):
+                return parsed
+        return transposed(cells, width)
 
     def _lined_up(self, rows: list[int], width: int) -> list[Row] | None:
         """The rows cut at the gutters that run down all of them, if those give every column."""

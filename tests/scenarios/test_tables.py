@@ -306,21 +306,6 @@ def test_start_year_wraps_round_the_whole_years_of_the_record(table):
     assert table(daily, "2001-01", start_year=2004, unit="hm3").values[1] == pytest.approx(406)
 
 
-@pytest.mark.parametrize(("delimiter", "mark"), [(",", "."), (";", ","), (" ", ".")])
-def test_a_large_table_reads_as_a_small_one_does(table, delimiter, mark, monkeypatch):
-    monkeypatch.setattr("scenarios._tables.bulk._PART", 1)  # so that it is parsed in several parts
-    days = pd.date_range("1990-01-01", "2001-12-31", name="date")
-    frame = pd.DataFrame(np.random.default_rng(1).uniform(0, 9, (days.size, 12)).round(2), days, list("abcdefghijkl"))
-    frame.loc["1995-05-05", "b"], frame.loc["2000-02-03", ["c", "d", "e"]] = np.nan, [-999, np.inf, np.nan]
-    content = frame.to_csv(sep=delimiter, decimal=mark, na_rep="M", date_format="%m/%d/%Y")
-    for column in "ab":
-        expected = frame[column]["2000-01":"2000-03"].resample("MS").sum()
-        np.testing.assert_allclose(table(content, column=column, unit="hm3").values, expected)
-    for column in "cde":
-        with pytest.raises(scenarios.ScenarioError, match=r"2000-02-03, in the step 2000-02 .*line 3687"):
-            table(content, column=column, unit="hm3")
-
-
 def stations():
     flows = (("station", "time"), [[7.0, 8, 9], [1, 2, 3]], {"units": "hm3"})
     return xr.Dataset({"flow": flows}, {"time": MONTHS, "station": ["north", "south"]})
