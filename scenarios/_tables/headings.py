@@ -15,7 +15,10 @@ from scenarios._units import AMOUNT, Kind, Unit, find_unit
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]{1,40})[)\]]")
 _IN_TITLE = re.compile(r"\b(?:in|units?:?)[ ,;]+([^\s,;()]{1,20}(?: feet)?(?: per \w+)?)", re.IGNORECASE)
-_MULTIPLES = {r"1,?000|10\^?[3³]|1e3|thousands?": 1e3, r"10\^?[6⁶]|1e6|millions?": 1e6}
+_MULTIPLES = {
+    re.compile(rf"(?i)x? ?(?:{words})[ x*·]*(?:of )?(.+)"): times
+    for words, times in ((r"1,?000|10\^?[3³]|1e3|thousands?", 1e3), (r"10\^?[6⁶]|1e6|millions?", 1e6))
+}
 _CODE_PAGES = (*(f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950, 850)), "mac_roman")
 
 
@@ -98,9 +101,7 @@ def choose(columns: Sequence[Column], names: Sequence[str], wanted: str | None, 
 def _unit_named(text: str) -> Unit | None:
     """Headings also name multiples, as in `1000 AF` and `10^6 m3`."""
     for pattern, times in _MULTIPLES.items():
-        if (match := re.fullmatch(rf"(?i)x? ?(?:{pattern})[ x*·]*(?:of )?(.+)", text)) and (
-            unit := find_unit(match[1])
-        ):
+        if (match := pattern.fullmatch(text)) and (unit := find_unit(match[1])):
             return replace(unit, size=times * unit.size)
     return find_unit(text)
 

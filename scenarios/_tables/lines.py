@@ -1,6 +1,6 @@
 """The lines of a text, left in its bytes so that a large table is measured and parsed without being cut up."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import pairwise
 
@@ -51,14 +51,22 @@ class Lines:
     def __getitem__(self, at: int) -> str:
         return self._content[self._starts[at] : self._ends[at]].decode()
 
+    def take(self, rows: Ints) -> Iterator[str]:
+        """These lines, more quickly than one by one."""
+        spans = map(slice, self._starts[rows].tolist(), self._ends[rows].tolist())
+        return map(bytes.decode, map(self._content.__getitem__, spans))
+
     def holds(self, sign: str) -> bool:
         """Whether any line has this sign."""
         return sign.encode() in self._content
 
-    def initials(self) -> Bytes:
-        """The first byte of each line, or 0 if it is empty."""
+    def initials(self, after: str = "") -> Bytes:
+        """The first byte of each line, or its second if it has one and the first is `after`. 0 if it is empty."""
         initials, filled = np.zeros(len(self), np.uint8), self._starts < self._ends
         initials[filled] = self._bytes[self._starts[filled]]
+        if after:
+            filled = (initials == ord(after)) & (self._starts + 1 < self._ends)
+            initials[filled] = self._bytes[self._starts[filled] + 1]
         return initials
 
     def pieces(self, rows: Ints, sign: str, number: int) -> tuple[list[str], Flags]:
@@ -122,9 +130,10 @@ class Lines:
 
         def enclosed(block: Bytes, starts: Ints) -> Ints:
             quotes = np.flatnonzero(block == _QUOTE)
-            line = np.searchsorted(starts, quotes, side="right") - 1
-            opens = (np.arange(quotes.size) - np.searchsorted(quotes, starts)[line]) % 2 == 0
-            return np.bincount(line[opens & (_sums(block == ord(sign), quotes) > 0)], minlength=starts.size)
+            if quotes.size % 2 or (np.searchsorted(quotes, starts) % 2).any():  # Some line leaves a quote open.
+                return np.ones_like(starts)
+            opening = quotes[::2][np.logical_or.reduceat(block == ord(sign), quotes)[::2]]
+            return np.bincount(np.searchsorted(starts, opening, side="right") - 1, minlength=starts.size)
 
         return self._by_block(enclosed) > 0 if self.holds('"') else np.zeros(len(self), dtype=bool)
 

@@ -53,7 +53,8 @@ def _unquoted(cell: str, delimiter: str) -> str:
 
 def _comments(lines: Lines) -> set[int]:
     maybe = np.flatnonzero(np.isin(lines.initials(), list(b'# "'))) if lines.holds("#") else np.zeros(0, dtype=int)
-    return {at for at in maybe.tolist() if lines[at][:20].lstrip(' "').startswith("#")}
+    starts = (line[:20].lstrip(' "') for line in lines.take(maybe))
+    return {at for at, start in zip(maybe.tolist(), starts, strict=True) if start.startswith("#")}
 
 
 def _delimiter(lines: Lines) -> str:
@@ -121,10 +122,10 @@ class Delimited(Grid):
         return self.lines.count(self.delimiter) + 1
 
     def used(self) -> list[int]:
-        padding, initials = self.delimiter + ' \t"', self.lines.initials()
+        padding, initials = self.delimiter + ' \t"', self.lines.initials(after='"')
         used = (initials > ord(" ")) & (initials < 128) & ~np.isin(initials, list(padding.encode()))
-        for at in np.flatnonzero(~used & (initials > 0)).tolist():
-            used[at] = bool(self.lines[at].strip(padding).strip())
+        unsure = np.flatnonzero(~used & (initials > 0))
+        used[unsure] = [bool(line.strip(padding).strip()) for line in self.lines.take(unsure)]
         return np.flatnonzero(used).tolist()
 
     @cached_property
@@ -138,8 +139,8 @@ class Delimited(Grid):
         lines, delimiter = np.array(rows, dtype=int), self.delimiter
         pieces, known = self.lines.pieces(lines, delimiter, column)
         cells = [_unquoted(piece, delimiter) if '"' in piece else piece.strip() for piece in pieces]
-        for at in np.flatnonzero(~known | self._tangled[lines]).tolist():
-            line = self.lines[rows[at]]
+        left = np.flatnonzero(~known | self._tangled[lines])
+        for at, line in zip(left.tolist(), self.lines.take(lines[left]), strict=True):
             start = _split(line, delimiter) if '"' in line else line.split(delimiter, column + 1)
             cells[at] = start[column].strip() if column < len(start) else ""
         return cells
@@ -179,11 +180,12 @@ class Spaced(Delimited):
         return self.lines.words()
 
     def column(self, rows: list[int], column: int) -> Row:
+        lines = np.array(rows, dtype=int)
         starts = (
-            self.row(at) if tangled else self.lines[at].split(None, column + 1)
-            for at, tangled in zip(rows, self._tangled[rows].tolist(), strict=True)
+            _split(line, " ") if tangled else line.split(None, column + 1)
+            for line, tangled in zip(self.lines.take(lines), self._tangled[lines].tolist(), strict=True)
         )
-        return [start[column] if column < len(start) else "" for start in starts]
+        return [start[column].strip() if column < len(start) else "" for start in starts]
 
     def columns(self, rows: list[int], width: int, hints: Hints) -> list[np.ndarray]:
         bulk = len(rows) * width >= FEWEST_CELLS

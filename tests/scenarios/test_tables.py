@@ -43,6 +43,7 @@ def months(first, count, form):
     ("content", "settings"),
     [
         ("200001 1\n200002 2\n200003 3", {}),
+        ("2000-01\N{NO-BREAK SPACE} 1\n2000-02 2\n2000-03 3", {}),
         ("2000.01 1\n2000.02 2\n2000.03 3", {}),
         ("# date flow\n2000M01 1\n2000M02 2\n2000M03 3", {"column": "flow"}),
         ("# year,month,flow\n2000,1,1\n2000,2,2\n2000,3,3", {"column": "flow"}),
