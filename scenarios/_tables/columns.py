@@ -8,6 +8,7 @@ from scenarios._tables.date_cells import CLOCK, written_date
 from scenarios._tables.date_columns import is_calendar_heading, is_time_heading
 from scenarios._tables.grid import Row
 from scenarios._tables.headings import Column, folded
+from scenarios._tables.numbers import is_infinity
 
 _FLAG = re.compile(r"(.*[ _.-])?(q?flags?|quality|qual|qc|qa|q?code|cd|grade|symbol|status)")
 _NOTES = re.compile(r".*(notes?|remarks?|comments?|qualifiers?|source)")
@@ -82,7 +83,7 @@ def _is_void(heading: str, cells: np.ndarray) -> bool:
     """A series with no values is still a series, or the one beside it would be read in its place."""
     if not heading or _NOTES.fullmatch(folded(heading)):
         return False
-    return cells.dtype != object or all(_MISSING.fullmatch(cell) for cell in cells)
+    return cells.dtype != object or all(_MISSING.fullmatch(cell) or is_infinity(cell) for cell in cells)
 
 
 def _is_incidental(heading: str, cells: np.ndarray, before_date: bool) -> bool:

@@ -17,7 +17,7 @@ from scenarios._tables.date_rows import read_dates
 from scenarios._tables.dates import Dating, stamps_of, water_year_start
 from scenarios._tables.grid import Grid, Hints, Row, cell_text, check_padding
 from scenarios._tables.headings import Column, folded, units_of_titles
-from scenarios._tables.numbers import Style, is_number, mark_seen
+from scenarios._tables.numbers import Style, is_infinity, is_number, mark_seen
 from scenarios._tables.table import Table
 from scenarios._tables.timeline import Ints
 
@@ -128,7 +128,7 @@ def _words_for_numbers(rows: list[Row]) -> tuple[set[int], tuple[str, ...]]:
     columns = dict(enumerate(zip_longest(*rows, fillvalue="")))
     numeric = {at for at, cells in columns.items() if any(map(is_number, cells))}
     words = Counter(cell for at in numeric for cell in columns[at] if cell and not _DIGIT.search(cell))
-    return numeric, tuple(word for word, _ in words.most_common(10) if word.isascii())
+    return numeric, tuple(word for word, _ in words.most_common(10) if word.isascii() and not is_infinity(word))
 
 
 def _data_rows(grid: Grid, live: list[int], rows: list[int], undated: list[int], dates: DateColumns) -> list[int]:

@@ -15,6 +15,7 @@ _HUGE = 9.99e19
 _SPACERS = " '\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
 _ONES = str.maketrans("23456789", "1" * 8)
 _SIGNS = "\N{MINUS SIGN}\N{EN DASH}"
+_INFINITY = re.compile(rf"[-+{_SIGNS}]?(?:inf|infinity|\N{{INFINITY}})", re.ASCII | re.IGNORECASE)
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
@@ -64,6 +65,11 @@ def is_number(cell: str) -> bool:
     return bool(_WITH["."].fullmatch(cell) or _WITH[","].fullmatch(cell))
 
 
+def is_infinity(cell: str) -> bool:
+    """Whether the cell spells infinity. That may mean "no limit", so it is never taken for a gap and filled."""
+    return bool(_INFINITY.fullmatch(cell))
+
+
 def _marks(cell: str) -> str:
     """The decimal marks with which a cell that has a point or a comma is a number."""
     if isinstance(cell, Typed) or ("." not in cell and "," not in cell):
@@ -79,7 +85,7 @@ def mark_seen(cells: list[str]) -> str | None:
 
 
 def read_numbers(cells: np.ndarray, style: Style) -> Numbers:
-    """The numbers in a column. Text without digits is missing; other text that is no number is garbled."""
+    """The numbers in a column. Infinity is garbled, as is text with digits that is no number; other text is missing."""
     doubt = ""
     if cells.dtype == float and cells.size and cells.min() >= -998 and cells.max() <= _HUGE:
         return Numbers(cells, np.zeros(cells.size, dtype=bool))  # Nothing is missing, so nothing need be copied.
@@ -110,8 +116,7 @@ def _from_text(cells: np.ndarray, style: Style) -> tuple[Floats, NDArray[np.bool
         elif _WITH[mark].fullmatch(shape) and not (at_odds and len(marks[at]) == 2):
             written[at] = True
         else:
-            overflow = isinstance(shape, Typed) and shape in ("inf", "-inf")
-            spoilt[at] = overflow or (any(map(str.isnumeric, shape)) and not shape.startswith("#DIV"))
+            spoilt[at] = is_infinity(shape) or (any(map(str.isnumeric, shape)) and not shape.startswith("#DIV"))
     for rows, signs in (typed[shape_of], _PLAIN["."]), (written[shape_of], _PLAIN[mark]):
         values[rows] = np.fromiter(map(float, "\n".join(cells[rows].tolist()).translate(signs).split()), float)
     return values, spoilt[shape_of] | np.isinf(values), doubt

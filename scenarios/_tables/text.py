@@ -37,7 +37,7 @@ def read_text(content: bytes) -> Grid:
 def _split(line: str, delimiter: str) -> Row:
     if delimiter == " ":
         plain = line.isascii() and '"' not in line  # other spaces than these group thousands
-        return line.split() if plain else [token.strip('"') for token in _TOKEN.findall(line)]
+        return line.split() if plain else [token.strip('"').strip() for token in _TOKEN.findall(line)]
     if '"' not in line:
         return [cell.strip() for cell in line.split(delimiter)]
     try:
@@ -215,7 +215,7 @@ class Spaced(Delimited):
                 merged.append([start, stop])
         if len(merged) != width:
             return None
-        return [[line[start:stop].strip('" ') for start, stop in merged] for line in lines]
+        return [[line[start:stop].strip('" ').strip() for start, stop in merged] for line in lines]
 
     def _same_numbers(self, rows: list[int], cells: list[Row]) -> list[Row]:
         """The rows as they are, if they differ only by words at their ends."""

@@ -79,6 +79,32 @@ def test_an_overflow_is_not_filled_when_another_part_of_its_column_is_text(colum
         column(frame.to_csv(), "a", fill="interpolate")
 
 
+@pytest.mark.parametrize("word", ["inf", "-Inf", "+INFINITY", "∞"])
+@pytest.mark.parametrize("start", ["1990", "2000"], ids=["large", "small"])
+@pytest.mark.parametrize("end", ["2000-02-03", "2001-06-30"], ids=["rare", "common"])
+def test_infinity_is_not_a_gap_to_fill(column, word, start, end):
+    frame = flows()[start:].astype(object)
+    frame.loc["2000-02-03":end, "a"] = word
+    with pytest.raises(scenarios.ScenarioError, match="no clear number for 2000-02-03"):
+        column(frame.to_csv(), "a", fill=0)
+
+
+@pytest.mark.parametrize("word", ["inf", "∞"])
+@pytest.mark.parametrize("rows", [slice(None), slice("2000-01", "2000-03")], ids=["large", "small"])
+def test_a_column_of_infinity_is_not_passed_over_for_its_neighbour(column, word, rows):
+    content = flows()[rows].assign(limit=word).to_csv()
+    assert column(content, "a").reading.data_columns() == (*"abcdefghijkl", "limit")
+
+
+@pytest.mark.parametrize("cell", ["5\N{NO-BREAK SPACE}", "\N{THIN SPACE}5", '" 5"'])
+@pytest.mark.parametrize("start", ["1990", "2000"], ids=["large", "small"])
+def test_padding_of_any_kind_is_dropped_between_spaces(column, cell, start):
+    frame = flows()[start:].copy()
+    frame.loc["2000-02-03", "a"] = 5555
+    found = column(frame.to_csv(sep=" ").replace("5555.0", cell), "a")
+    np.testing.assert_allclose(found.values, totals(frame.a.replace(5555, 5)))
+
+
 def test_a_rare_mark_among_whole_numbers_is_not_guessed(column):
     frame = flows().round().astype(int).astype(object)
     expected = totals(frame.astype(float).drop(pd.Timestamp("2000-02-03")).a)
