@@ -81,8 +81,8 @@ def table_of(data: Any, date_format: str | None, decimal: str | None) -> Table:
 
 
 class _Frame(Grid):
-    def places(self, rows: list[int]) -> list[int]:
-        return rows  # the heading is no row of the frame
+    def places(self, rows: list[int]) -> Ints:
+        return np.array(rows, dtype=np.int64)  # the heading is no row of the frame
 
 
 def _texts(column: Any) -> list[str]:

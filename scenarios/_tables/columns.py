@@ -75,7 +75,7 @@ def _spread(row: Row) -> Row:
 def has_numbers(cells: np.ndarray) -> bool:
     """Whether some cell is a number, even one spoilt by a flag or a unit."""
     if cells.dtype != object:
-        return not np.isnan(cells).all()
+        return not (np.isnan(cells[:1]).all() and np.isnan(cells).all())
     return any(_NUMBER_FIRST.match(cell) and not written_date(cell) and not CLOCK.fullmatch(cell) for cell in cells)
 
 

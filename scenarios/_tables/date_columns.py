@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice, pairwise
+from itertools import chain, pairwise
 
 from scenarios._tables.date_cells import (
     ANY,
@@ -98,14 +98,18 @@ def find_dates(rows: list[Row], stated: DateFormat | None) -> DateColumns | None
     for month_of in (month_named, partial(whole, most=12)):
         if (wide := _by_month(rows, month_of)) and wide.count(rows):
             return wide
+    found: list[DateColumns] = []
+    counts: list[int] = []
     singles = _single(rows, stated.read if stated else written_date)
-    first = list(islice(singles, 1))
-    if first and first[0].count(rows) >= _NEARLY * len(rows):  # No other could date enough rows to beat it.
-        return first[0]
-    found = [*first, *singles, *_headed_parts(rows), *_bare_parts(rows, stated)]
-    if not stated and max((dates.count(rows) for dates in found), default=0) <= max(2, len(rows) / 2):
+    for dates in chain(singles, _headed_parts(rows), _bare_parts(rows, stated)):
+        count = dates.count(rows)
+        if count and not any(counts) and count >= _NEARLY * len(rows):  # No other could date enough rows to beat it.
+            return dates
+        found.append(dates)
+        counts.append(count)
+    if not stated and max(counts, default=0) <= max(2, len(rows) / 2):
         found += _numeric(rows)
-    counts = [dates.count(rows) for dates in found]
+        counts += (dates.count(rows) for dates in found[len(counts) :])
     return next(
         (dates for dates, count in zip(found, counts, strict=True) if count and count >= _NEARLY * max(counts)), None
     )

@@ -8,6 +8,7 @@ import numpy as np
 
 from scenarios._problems import Invalid
 from scenarios._tables.numbers import Typed
+from scenarios._tables.timeline import Ints
 
 Row = list[str]
 
@@ -63,9 +64,9 @@ class Grid:
         """How many cells each of these rows has."""
         return [len(self._rows[at]) for at in rows]
 
-    def places(self, rows: list[int]) -> list[int]:
+    def places(self, rows: list[int]) -> Ints:
         """The numbers, from 1, by which the user finds these rows."""
-        return [at + 1 for at in rows]
+        return np.array(rows, dtype=np.int64) + 1
 
     def place(self, at: int) -> str:
         return f"{'line' if self.delimiter else 'row'} {self.places([at])[0]}"

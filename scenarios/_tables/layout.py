@@ -34,7 +34,7 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
     """The dated table in a grid."""
     stated = None if date_format is None else DateFormat(date_format)
     used, comments = grid.used(), grid.comments
-    live = [at for at in used if at not in comments]
+    live = [at for at in used if at not in comments] if comments else used
     sample = _sample(grid, live)
     # The comment just above the data may be their heading.
     commented = [_uncommented(grid, at) for at in used[: bisect_left(used, live[0])][-1:]] if live else []
@@ -77,7 +77,7 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
     table = Table(
         columns=[] if dates.months else name_columns(columns, headings, dates.columns),
         dating=Dating(stamps, example, stated, labels),
-        places=np.array(grid.places(rows)),
+        places=grid.places(rows),
         noun="line" if grid.delimiter else "row",
         style=style,
         legacy=grid.legacy,

@@ -1,21 +1,15 @@
 """The lines of a text, left in its bytes so that a large table is measured and parsed without being cut up."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
+from scenarios._tables.bits import BLOCK, Bits, Bytes, Flags, count_between, flagged, run_starts, switched_on
 from scenarios._tables.timeline import Ints
 
-Bytes = NDArray[np.uint8]
-Flags = NDArray[np.bool_]
-
-_FEED, _RETURN, _TAB, _SPACE, _QUOTE = b'\n\r\t "'
-#: Bytes are scanned in blocks of about this size, which stay in the processor's cache.
-_BLOCK = 1 << 18
+_FEED, _RETURN, _SPACE, _QUOTE = b'\n\r "'
 #: Dates mostly end within so many bytes of the start of their line.
 _HEAD = 32
 
@@ -24,6 +18,8 @@ class Lines:
     """Lines of UTF-8, with any line ends."""
 
     def __init__(self, content: bytes) -> None:
+        self._held: dict[str, bool] = {}
+        self._found: dict[str, Bits] = {}
         self._cut(content)
         if _RETURN in content:
             returns = self._places(_RETURN)
@@ -42,8 +38,8 @@ class Lines:
         self._starts = np.append(0, self._ends[:-1] + 1)
 
     def _places(self, byte: int) -> Ints:
-        starts = range(0, self._bytes.size or 1, _BLOCK)
-        return np.concatenate([np.flatnonzero(self._bytes[at : at + _BLOCK] == byte) + at for at in starts])
+        starts = range(0, self._bytes.size or 1, BLOCK)
+        return np.concatenate([np.flatnonzero(self._bytes[at : at + BLOCK] == byte) + at for at in starts])
 
     def __len__(self) -> int:
         return self._starts.size
@@ -58,7 +54,9 @@ class Lines:
 
     def holds(self, sign: str) -> bool:
         """Whether any line has this sign."""
-        return sign.encode() in self._content
+        if sign not in self._held:
+            self._held[sign] = sign.encode() in self._content
+        return self._held[sign]
 
     def initials(self, after: str = "") -> Bytes:
         """The first byte of each line, or its second if it has one and the first is `after`. 0 if it is empty."""
@@ -72,22 +70,25 @@ class Lines:
     def pieces(self, rows: Ints, sign: str, number: int) -> tuple[list[str], Flags]:
         """From each of these lines, what stands after so many of the sign and before the next, and whether it is known.
 
-        Only the head of a line is searched. A piece that does not end there is unknown, and given as empty.
+        A space as the sign stands for any run of blanks after a word. Quotes around a piece are dropped. Only the
+        head of a line is searched: a piece that does not end there, or has other quotes, is unknown and given as empty.
         """
         if self._bytes.size < _HEAD or number >= _HEAD:
             return [""] * rows.size, np.zeros(rows.size, dtype=bool)
-        starts, each, place = self._starts[rows], np.arange(rows.size), np.arange(_HEAD, dtype=np.int8)
+        starts, each = self._starts[rows], np.arange(rows.size)
         lengths, known = self._ends[rows] - starts, starts <= self._bytes.size - _HEAD
         heads = sliding_window_view(self._bytes, _HEAD)[starts * known]
         heads[each[lengths < _HEAD], lengths[lengths < _HEAD]] = ord(sign)
-        signs, stop = heads == ord(sign), np.full(rows.size, -1)
+        signs, stop = _word_ends(heads) if sign == " " else heads == ord(sign), np.full(rows.size, -1)
         for _ in range(number + 1):
             start, stop = stop + 1, signs.argmax(axis=1)
             known &= signs[each, stop] & (stop <= lengths)
             signs[each, stop] = False
-        first, last = ((end * known).astype(np.int8)[:, None] for end in (start, stop))
-        heads[each, last[:, 0]] = _FEED
-        return heads[(place >= first) & (place <= last)].tobytes().decode().split("\n")[:-1], known
+        if (quotes := flagged(heads.ravel(), lambda block: block == _QUOTE)).any():
+            wrapped = (heads[each, start * known] == _QUOTE) & (heads[each, stop - 1] == _QUOTE) & (stop - start > 1)
+            start, stop = start + wrapped, stop - wrapped
+            known &= count_between(quotes, (np.stack([start, stop]) + each * _HEAD).T.ravel())[::2] == 0
+        return _cut_out(heads, start * known, stop * known), known
 
     def stretches(self, rows: list[int]) -> list[memoryview]:
         """The bytes of each run of consecutive lines among these, without the last line end."""
@@ -98,57 +99,51 @@ class Lines:
 
     def count(self, sign: str) -> Ints:
         """How often an ASCII sign stands in each line."""
-        return self._by_block(lambda block, starts: _sums(block == ord(sign), starts))
+        return self._by_line(self._where(sign)) if self.holds(sign) else np.zeros(len(self), np.int64)
 
     def words(self) -> Ints:
         """How many runs of other signs than spaces and control signs each line has."""
-
-        def count(block: Bytes, starts: Ints) -> Ints:
-            begins = block > _SPACE
-            begins[1:] &= block[:-1] <= _SPACE
-            return _sums(begins, starts)
-
-        return self._by_block(count)
+        return self._by_line(run_starts(flagged(self._bytes, lambda block: block > _SPACE)))
 
     def plain(self) -> Flags:
         """Whether each line has only tabs and printable ASCII, without quotes."""
-
-        def others(block: Bytes, starts: Ints) -> Ints:
-            control = (block < _SPACE) & (block != _TAB) & (block != _FEED) & (block != _RETURN)
-            odd = control | (block > 126) | (block == _QUOTE)
-            return _sums(odd, starts) if odd.any() else np.zeros_like(starts)
-
-        return self._by_block(others) == 0
+        # Control signs wrap round to large numbers when a space is taken from them.
+        odd = flagged(self._bytes, lambda block: (block - np.uint8(_SPACE) > ord("~") - _SPACE) | (block == _QUOTE))
+        line_ends = np.append(self._starts[1:], self._bytes.size) - self._ends
+        return self._by_line(odd) == line_ends + self.count("\t")
 
     @cached_property
     def open_quotes(self) -> Flags:
         """Whether each line leaves a quote open."""
-        return self.count('"') % 2 == 1 if self.holds('"') else np.zeros(len(self), dtype=bool)
+        return self.count('"') % 2 == 1
 
     def in_quotes(self, sign: str) -> Flags:
         """Whether each line may have the sign between quotes. Where this is false, it surely has not."""
+        if not self.holds('"'):
+            return self.open_quotes
+        quoted = switched_on(self._where('"'), self._ends[self.open_quotes])
+        return self.open_quotes | (self._by_line(quoted & self._where(sign)) > 0)
 
-        def enclosed(block: Bytes, starts: Ints) -> Ints:
-            quotes = np.flatnonzero(block == _QUOTE)
-            if quotes.size % 2 or (np.searchsorted(quotes, starts) % 2).any():  # Some line leaves a quote open.
-                return np.ones_like(starts)
-            opening = quotes[::2][np.logical_or.reduceat(block == ord(sign), quotes)[::2]]
-            return np.bincount(np.searchsorted(starts, opening, side="right") - 1, minlength=starts.size)
+    def _where(self, sign: str) -> Bits:
+        if sign not in self._found:
+            self._found[sign] = flagged(self._bytes, lambda block: block == ord(sign))
+        return self._found[sign]
 
-        return self._by_block(enclosed) > 0 if self.holds('"') else np.zeros(len(self), dtype=bool)
-
-    def _by_block(self, measure: Callable[[Bytes, Ints], Ints]) -> Ints:
-        """A number for each line, from blocks of whole lines and where these start in them."""
-        found = np.zeros(len(self), np.int64)
-        bounds = np.append(self._starts[self._starts < self._bytes.size], self._bytes.size)
-        cuts = np.searchsorted(bounds, [*range(0, self._bytes.size, _BLOCK), self._bytes.size])
-        for first, after in pairwise(dict.fromkeys(cuts.tolist())):
-            found[first:after] = measure(
-                self._bytes[bounds[first] : bounds[after]], bounds[first:after] - bounds[first]
-            )
-        return found
+    def _by_line(self, bits: Bits) -> Ints:
+        return count_between(bits, np.append(self._starts, self._bytes.size))
 
 
-def _sums(flags: Flags, starts: Ints) -> Ints:
-    """How many flags are set from each start to the next."""
-    return np.add.reduceat(flags.view(np.uint8), starts, dtype=np.uint32).astype(np.int64)
+def _cut_out(heads: Bytes, starts: Ints, stops: Ints) -> list[str]:
+    """The text from a start to a stop in each row. The rows are spoilt."""
+    heads[np.arange(len(heads)), stops] = _FEED
+    place = np.arange(stops.max(initial=0) + 1, dtype=np.int8)[:, None]
+    inside = (place >= starts.astype(np.int8)) & (place <= stops.astype(np.int8))
+    return heads[:, : place.size][inside.T].tobytes().decode().split("\n")[:-1]
+
+
+def _word_ends(heads: Bytes) -> Flags:
+    """The first blank after each word in each row."""
+    ends = heads <= _SPACE
+    ends.ravel()[1:] &= ~ends.ravel()[:-1]
+    ends[:, 0] = False
+    return ends

@@ -11,7 +11,7 @@ from scenarios._horizon import ONE_DAY, ONE_MONTH, Horizon
 from scenarios._problems import Invalid
 from scenarios._tables.dates import Dating
 from scenarios._tables.fit import Record
-from scenarios._tables.headings import Column, choose, data_names, matching
+from scenarios._tables.headings import Column, Headings, choose, data_names
 from scenarios._tables.numbers import Numbers, Style, read_numbers
 from scenarios._tables.timeline import WEEK, Ints, Timeline
 
@@ -58,14 +58,18 @@ class Table:
         """The names of the columns that hold data."""
         return data_names(self.columns)
 
+    @cached_property
+    def _headings(self) -> Headings:
+        return Headings(self.columns, self.legacy)
+
     def record(self, name: str, heading: str | None, horizon: Horizon, start_year: int | None) -> Record:
         """The column with this heading, dated as suits the horizon. Messages call the table `name`."""
         doubts = [f"{name} {self.doubt}"] if self.doubt else []
         with about(name):
-            if self.nameless and heading is not None and not matching(self.columns, heading, self.legacy):
+            if self.nameless and heading is not None and not self._headings.matching(heading):
                 doubts.append(f"{name} has no heading '{heading}', so its only series is read; remove 'column'")
                 heading = None
-            column = choose(self.columns, self.names, heading, self.legacy)
+            column = choose(self._headings, self.names, heading)
             timeline, remark = self._timeline(horizon, start_year)
         if timeline.period == WEEK and self.dating.weeks_end is None and not _same_weeks(timeline, horizon):
             doubts.append(

@@ -9,11 +9,12 @@ from itertools import pairwise
 import numpy as np
 
 from scenarios._problems import Invalid
+from scenarios._tables.bits import Flags
 from scenarios._tables.bulk import FEWEST_CELLS, parse_bulk
 from scenarios._tables.date_cells import month_named, written_date
 from scenarios._tables.encoding import as_utf8
 from scenarios._tables.grid import Grid, Hints, Row, transposed
-from scenarios._tables.lines import Flags, Lines
+from scenarios._tables.lines import Lines
 from scenarios._tables.numbers import is_number
 from scenarios._tables.timeline import Ints
 
@@ -46,11 +47,6 @@ def _split(line: str, delimiter: str) -> Row:
         return [line.strip()]
 
 
-def _unquoted(cell: str, delimiter: str) -> str:
-    simple = cell[0] == '"' == cell[-1] and cell.count('"') == 2
-    return cell[1:-1].strip() if simple else _split(cell, delimiter)[0]
-
-
 def _comments(lines: Lines) -> set[int]:
     maybe = np.flatnonzero(np.isin(lines.initials(), list(b'# "'))) if lines.holds("#") else np.zeros(0, dtype=int)
     starts = (line[:20].lstrip(' "') for line in lines.take(maybe))
@@ -64,7 +60,12 @@ def _delimiter(lines: Lines) -> str:
     voters = np.flatnonzero(filled)
     votes: Counter[str] = Counter()
     for line in (_start(lines[at]) for at in voters[:: 1 + voters.size // 100]):
-        scores = {delimiter: _clean_digits(line, delimiter) for delimiter in _DELIMITERS}
+        scores: dict[str, int] = {}
+        digits = sum(map(str.isdigit, line))
+        for delimiter in _DELIMITERS:
+            scores[delimiter] = _clean_digits(line, delimiter)
+            if scores[delimiter] == digits:  # No other can leave more.
+                break
         best = max(scores, key=scores.__getitem__)
         # Spaces split titles and notes too, which have words.
         prose = best == " " and sum(word.isalpha() and not month_named(word) for word in line.split()) > 0
@@ -85,7 +86,7 @@ def _clean_digits(line: str, delimiter: str) -> int:
     if len(cells) < 2:
         return 0
     clean = [cell for cell in cells if is_number(cell) or written_date(cell)]
-    digits = sum(sum(map(str.isdigit, cell)) for cell in clean)
+    digits = sum(map(str.isdigit, "".join(clean)))
     # Cut at its commas, '1967 May 3,50' seems to start with a date, and '1967 1,50 200,750' to have thousands.
     cut_wrongly = delimiter == "," and re.match(r"\d{4} ", cells[0]) and f'"{cells[0]}"' not in line
     return digits // 2 if cut_wrongly else digits
@@ -138,16 +139,20 @@ class Delimited(Grid):
     def column(self, rows: list[int], column: int) -> Row:
         lines, delimiter = np.array(rows, dtype=int), self.delimiter
         pieces, known = self.lines.pieces(lines, delimiter, column)
-        cells = [_unquoted(piece, delimiter) if '"' in piece else piece.strip() for piece in pieces]
+        cells = list(map(str.strip, pieces))
         left = np.flatnonzero(~known | self._tangled[lines])
         for at, line in zip(left.tolist(), self.lines.take(lines[left]), strict=True):
-            start = _split(line, delimiter) if '"' in line else line.split(delimiter, column + 1)
+            start = self._first_cells(line, column + 1)
             cells[at] = start[column].strip() if column < len(start) else ""
         return cells
 
+    def _first_cells(self, line: str, count: int) -> Row:
+        return _split(line, self.delimiter) if '"' in line else line.split(self.delimiter, count)
+
     def widths(self, rows: list[int]) -> list[int]:
-        widths = self._counts[rows]
-        for at in np.flatnonzero(self._tangled[rows]).tolist():
+        lines = np.array(rows, dtype=int)
+        widths = self._counts[lines]
+        for at in np.flatnonzero(self._tangled[lines]).tolist():
             widths[at] = len(self.row(rows[at]))
         return widths.tolist()
 
@@ -179,17 +184,12 @@ class Spaced(Delimited):
     def _counts(self) -> Ints:
         return self.lines.words()
 
-    def column(self, rows: list[int], column: int) -> Row:
-        lines = np.array(rows, dtype=int)
-        starts = (
-            _split(line, " ") if tangled else line.split(None, column + 1)
-            for line, tangled in zip(self.lines.take(lines), self._tangled[lines].tolist(), strict=True)
-        )
-        return [start[column].strip() if column < len(start) else "" for start in starts]
+    def _first_cells(self, line: str, count: int) -> Row:
+        return line.split(None, count) if line.isascii() and '"' not in line else _split(line, " ")
 
     def columns(self, rows: list[int], width: int, hints: Hints) -> list[np.ndarray]:
-        bulk = len(rows) * width >= FEWEST_CELLS
-        even = bulk and not self._tangled[rows].any() and (self._counts[rows] == width).all()
+        bulk, lines = len(rows) * width >= FEWEST_CELLS, np.array(rows, dtype=int)
+        even = bulk and not self._tangled[lines].any() and (self._counts[lines] == width).all()
         if even and (parsed := parse_bulk(self.lines, rows, width, " ", hints)):
             return parsed
         cells = [self.row(at) for at in rows]

@@ -23,7 +23,7 @@ DAYS = pd.date_range("1990-01-01", "2001-12-31", name="date")
 @pytest.fixture
 def small_parts(monkeypatch):
     """Every table is taken for a large one, and cut into many parts and blocks."""
-    for name, size in {"text.FEWEST_CELLS": 0, "bulk._PART": 60, "bulk._FEWEST_ROWS": 11, "lines._BLOCK": 97}.items():
+    for name, size in {"text.FEWEST_CELLS": 0, "bulk._PART": 60, "bulk._FEWEST_ROWS": 11, "bits.BLOCK": 72}.items():
         monkeypatch.setattr(f"scenarios._tables.{name}", size)
     monkeypatch.setattr("scenarios._tables.encoding._HEAD", 50)
 
@@ -155,7 +155,28 @@ def test_spaced_lines_are_measured_as_they_are_split(small_parts):
         grid, rows = Spaced(Lines(text.replace('"', " ").encode()), " "), list(range(len(lines)))
         cells = [line.replace('"', " ").split() for line in lines]
         assert grid.widths(rows) == list(map(len, cells)), seed
-        assert grid.column(rows, 1) == [row[1] if len(row) > 1 else "" for row in cells], seed
+        for at in range(4):
+            assert grid.column(rows, at) == [row[at] if at < len(row) else "" for row in cells], seed
+
+
+def test_only_lines_with_odd_signs_or_a_quoted_delimiter_lose_the_shortcuts(small_parts):
+    for seed in range(200):
+        text, _ = random_text(random.Random(seed))
+        text = text.replace("23.5", random.Random(seed).choice(["~", "\x7f", "\x1f", "\x0c", "9" * 150]))
+        lines, measured = re.split(r"\r\r\n|\r\n|\r|\n", text), Lines(text.encode())
+        assert measured.plain().tolist() == [bool(re.fullmatch(r"[\t !#-~]*", line)) for line in lines], seed
+        tangled = [line.count('"') % 2 == 1 or "," in "".join(line.split('"')[1::2]) for line in lines]
+        assert measured.in_quotes(",").tolist() == tangled, seed
+
+
+@pytest.mark.parametrize("form", ["{} {}", "{}  {}", "{}\t{}", " {} {}", "{} {} "])
+def test_one_line_spaced_otherwise_shifts_no_column(column, form):
+    frame = flows()
+    lines = frame.to_csv(sep=" ", lineterminator="\n").split("\n")
+    at = 1 + DAYS.get_loc("2000-02-03")
+    lines[at] = form.format(*lines[at].split(" ", 1))
+    for name in "al":
+        np.testing.assert_allclose(column("\n".join(lines), name).values, totals(frame[name]))
 
 
 FORMS = ["{y}-{a}-{b}", "{y}/{a}.{b}", "{a}/{b}/{y}", "{a}.{b}.{y}", "{a}-{name}-{y}", "{a} {name} {y}"]
