@@ -3,12 +3,12 @@
 matplotlib, Jinja2 and openpyxl are imported only by the functions that use them.
 """
 
-from reports._balance import water_balance
-from reports._dataset import RESULT_FORMAT, build_dataset
-from reports._errors import ReportError, ReportWarning
-from reports._files import rebuild_report, write_results
-from reports._metrics import metrics, shortage_events, water_year_totals
-from reports._page import write_page
+from reports._analysis.balance import water_balance
+from reports._analysis.metrics import metrics, shortage_events, water_year_totals
+from reports._output.files import rebuild_report, write_results
+from reports._output.page import write_page
+from reports._output.spreadsheets import write_workbook
+from reports._output.summary import print_summary, summary
 from reports._plots.duration import plot_duration
 from reports._plots.origins import plot_origins
 from reports._plots.policies import plot_policies, plot_policy_reliability, plot_policy_storage
@@ -16,12 +16,12 @@ from reports._plots.schematic import plot_schematic
 from reports._plots.series import plot_storage, plot_supply, plot_water_value
 from reports._plots.shortage import plot_shortage
 from reports._plots.sweeps import plot_fan, plot_response
-from reports._saved import open_result
-from reports._spreadsheets import write_workbook
+from reports._result.dataset import RESULT_FORMAT
+from reports._result.errors import ReportError, ReportWarning
 from reports._studies.firm_yield import plot_drawdown, plot_firm_cost, plot_storage_yield
 from reports._studies.frontier import plot_frontier, plot_who_is_short
 from reports._studies.security import plot_limiting_links, plot_secure_supply
-from reports._summary import print_summary, summary
+from reports._studies.study import build_dataset, open_result
 
 __all__ = [
     "RESULT_FORMAT",

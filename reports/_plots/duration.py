@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from reports._balance import water_balance
-from reports._dataset import chosen, names_of, one_plan
-from reports._errors import ReportError
-from reports._metrics import Floats
+from reports._analysis.balance import water_balance
+from reports._analysis.metrics import Floats
 from reports._plots.style import legend, panels, per_step, series_style, stepped, styled, with_unit
-from reports._variables import SUM, VARIABLES
+from reports._result.dataset import chosen, names_of, one_plan
+from reports._result.errors import ReportError
+from reports._result.variables import SUM, VARIABLES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

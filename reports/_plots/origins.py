@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from reports._dataset import chosen, names_of, one_plan, years_of
-from reports._origins import Mix, origin_name, supply_by_origin
+from reports._analysis.origins import Mix, origin_name, supply_by_origin
 from reports._plots.series import periods
 from reports._plots.style import (
     AMBER,
@@ -27,6 +26,7 @@ from reports._plots.style import (
     time_axis,
     with_unit,
 )
+from reports._result.dataset import chosen, names_of, one_plan, years_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

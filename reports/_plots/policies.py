@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from reports._dataset import names_of
+from reports._analysis.runs import per_run, solved
 from reports._plots.style import (
     BLUE,
     COLOURS,
@@ -24,8 +24,8 @@ from reports._plots.style import (
     time_axis,
     with_unit,
 )
-from reports._runs import per_run, solved
-from reports._words import number, percent
+from reports._result.dataset import names_of
+from reports._result.words import number, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

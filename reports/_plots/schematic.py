@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from reports._dataset import names_of, one_plan, years_of
-from reports._errors import ReportError
 from reports._plots.layout import Layout, lay_out
 from reports._plots.style import AMBER, BLUE, GREEN, GREY, INK, ORANGE, SKY, WIDTH, canvas, label, legend, styled
-from reports._words import number
+from reports._result.dataset import names_of, one_plan, years_of
+from reports._result.errors import ReportError
+from reports._result.words import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,7 +7,6 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from reports._dataset import chosen, names_of, one_plan, years_of
 from reports._plots.style import (
     BLUE,
     GREEN,
@@ -25,6 +24,7 @@ from reports._plots.style import (
     time_axis,
     with_unit,
 )
+from reports._result.dataset import chosen, names_of, one_plan, years_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from reports._dataset import chosen, one_plan, step_edges
-from reports._metrics import failing_fraction
+from reports._analysis.metrics import failing_fraction
 from reports._plots.style import PALE, SHORTAGE_SHADES, canvas, name_ticks, styled
-from reports._words import MONTHS
+from reports._result.dataset import chosen, one_plan, step_edges
+from reports._result.words import MONTHS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -25,8 +25,8 @@ from unicodedata import east_asian_width
 import numpy as np
 import xarray as xr
 
-from reports._dataset import step_edges
-from reports._words import printable
+from reports._result.dataset import step_edges
+from reports._result.words import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from reports._dataset import names_of
-from reports._errors import ReportError
+from reports._analysis.runs import per_run, run_dims
 from reports._plots.style import (
     BLUE,
     GREY,
@@ -28,9 +27,10 @@ from reports._plots.style import (
     time_axis,
     with_unit,
 )
-from reports._runs import per_run, run_dims
-from reports._variables import END, ITEMS, METRICS
-from reports._words import listed, number
+from reports._result.dataset import names_of
+from reports._result.errors import ReportError
+from reports._result.variables import END, ITEMS, METRICS
+from reports._result.words import listed, number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,8 +6,8 @@ from typing import Any
 
 import xarray as xr
 
+from reports._result.words import money, percent, volume
 from reports._studies import run
-from reports._words import money, percent, volume
 
 _REQUEST = (
     *("choice", "shortage_axis", "budget", "max_shortage", "marginal_cost", "achievement"),

@@ -7,13 +7,22 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from reports._dataset import names_of
+from reports._analysis.runs import (
+    RUN_VARIABLES,
+    headings,
+    in_brief,
+    missed_limits,
+    reasons_table,
+    stored_metrics,
+    totals,
+)
+from reports._analysis.table import Table
+from reports._analysis.tables import metrics_table, series_tables
 from reports._plots.policies import plot_policies, plot_policy_reliability, plot_policy_storage
-from reports._runs import RUN_VARIABLES, headings, in_brief, missed_limits, reasons_table, stored_metrics, totals
-from reports._studies import Chart, Study, Table
-from reports._tables import metrics_table, series_tables
-from reports._variables import METRICS
-from reports._words import count, listed, money, percent, volume
+from reports._result.dataset import names_of
+from reports._result.variables import METRICS
+from reports._result.words import count, listed, money, percent, volume
+from reports._studies.study import Chart, Study
 
 #: Two totals that differ by less than this share are the same.
 SAME = 1e-9

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from reports._dataset import names_of, step_labels
-from reports._errors import ReportError
+from reports._analysis.table import Table
+from reports._analysis.tables import series_tables
 from reports._plots.style import (
     AMBER,
     BLUE,
@@ -24,9 +24,11 @@ from reports._plots.style import (
     time_axis,
     with_unit,
 )
-from reports._studies import Chart, Study, Table, Variable
-from reports._tables import series_tables
-from reports._words import count, listed, money, number, percent, volume
+from reports._result.dataset import names_of, step_labels
+from reports._result.errors import ReportError
+from reports._result.variables import Variable
+from reports._result.words import count, listed, money, number, percent, volume
+from reports._studies.study import Chart, Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from reports._dataset import names_of
+from reports._analysis.table import Table
 from reports._plots.style import BLUE, COLOURS, GREY, INK, ORANGE, canvas, legend, nothing, styled, with_unit
-from reports._studies import Chart, Study, Table, Variable
-from reports._words import count, listed, money, number, percent, volume
+from reports._result.dataset import names_of
+from reports._result.variables import Variable
+from reports._result.words import count, listed, money, number, percent, volume
+from reports._studies.study import Chart, Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

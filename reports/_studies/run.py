@@ -8,18 +8,19 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from reports import _plan_tables
-from reports._dataset import names_of
-from reports._findings import findings
-from reports._limits import missed_limits
-from reports._metrics import metrics
+from reports._analysis import plan_tables
+from reports._analysis.findings import findings
+from reports._analysis.limits import missed_limits
+from reports._analysis.metrics import metrics
+from reports._analysis.table import Table
+from reports._analysis.tables import metrics_table, series_tables
 from reports._plots.duration import plot_duration
 from reports._plots.origins import plot_origins
 from reports._plots.schematic import plot_schematic
 from reports._plots.series import plot_storage, plot_supply, plot_water_value
 from reports._plots.shortage import plot_shortage
-from reports._studies import Chart, Study, Table
-from reports._tables import metrics_table, series_tables
+from reports._result.dataset import names_of
+from reports._studies.study import Chart, Study
 
 __all__ = ["STUDY", "charts", "findings", "summary", "tables"]
 
@@ -40,15 +41,15 @@ def summary(plan: xr.Dataset) -> dict[str, Any]:
 
 def tables(plan: xr.Dataset) -> Iterator[Table]:
     """The tables for people, and then every series."""
-    if not (missed := _plan_tables.missed_table(plan)).frame.empty:
+    if not (missed := plan_tables.missed_table(plan)).frame.empty:
         yield missed
-    yield _plan_tables.demands_table(plan)
+    yield plan_tables.demands_table(plan)
     yield metrics_table(plan)
-    yield _plan_tables.events_table(plan)
-    yield _plan_tables.limits_table(plan)
-    yield _plan_tables.origins_table(plan)
-    yield _plan_tables.balance_table(plan)
-    yield _plan_tables.water_years_table(plan)
+    yield plan_tables.events_table(plan)
+    yield plan_tables.limits_table(plan)
+    yield plan_tables.origins_table(plan)
+    yield plan_tables.balance_table(plan)
+    yield plan_tables.water_years_table(plan)
     yield from series_tables(plan)
 
 

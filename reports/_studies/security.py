@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from reports._dataset import names_of, step_labels
+from reports._analysis.table import Table
 from reports._plots.schematic import plot_schematic
 from reports._plots.style import AMBER, BLUE, GREY, canvas, legend, per_step, stepped, styled, time_axis, with_unit
-from reports._studies import Chart, Study, Table, Variable
-from reports._variables import SUM
-from reports._words import count, listed, number, percent
+from reports._result.dataset import names_of, step_labels
+from reports._result.variables import SUM, Variable
+from reports._result.words import count, listed, number, percent
+from reports._studies.study import Chart, Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from reports._studies import Study, Table, Variable
-from reports._words import count
+from reports._analysis.table import Table
+from reports._result.variables import Variable
+from reports._result.words import count
+from reports._studies.study import Study
 
 VARIABLES = {
     "flow": Variable(("arc",), "1", "flow that arrives"),

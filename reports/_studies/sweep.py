@@ -8,9 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from reports._dataset import names_of
-from reports._plots.sweeps import ensemble_dims, plot_fan, plot_response, value_text
-from reports._runs import (
+from reports._analysis.runs import (
     RUN_VARIABLES,
     headings,
     in_brief,
@@ -22,9 +20,12 @@ from reports._runs import (
     stored_metrics,
     totals,
 )
-from reports._studies import Chart, Study, Table
-from reports._tables import metrics_table
-from reports._words import count, listed, money, number, volume
+from reports._analysis.table import Table
+from reports._analysis.tables import metrics_table
+from reports._plots.sweeps import ensemble_dims, plot_fan, plot_response, value_text
+from reports._result.dataset import names_of
+from reports._result.words import count, listed, money, number, volume
+from reports._studies.study import Chart, Study
 
 #: The summary gives the reasons of this many runs. The result and `runs.csv` hold all.
 _MOST_FAILURES = 100

@@ -8,7 +8,7 @@ import yaml
 
 import planner
 import reports
-from reports._studies import study_of
+from reports._studies.study import study_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::scenarios.ScenarioWarning")
 BASIN = {

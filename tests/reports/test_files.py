@@ -11,8 +11,8 @@ import pytest
 import xarray as xr
 
 import reports
-from reports._spreadsheets import file_stem, save_workbook
-from reports._studies import study_of
+from reports._output.spreadsheets import file_stem, save_workbook
+from reports._studies.study import study_of
 from tests.reports.basins import FORMULA, NAMES
 
 SAVED = Path(__file__).parent / "data" / "format-1.nc"

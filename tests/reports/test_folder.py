@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import reports
-from reports._folder import LIST, publish
+from reports._output.folder import LIST, publish
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and resource limits")
 OLD = {"result.nc": "old", "a.csv": "old", "b.csv": "old", "stale.png": "old"}

@@ -9,12 +9,12 @@ import xarray as xr
 
 import planner
 import reports
-from reports._cells import cells
-from reports._findings import findings
-from reports._limits import binding_limits
-from reports._origins import supply_by_origin
-from reports._studies import Table
-from reports._words import listed, number, percent
+from reports._analysis.findings import findings
+from reports._analysis.limits import binding_limits
+from reports._analysis.origins import supply_by_origin
+from reports._analysis.table import Table
+from reports._output.cells import cells
+from reports._result.words import listed, number, percent
 from tests.planner.oracle import random_basin
 from tests.reports.basins import VALLEY
 

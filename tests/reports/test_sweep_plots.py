@@ -6,7 +6,7 @@ import planner
 import reports
 from reports._plots.policies import plot_policies
 from reports._plots.sweeps import plot_fan, plot_response
-from reports._studies import study_of
+from reports._studies.study import study_of
 
 INFLOW, DEMAND = "reservoirs.lake.inflow", "demands.town.demand"
 BASIN = {

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from reports._studies import Table
-from reports._variables import VARIABLES, Variable
-from reports._words import count
+from reports._analysis.table import Table
+from reports._result.variables import VARIABLES, Variable
+from reports._result.words import count
 
 _TOTALLED = ("cost", "penalty", "required", "delivered", "shortage", "abstraction", "flow", "spill", "evaporation")
 _MISSED = tuple(name for name in VARIABLES if name.startswith("missed_"))

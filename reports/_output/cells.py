@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from reports._studies import Table
-from reports._words import MISSING, number, percent, printable
+from reports._analysis.table import Table
+from reports._result.words import MISSING, number, percent, printable
 
 #: A number that is this small beside the largest in its column is rounding.
 _DUST = 1e-13

@@ -10,9 +10,9 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from reports._dataset import names_of, step_labels
-from reports._errors import ReportError
-from reports._variables import METRICS, SUM
+from reports._result.dataset import names_of, step_labels
+from reports._result.errors import ReportError
+from reports._result.variables import METRICS, SUM
 
 __all__ = ["metrics", "shortage_events", "water_year_totals"]
 

@@ -3,8 +3,8 @@
 import pandas as pd
 import xarray as xr
 
-from reports._errors import ReportError
-from reports._variables import SUM
+from reports._result.errors import ReportError
+from reports._result.variables import SUM
 
 __all__ = ["water_balance"]
 

@@ -7,34 +7,28 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from reports._errors import ReportError
-from reports._studies import study_named
-from reports._variables import ITEMS, LABELS, METRICS, VARIABLES, Variable
-from reports._words import listed
+from reports._result.errors import ReportError
+from reports._result.variables import ITEMS, LABELS, METRICS, VARIABLES, Variable
+from reports._result.words import listed
 
-__all__ = ["RESULT_FORMAT", "build_dataset"]
+__all__ = ["RESULT_FORMAT"]
 
 RESULT_FORMAT = 1
 _NANOSECOND_RANGE = np.datetime64("1678-01-01"), np.datetime64("2262-01-01")
 
 
-def build_dataset(
+def labelled(
     values: Mapping[str, ArrayLike | xr.Variable],
     labels: Mapping[str, ArrayLike | xr.Variable],
-    *,
-    edges: NDArray[np.datetime64] | None = None,
-    water_year: ArrayLike | None = None,
-    volume_unit: str = "",
-    currency: str = "",
-    attributes: Mapping[str, Any],
+    own_variables: Mapping[str, Variable],
+    own_labels: Mapping[str, tuple[str, str]],
+    edges: NDArray[np.datetime64] | None,
+    water_year: ArrayLike | None,
+    volume_unit: str,
+    currency: str,
 ) -> xr.Dataset:
-    """A result from plain arrays, each named for a variable or coordinate known to `attributes["study"]`.
-
-    An `xarray.Variable` in place of an array brings its own dimensions. `edges` holds the first day of each step,
-    and then the day after the last; without it the result has no time axis.
-    """
-    study = study_named(attributes["study"])
-    known, known_labels = {**VARIABLES, **METRICS, **study.variables}, {**LABELS, **study.labels}
+    """The Dataset of `build_dataset`, for a study with these variables and labels of its own."""
+    known, known_labels = {**VARIABLES, **METRICS, **own_variables}, {**LABELS, **own_labels}
     variables = {name: _variable(known[name], array, volume_unit, currency) for name, array in values.items()}
     coords = {} if edges is None else _time_axis(edges, water_year)
     for name, names in labels.items():
@@ -45,7 +39,7 @@ def build_dataset(
             array = np.asarray(names)
             coords[name] = xr.Variable(dim, array if array.size else array.astype(str), {"long_name": long_name})
     common = {"Conventions": "CF-1.8", "result_format": RESULT_FORMAT, "volume_unit": volume_unit, "currency": currency}
-    return xr.Dataset(variables, coords, common | dict(attributes))
+    return xr.Dataset(variables, coords, common)
 
 
 def _variable(declared: Variable, array: ArrayLike | xr.Variable, volume_unit: str, currency: str) -> xr.Variable:

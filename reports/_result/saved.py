@@ -9,11 +9,8 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from reports._dataset import RESULT_FORMAT
-from reports._errors import ReportError
-from reports._studies import study_of
-
-__all__ = ["open_result"]
+from reports._result.dataset import RESULT_FORMAT
+from reports._result.errors import ReportError
 
 _CURE = "give the result.nc that a study wrote"
 
@@ -32,12 +29,8 @@ def save_result(result: xr.Dataset, path: Path) -> None:
         raise OSError(errno.EIO, f"the disk may be full or closed to you: {error}") from error
 
 
-def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
-    """A saved result, read whole so that the file is not held open. A folder stands for its `result.nc`.
-
-    Raises `ReportError` for anything else, and for a result in a format newer than this version knows.
-    """
-    path = result_file(path)
+def read_result(path: Path) -> xr.Dataset:
+    """The Dataset in a file. Raises `ReportError` unless it is a result in a format that this version knows."""
     try:
         with path.open("rb"):
             pass
@@ -57,10 +50,6 @@ def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
             f"{path}: this result has format {version}, which is newer than the format {RESULT_FORMAT} that this "
             "version reads; upgrade Basin Planner"
         )
-    try:
-        study_of(result)
-    except ReportError as error:
-        raise ReportError(f"{path}: {error}") from None
     return result
 
 

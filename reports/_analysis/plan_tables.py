@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from reports._balance import water_balance
-from reports._dataset import names_of, years_of
-from reports._limits import binding_limits, missed_limits
-from reports._metrics import shortage_events, water_year_totals
-from reports._origins import origin_name, supply_by_origin
-from reports._studies import Table
-from reports._words import volume
+from reports._analysis.balance import water_balance
+from reports._analysis.limits import binding_limits, missed_limits
+from reports._analysis.metrics import shortage_events, water_year_totals
+from reports._analysis.origins import origin_name, supply_by_origin
+from reports._analysis.table import Table
+from reports._result.dataset import names_of, years_of
+from reports._result.words import volume
 
 #: A balance that closes to this share of its total is shown as closed. The note gives the true figure.
 _CLOSED = 1e-9

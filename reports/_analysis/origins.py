@@ -6,8 +6,8 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 import xarray as xr
 
-from reports._dataset import names_of
-from reports._metrics import Floats
+from reports._analysis.metrics import Floats
+from reports._result.dataset import names_of
 
 #: An origin is its kind (reservoir, source, inflow or return) and its node.
 Origin = tuple[str, str]

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from reports._cells import Cells, cells
-from reports._provenance import subtitle
-from reports._studies import study_of
-from reports._words import count, printable
+from reports._output.cells import Cells, cells
+from reports._output.provenance import subtitle
+from reports._result.words import count, printable
+from reports._studies.study import study_of
 
 __all__ = ["print_summary", "summary"]
 

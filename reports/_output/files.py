@@ -7,12 +7,12 @@ from pathlib import Path
 
 import xarray as xr
 
-from reports._errors import ReportError
-from reports._folder import RESULT, Writer, publish
-from reports._page import drawn, load_template, page
-from reports._saved import open_result, result_file, save_result
-from reports._spreadsheets import file_stem, save_workbook, unique, write_csv
-from reports._studies import study_of
+from reports._output.folder import RESULT, Writer, publish
+from reports._output.page import drawn, load_template, page
+from reports._output.spreadsheets import file_stem, save_workbook, unique, write_csv
+from reports._result.errors import ReportError
+from reports._result.saved import result_file, save_result
+from reports._studies.study import open_result, study_of
 
 __all__ = ["rebuild_report", "write_results"]
 

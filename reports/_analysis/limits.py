@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from reports._dataset import names_of, step_labels
-from reports._metrics import Floats, failing_fraction
+from reports._analysis.metrics import Floats, failing_fraction
+from reports._result.dataset import names_of, step_labels
 
 #: A volume within this share of its limit is at the limit.
 _AT_LIMIT = 1e-6

@@ -13,14 +13,15 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from reports import _words
-from reports._cells import cells
-from reports._errors import ReportError
-from reports._folder import write_one
+from reports._analysis.table import Table
+from reports._output.cells import cells
+from reports._output.folder import write_one
+from reports._output.provenance import cautions, input_tables, provenance, subtitle
+from reports._output.summary import summary
 from reports._plots.style import style
-from reports._provenance import cautions, input_tables, provenance, subtitle
-from reports._studies import Chart, Table, study_of
-from reports._summary import summary
+from reports._result.errors import ReportError
+from reports._result.words import number, percent
+from reports._studies.study import Chart, study_of
 
 if TYPE_CHECKING:
     from jinja2 import Template
@@ -84,7 +85,7 @@ def load_template(path: str | os.PathLike[str] | None) -> "Template":
 
     def source(name: str) -> tuple[str, str, None] | None:
         if name == _OWN_TEMPLATE:
-            file = Path(__file__).with_name("_page.html")
+            file = Path(__file__).with_name("page.html")
         else:
             file = Path(path or "").parent.joinpath(*jinja2.loaders.split_template_path(name))
         return (_read_text(file), str(file), None) if file.is_file() else None
@@ -96,7 +97,7 @@ def load_template(path: str | os.PathLike[str] | None) -> "Template":
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": _words.number, "percent": _words.percent}
+    environment.filters |= {"number": number, "percent": percent}
     try:
         return environment.get_template(_OWN_TEMPLATE if path is None else Path(path).name)
     except jinja2.TemplateNotFound:

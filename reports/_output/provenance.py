@@ -7,9 +7,10 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from reports._dataset import step_labels
-from reports._studies import Table, study_of
-from reports._words import MONTHS, count, listed
+from reports._analysis.table import Table
+from reports._result.dataset import step_labels
+from reports._result.words import MONTHS, count, listed
+from reports._studies.study import study_of
 
 _SECTIONS = ("reservoirs", "junctions", "sources", "demands", "links", "policies")
 #: A list longer than this is a series, which is not spelled out. More items than this are left to `result.nc`.

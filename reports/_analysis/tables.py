@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 import xarray as xr
 
-from reports._dataset import step_labels
-from reports._metrics import metrics
-from reports._studies import Table
-from reports._variables import ITEMS
+from reports._analysis.metrics import metrics
+from reports._analysis.table import Table
+from reports._result.dataset import step_labels
+from reports._result.variables import ITEMS
 
 SERIES = (
     *("storage", "evaporation", "spill", "release", "flow", "loss", "abstraction"),

@@ -21,7 +21,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from reports._errors import ReportWarning
+from reports._result.errors import ReportWarning
 
 RESULT = "result.nc"
 LIST = ".planner-files.json"

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from reports._dataset import names_of, step_labels, years_of
-from reports._limits import binding_limits, missed_limits
-from reports._metrics import shortage_events
-from reports._words import count, listed, money, percent, volume
+from reports._analysis.limits import binding_limits, missed_limits
+from reports._analysis.metrics import shortage_events
+from reports._result.dataset import names_of, step_labels, years_of
+from reports._result.words import count, listed, money, percent, volume
 
 #: How many demands or limits are named before the rest are left to the tables.
 _NAMED = 3

@@ -12,11 +12,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from reports._cells import flat
-from reports._folder import write_one
-from reports._provenance import cautions, provenance, subtitle
-from reports._studies import Table, study_of
-from reports._words import printable
+from reports._analysis.table import Table
+from reports._output.cells import flat
+from reports._output.folder import write_one
+from reports._output.provenance import cautions, provenance, subtitle
+from reports._result.words import printable
+from reports._studies.study import study_of
 
 __all__ = ["write_workbook"]
 

@@ -1,0 +1,1 @@
+"""What a result comes to: metrics, the water balance, limits, findings and tables."""

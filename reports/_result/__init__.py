@@ -1,0 +1,1 @@
+"""The labelled Dataset: its variables, and building, saving and opening it."""
