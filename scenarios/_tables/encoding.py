@@ -2,8 +2,6 @@
 
 import codecs
 
-import numpy as np
-
 from scenarios._problems import Invalid
 
 _MARKED = (
@@ -14,8 +12,6 @@ _MARKED = (
 )
 _WESTERN = "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256))
 _BINARY = "is not a text file, an xlsx workbook or NetCDF, or is damaged; save it again as CSV"
-#: Most tables are plain ASCII below their headings, which end within so many bytes.
-_HEAD = 1 << 16
 
 
 def western(content: bytes) -> str:
@@ -23,22 +19,19 @@ def western(content: bytes) -> str:
     return codecs.charmap_decode(content, "strict", _WESTERN)[0]
 
 
-def as_utf8(content: bytes) -> tuple[bytes, bool]:
-    """The text in UTF-8 without invisible marks, and whether it was in an unnamed code page."""
-    legacy = False
-    if encoding := _wide_encoding(content):
-        try:
-            content = _visible(content.decode(encoding))
-        except UnicodeDecodeError:
+def decoded(content: bytes) -> tuple[str, bool]:
+    """The text without invisible marks, and whether it was in an unnamed code page."""
+    wide = _wide_encoding(content)
+    try:
+        text, legacy = content.decode(wide or "utf-8").replace("\ufeff", "").replace("\N{ZERO WIDTH SPACE}", ""), False
+    except UnicodeDecodeError:
+        if wide:
             raise Invalid(_BINARY) from None
-    elif content.startswith(b"\0"):
+        text, legacy = western(content.removeprefix(codecs.BOM_UTF8)), True
+    text = text.rstrip("\0\x1a")
+    if "\0" in text or (not wide and content.startswith(b"\0")):
         raise Invalid(_BINARY)
-    elif not content.isascii():
-        content, legacy = _from_narrow(content)
-    content = content.rstrip(b"\0\x1a")
-    if 0 in content:
-        raise Invalid(_BINARY)
-    return content, legacy
+    return text, legacy
 
 
 def _wide_encoding(content: bytes) -> str | None:
@@ -49,17 +42,3 @@ def _wide_encoding(content: bytes) -> str | None:
     if max(even, odd) > pairs / 2 > 4 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
-
-
-def _from_narrow(content: bytes) -> tuple[bytes, bool]:
-    head, plain = content[:_HEAD], memoryview(content)[_HEAD:]
-    if plain and np.frombuffer(plain, np.uint8).max() > 127:
-        head, plain = content, plain[:0]
-    try:
-        return _visible(head.decode()) + plain, False
-    except UnicodeDecodeError:
-        return western(head.removeprefix(codecs.BOM_UTF8)).encode() + plain, True
-
-
-def _visible(text: str) -> bytes:
-    return text.replace("\ufeff", "").replace("\N{ZERO WIDTH SPACE}", "").encode()

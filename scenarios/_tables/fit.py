@@ -41,8 +41,6 @@ class Record:
     @cached_property
     def ends(self) -> tuple[int, int]:
         """The first and the last period with a number."""
-        if self.timeline.consecutive and not np.isnan(self.values[[0, -1]]).any():
-            return int(self.timeline.slots[0]), int(self.timeline.slots[-1])
         slots = self.timeline.slots[~np.isnan(self.values)]
         if not slots.size:
             raise Invalid(
@@ -74,9 +72,6 @@ class Fitted:
 def fit(record: Record, horizon: Horizon, pieces: Horizon, amounts: bool, fill: Fill, start_year: int | None) -> Fitted:
     """The record over the horizon's pieces, each of which lies within one month and one step."""
     line = record.timeline
-    if line.period == DAY and start_year is None and (span := _unbroken(record, horizon)):
-        firsts = (pieces.edges[:-1] - horizon.edges[0]).astype(np.int64)
-        return Fitted(np.add.reduceat(record.values[span], firsts) / pieces.days, "", "")
     days = pieces.edges[:-1] if line.period == MONTH else np.arange(horizon.edges[0], horizon.edges[-1])
     slots = line.slot_of(days if start_year is None else _from_year(record, days, start_year))
     rows_a_day = DAY // line.period if MONTH < line.period < DAY else 1
@@ -110,16 +105,6 @@ def fit(record: Record, horizon: Horizon, pieces: Horizon, amounts: bool, fill: 
         if amounts:
             values = values / 7 if line.period == WEEK else values * rows_a_day
     return Fitted(values, repair, doubt)
-
-
-def _unbroken(record: Record, horizon: Horizon) -> slice | None:
-    """The rows of the horizon, in the usual case that they are in order and none is missing or repeated."""
-    line = record.timeline
-    start, stop = (line.slot_of(horizon.edges[[0, -1]]) - line.slots[0]).tolist()
-    if not (line.consecutive and start >= 0 and stop <= line.slots.size):
-        return None
-    faulty = np.isnan(record.values[start:stop]).any() or record.garbled[start:stop].any()
-    return None if faulty else slice(start, stop)
 
 
 def _from_year(record: Record, days: Dates, start_year: int) -> Dates:

@@ -2,8 +2,6 @@
 
 import hashlib
 import stat
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -20,8 +18,6 @@ from scenarios._tables.table import Table, about
 from scenarios._tables.text import read_text
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-#: A text of more bytes is hashed on another thread while its table is found.
-_LARGE = 1_000_000
 _TOO_LARGE = "does not fit in this machine's memory; keep only the columns and years needed"
 
 
@@ -72,11 +68,7 @@ class Source:
             return arrays.table_of(self.content, options.date_format, options.decimal)
         if self.content.startswith(netcdf.SIGNATURES):
             return arrays.table_of(netcdf.read_netcdf(self.content), None, None)
-        with ThreadPoolExecutor(1) as aside:
-            if len(self.content) > _LARGE:
-                with suppress(RuntimeError):  # If no thread can be started, the digest waits until it is asked for.
-                    aside.submit(lambda: self.digest)
-            return find_table(read_text(self.content), options.date_format, options.decimal)
+        return find_table(read_text(self.content), options.date_format, options.decimal)
 
     def _in_workbook(self, options: Options) -> Table:
         """The table on the named sheet, or else on the only visible sheet that has one."""

@@ -9,14 +9,11 @@ from itertools import pairwise
 import numpy as np
 
 from scenarios._problems import Invalid
-from scenarios._tables.bits import Flags
 from scenarios._tables.bulk import FEWEST_CELLS, parse_bulk
 from scenarios._tables.date_cells import month_named, written_date
-from scenarios._tables.encoding import as_utf8
+from scenarios._tables.encoding import decoded
 from scenarios._tables.grid import Grid, Hints, Row, transposed
-from scenarios._tables.lines import Lines
 from scenarios._tables.numbers import is_number
-from scenarios._tables.timeline import Ints
 
 #: Among equals the first wins, since a comma or a space may be part of a number.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
@@ -27,8 +24,8 @@ _LONGEST_CELL = 8
 
 def read_text(content: bytes) -> Grid:
     """The grid in a text file."""
-    content, legacy = as_utf8(content)
-    lines = Lines(content)
+    text, legacy = decoded(content)
+    lines = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     delimiter = _delimiter(lines)
     grid = Spaced(lines, " ") if delimiter == " " else Delimited(_join_quoted(lines, delimiter), delimiter)
     grid.legacy = legacy
@@ -37,8 +34,7 @@ def read_text(content: bytes) -> Grid:
 
 def _split(line: str, delimiter: str) -> Row:
     if delimiter == " ":
-        plain = line.isascii() and '"' not in line  # other spaces than these group thousands
-        return line.split() if plain else [token.strip('"').strip() for token in _TOKEN.findall(line)]
+        return line.split() if _is_plain(line) else [token.strip('"').strip() for token in _TOKEN.findall(line)]
     if '"' not in line:
         return [cell.strip() for cell in line.split(delimiter)]
     try:
@@ -47,19 +43,24 @@ def _split(line: str, delimiter: str) -> Row:
         return [line.strip()]
 
 
-def _comments(lines: Lines) -> set[int]:
-    maybe = np.flatnonzero(np.isin(lines.initials(), list(b'# "'))) if lines.holds("#") else np.zeros(0, dtype=int)
-    starts = (line[:20].lstrip(' "') for line in lines.take(maybe))
-    return {at for at, start in zip(maybe.tolist(), starts, strict=True) if start.startswith("#")}
+def _is_plain(line: str) -> bool:
+    """Whether `str.split` finds the cells between spaces. Other spaces than ASCII's group thousands."""
+    return line.isascii() and '"' not in line
 
 
-def _delimiter(lines: Lines) -> str:
+def _is_comment(line: str) -> bool:
+    return line[:20].lstrip(' "').startswith("#")
+
+
+def _leaves_a_quote_open(line: str) -> bool:
+    return '"' in line and line.count('"') % 2 == 1
+
+
+def _delimiter(lines: list[str]) -> str:
     """Each line votes for the delimiter that leaves most of its digits in cells that are dates or numbers."""
-    filled = lines.initials() > 0
-    filled[list(_comments(lines))] = False
-    voters = np.flatnonzero(filled)
+    voters = [line for line in lines if line and not _is_comment(line)]
     votes: Counter[str] = Counter()
-    for line in (_start(lines[at]) for at in voters[:: 1 + voters.size // 100]):
+    for line in map(_start, voters[:: 1 + len(voters) // 100]):
         scores: dict[str, int] = {}
         digits = sum(map(str.isdigit, line))
         for delimiter in _DELIMITERS:
@@ -92,73 +93,52 @@ def _clean_digits(line: str, delimiter: str) -> int:
     return digits // 2 if cut_wrongly else digits
 
 
-def _join_quoted(lines: Lines, delimiter: str) -> Lines:
+def _join_quoted(lines: list[str], delimiter: str) -> list[str]:
     """Join the lines of a quoted cell, and leave blank ones in their place so that line numbers hold."""
     open_cell = re.compile(rf'(?:^|[{delimiter}]) *"[^"]*$')
-    odd = np.flatnonzero(lines.open_quotes).tolist()
+    odd = [at for at, line in enumerate(lines) if _leaves_a_quote_open(line)]
     changed: dict[int, str] = {}
     for at, last in pairwise(odd):
         if at in changed or last - at >= _LONGEST_CELL or lines[at].startswith("#"):
             continue
         if open_cell.search(lines[at].replace('""', "")[-2000:]):
-            changed[at] = " ".join(lines[part] for part in range(at, last + 1))
+            changed[at] = " ".join(lines[at : last + 1])
             changed |= dict.fromkeys(range(at + 1, last + 1), "")
-    return Lines.of(changed.get(at, lines[at]) for at in range(len(lines))) if changed else lines
+    return [changed.get(at, line) for at, line in enumerate(lines)]
 
 
 class Delimited(Grid):
     """Lines with a delimiter between their cells."""
 
-    def __init__(self, lines: Lines, delimiter: str) -> None:
+    def __init__(self, lines: list[str], delimiter: str) -> None:
         self.lines, self.delimiter = lines, delimiter
 
-    @cached_property
-    def _tangled(self) -> Flags:
-        """Whether each line must be split by its own rules, as when a delimiter may be part of a cell."""
-        return self.lines.in_quotes(self.delimiter)
-
-    @cached_property
-    def _counts(self) -> Ints:
-        """The number of cells in each line that is not tangled."""
-        return self.lines.count(self.delimiter) + 1
-
     def used(self) -> list[int]:
-        padding, initials = self.delimiter + ' \t"', self.lines.initials(after='"')
-        used = (initials > ord(" ")) & (initials < 128) & ~np.isin(initials, list(padding.encode()))
-        unsure = np.flatnonzero(~used & (initials > 0))
-        used[unsure] = [bool(line.strip(padding).strip()) for line in self.lines.take(unsure)]
-        return np.flatnonzero(used).tolist()
+        padding = self.delimiter + ' \t"'
+        return [at for at, line in enumerate(self.lines) if line.strip(padding).strip()]
 
     @cached_property
     def comments(self) -> set[int]:
-        return _comments(self.lines)
+        return {at for at, line in enumerate(self.lines) if _is_comment(line)}
 
     def row(self, at: int) -> Row:
         return _split(self.lines[at], self.delimiter)
 
     def column(self, rows: list[int], column: int) -> Row:
-        lines, delimiter = np.array(rows, dtype=int), self.delimiter
-        pieces, known = self.lines.pieces(lines, delimiter, column)
-        cells = list(map(str.strip, pieces))
-        left = np.flatnonzero(~known | self._tangled[lines])
-        for at, line in zip(left.tolist(), self.lines.take(lines[left]), strict=True):
-            start = self._first_cells(line, column + 1)
-            cells[at] = start[column].strip() if column < len(start) else ""
-        return cells
-
-    def _first_cells(self, line: str, count: int) -> Row:
-        return _split(line, self.delimiter) if '"' in line else line.split(self.delimiter, count)
+        starts = (self._cells(self.lines[at], column + 1) for at in rows)
+        return [start[column].strip() if column < len(start) else "" for start in starts]
 
     def widths(self, rows: list[int]) -> list[int]:
-        lines = np.array(rows, dtype=int)
-        widths = self._counts[lines]
-        for at in np.flatnonzero(self._tangled[lines]).tolist():
-            widths[at] = len(self.row(rows[at]))
-        return widths.tolist()
+        return [len(self._cells(self.lines[at])) for at in rows]
+
+    def _cells(self, line: str, count: int = -1) -> Row:
+        """All of a line's cells, or at least the first `count`, perhaps with their padding."""
+        return _split(line, self.delimiter) if '"' in line else line.split(self.delimiter, count)
 
     def columns(self, rows: list[int], width: int, hints: Hints) -> list[np.ndarray]:
-        bulk = len(rows) * width >= FEWEST_CELLS and not self.lines.open_quotes[rows].any()
-        parsed = parse_bulk(self.lines, rows, width, self.delimiter, hints) if bulk else None
+        lines = [self.lines[at] for at in rows]
+        bulk = len(rows) * width >= FEWEST_CELLS and not any(map(_leaves_a_quote_open, lines))
+        parsed = parse_bulk(lines, width, self.delimiter, hints) if bulk else None
         return parsed or super().columns(rows, width, hints)
 
 
@@ -176,30 +156,20 @@ class Spaced(Delimited):
                 return cells[: date_cells[1]] + [""] * (len(date_cells) - 1) + cells[date_cells[1] :]
         return [line]
 
-    @cached_property
-    def _tangled(self) -> Flags:
-        return ~self.lines.plain()
-
-    @cached_property
-    def _counts(self) -> Ints:
-        return self.lines.words()
-
-    def _first_cells(self, line: str, count: int) -> Row:
-        return line.split(None, count) if line.isascii() and '"' not in line else _split(line, " ")
+    def _cells(self, line: str, count: int = -1) -> Row:
+        return line.split(None, count) if _is_plain(line) else _split(line, " ")
 
     def columns(self, rows: list[int], width: int, hints: Hints) -> list[np.ndarray]:
-        bulk, lines = len(rows) * width >= FEWEST_CELLS, np.array(rows, dtype=int)
-        even = bulk and not self._tangled[lines].any() and (self._counts[lines] == width).all()
-        if even and (parsed := parse_bulk(self.lines, rows, width, " ", hints)):
-            return parsed
         cells = [self.row(at) for at in rows]
         if any(len(row) < width for row in cells):
             cells = self._lined_up(rows, width) or self._same_numbers(rows, cells)
-        if bulk:
             hints = hints._replace(words=())  # They were looked for before the cells were lined up.
-            tabbed = Lines.of(map("\t".join, cells))
-            sound = not tabbed.holds('"') and tabbed.count("\t").tolist() == [len(row) - 1 for row in cells]
-            if sound and (parsed := parse_bulk(tabbed, list(range(len(rows))), width, "\t", hints)):
+        if len(rows) * width >= FEWEST_CELLS:
+            tabbed = list(map("\t".join, cells))
+            sound = all(
+                '"' not in line and line.count("\t") == len(row) - 1 for line, row in zip(tabbed, cells, strict=True)
+            )
+            if sound and (parsed := parse_bulk(tabbed, width, "\t", hints)):
                 return parsed
         return transposed(cells, width)
 

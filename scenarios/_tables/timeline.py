@@ -1,7 +1,6 @@
 """The regular periods that a table's rows stand for."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,11 +27,6 @@ class Timeline:
         """How often there is a row, in a word."""
         names = {MONTH: "monthly", WEEK: "weekly", DAY: "daily", 3600: "hourly"}
         return names.get(self.period, f"every {self.period / 60:g} minutes")
-
-    @cached_property
-    def consecutive(self) -> bool:
-        """Whether each row stands for the period after the last row's."""
-        return bool((np.diff(self.slots) == 1).all())
 
     def slot_of(self, days: Dates) -> Ints:
         """The periods that hold these times."""

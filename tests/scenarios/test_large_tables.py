@@ -12,8 +12,7 @@ import scenarios
 from scenarios._tables.date_cells import packed_date, written_date
 from scenarios._tables.date_columns import DateColumns, find_dates
 from scenarios._tables.date_rows import read_dates
-from scenarios._tables.lines import Lines
-from scenarios._tables.text import Delimited, Spaced
+from scenarios._tables.text import Delimited, Spaced, read_text
 from tests.scenarios.tables import read
 from tests.scenarios.test_random_tables import check_layout
 
@@ -21,17 +20,13 @@ DAYS = pd.date_range("1990-01-01", "2001-12-31", name="date")
 
 
 @pytest.fixture
-def small_parts(monkeypatch):
-    """Every table is taken for a large one, and cut into many parts and blocks."""
-    for name, size in {"text.FEWEST_CELLS": 0, "bulk._PART": 60, "bulk._FEWEST_ROWS": 11, "bits.BLOCK": 72}.items():
-        monkeypatch.setattr(f"scenarios._tables.{name}", size)
-    monkeypatch.setattr("scenarios._tables.encoding._HEAD", 50)
+def all_in_bulk(monkeypatch):
+    """Every table is taken for a large one."""
+    monkeypatch.setattr("scenarios._tables.text.FEWEST_CELLS", 0)
 
 
 @pytest.fixture
-def column(tmp_path, monkeypatch):
-    monkeypatch.setattr("scenarios._tables.bulk._PART", 1)  # so that a table is parsed in parts of a thousand rows
-
+def column(tmp_path):
     def reading(content, name, **settings):
         (tmp_path / "q.csv").write_bytes(content.encode() if isinstance(content, str) else content)
         return read({"file": tmp_path / "q.csv", "column": name, "unit": "hm3", **settings})
@@ -47,7 +42,7 @@ def totals(series):
     return series["2000-01":"2000-03"].resample("MS").sum()
 
 
-def test_any_layout_reads_back_the_same_in_bulk(tmp_path, small_parts):
+def test_any_layout_reads_back_the_same_in_bulk(tmp_path, all_in_bulk):
     for seed in range(1000, 1150):
         check_layout(seed, tmp_path / "flows.dat")
 
@@ -72,7 +67,7 @@ def test_a_common_word_is_missing_among_numbers_but_makes_no_series_of_a_flag_co
     assert found.reading.data_columns() == tuple("abcdefghijkl")
 
 
-def test_an_overflow_is_not_filled_when_another_part_of_its_column_is_text(column):
+def test_an_overflow_is_not_filled_when_the_rest_of_its_column_is_text(column):
     frame = flows().astype(object)
     frame.loc["1990-05-05", "a"], frame.loc["2000-02-03", "a"] = "Eqp", "1e999"
     with pytest.raises(scenarios.ScenarioError, match="no clear number for 2000-02-03"):
@@ -116,7 +111,7 @@ def test_a_rare_mark_among_whole_numbers_is_not_guessed(column):
         column(content, "c")
 
 
-def test_short_rows_are_padded_in_every_part(column):
+def test_short_rows_are_padded(column):
     frame = flows()
     heading, *lines = frame.assign(note="").to_csv(lineterminator="\n").split("\n")
     content = "\n".join([heading, lines[0] + "checked", *(line.rstrip(",") for line in lines[1:])])
@@ -137,36 +132,26 @@ def random_text(rng):
     return text, re.split(r"\r\r\n|\r\n|\r|\n", text)
 
 
-def test_lines_are_measured_as_the_csv_module_splits_them(small_parts):
+def test_lines_are_measured_as_the_csv_module_splits_them():
     for seed in range(300):
         text, lines = random_text(random.Random(seed))
-        grid, rows = Delimited(Lines(text.encode()), ","), list(range(len(lines)))
+        grid, rows = Delimited(lines, ","), list(range(len(lines)))
         cells = [[cell.strip() for cell in next(csv.reader([line], skipinitialspace=True))] or [""] for line in lines]
-        assert [grid.lines[at] for at in range(len(grid.lines))] == lines, seed
+        assert read_text(text.replace('"', "'").encode()).lines == [line.replace('"', "'") for line in lines], seed
         assert grid.widths(rows) == list(map(len, cells)), seed
         assert grid.used() == [at for at in rows if lines[at].strip(', \t"')], seed
         for at in range(4):
             assert grid.column(rows, at) == [row[at] if at < len(row) else "" for row in cells], seed
 
 
-def test_spaced_lines_are_measured_as_they_are_split(small_parts):
+def test_spaced_lines_are_measured_as_they_are_split():
     for seed in range(100):
-        text, lines = random_text(random.Random(seed))
-        grid, rows = Spaced(Lines(text.replace('"', " ").encode()), " "), list(range(len(lines)))
+        _, lines = random_text(random.Random(seed))
+        grid, rows = Spaced([line.replace('"', " ") for line in lines], " "), list(range(len(lines)))
         cells = [line.replace('"', " ").split() for line in lines]
         assert grid.widths(rows) == list(map(len, cells)), seed
         for at in range(4):
             assert grid.column(rows, at) == [row[at] if at < len(row) else "" for row in cells], seed
-
-
-def test_only_lines_with_odd_signs_or_a_quoted_delimiter_lose_the_shortcuts(small_parts):
-    for seed in range(200):
-        text, _ = random_text(random.Random(seed))
-        text = text.replace("23.5", random.Random(seed).choice(["~", "\x7f", "\x1f", "\x0c", "9" * 150]))
-        lines, measured = re.split(r"\r\r\n|\r\n|\r|\n", text), Lines(text.encode())
-        assert measured.plain().tolist() == [bool(re.fullmatch(r"[\t !#-~]*", line)) for line in lines], seed
-        tangled = [line.count('"') % 2 == 1 or "," in "".join(line.split('"')[1::2]) for line in lines]
-        assert measured.in_quotes(",").tolist() == tangled, seed
 
 
 @pytest.mark.parametrize("form", ["{} {}", "{}  {}", "{}\t{}", " {} {}", "{} {} "])
