@@ -1,13 +1,19 @@
 """Turn what a hydrologist typed or downloaded into a checked, immutable `Scenario`."""
 
-from scenarios._examples import example
-from scenarios._horizon import Horizon
-from scenarios._load import load
-from scenarios._model import Demand, Foresight, Junction, Link, Reservoir, Scenario, Source, Tier
-from scenarios._problems import Problem, ScenarioError, ScenarioWarning
-from scenarios._readings import Reading
+from scenarios._document.parse import parse_value
+from scenarios._document.problems import Problem, ScenarioError, ScenarioWarning
+from scenarios._load import example, load
+from scenarios._parts.demand import Demand, Tier
+from scenarios._parts.format import Foresight
+from scenarios._parts.junction import Junction
+from scenarios._parts.link import Link
+from scenarios._parts.part import Part
+from scenarios._parts.reservoir import Reservoir
+from scenarios._parts.source import Source
+from scenarios._scenario import Scenario
 from scenarios._schema import schema
-from scenarios._yaml import parse_value
+from scenarios._series.readings import Reading
+from scenarios._values.horizon import Horizon
 
 __all__ = [
     "Demand",
@@ -15,6 +21,7 @@ __all__ = [
     "Horizon",
     "Junction",
     "Link",
+    "Part",
     "Problem",
     "Reading",
     "Reservoir",

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from scenarios._problems import Invalid
+from scenarios._document.problems import Invalid
 from scenarios._tables.columns import has_numbers
 from scenarios._tables.date_cells import ANY, meaning
 from scenarios._tables.dates import Dating

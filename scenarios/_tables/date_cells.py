@@ -7,9 +7,9 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 from functools import lru_cache
 
-from scenarios._horizon import MONTHS
-from scenarios._problems import Invalid
+from scenarios._document.problems import Invalid
 from scenarios._tables.numbers import Typed
+from scenarios._values.horizon import MONTHS
 
 #: Year, month, day, second of the day, and 1 if the year lacks its century.
 Stamp = tuple[int, int, int, int, int]

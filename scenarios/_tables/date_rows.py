@@ -7,11 +7,11 @@ from itertools import chain, compress
 
 import numpy as np
 
-from scenarios._horizon import days_in
 from scenarios._tables.date_cells import ANY, Stamp, month_named, packed_date, written_date
 from scenarios._tables.date_columns import DateColumns
 from scenarios._tables.grid import Row
 from scenarios._tables.timeline import DAY, Ints
+from scenarios._values.horizon import days_in
 
 #: Shapes of dates, with 0 for a digit. Each order takes its month and its day from two of the shape's parts.
 _Shapes = dict[str, dict[str, tuple[str, str]]]

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scenarios._horizon import Dates, days_in
-from scenarios._problems import Invalid
+from scenarios._document.problems import Invalid
 from scenarios._tables.date_cells import ANY, DateFormat, Meanings
 from scenarios._tables.timeline import DAY, Ints, Timeline, distances_apart, timeline_of
+from scenarios._values.horizon import Dates, days_in
 
 _ORDERS = ("ymd", "ym", "dmy", "mdy", "my")
 _REMARKS = {"dmy": ", day first", "mdy": ", month first"}

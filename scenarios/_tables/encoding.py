@@ -2,7 +2,7 @@
 
 import codecs
 
-from scenarios._problems import Invalid
+from scenarios._document.problems import Invalid
 
 _MARKED = (
     (codecs.BOM_UTF32_LE, "utf-32"),

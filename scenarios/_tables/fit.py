@@ -7,10 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios._horizon import ONE_DAY, Dates, Horizon, days_in
-from scenarios._model import Floats
-from scenarios._problems import Invalid
+from scenarios._document.problems import Invalid
 from scenarios._tables.timeline import DAY, MONTH, WEEK, Ints, Timeline
+from scenarios._values.horizon import ONE_DAY, Dates, Floats, Horizon, days_in
 
 #: Gaps are found on a grid of every period, which two stray dates could make larger than memory.
 MOST_PERIODS = 50_000_000

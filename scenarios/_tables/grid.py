@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenarios._problems import Invalid
+from scenarios._document.problems import Invalid
 from scenarios._tables.numbers import Typed
 from scenarios._tables.timeline import Ints
 

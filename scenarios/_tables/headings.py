@@ -10,9 +10,9 @@ from itertools import product
 
 import numpy as np
 
-from scenarios._problems import Invalid, nearest
+from scenarios._document.problems import Invalid, nearest
 from scenarios._tables.encoding import western
-from scenarios._units import AMOUNT, Kind, Unit, find_unit
+from scenarios._values.units import AMOUNT, Kind, Unit, find_unit
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]{1,40})[)\]]")
 _IN_TITLE = re.compile(r"\b(?:in|units?:?)[ ,;]+([^\s,;()]{1,20}(?: feet)?(?: per \w+)?)", re.IGNORECASE)

@@ -8,8 +8,7 @@ from itertools import pairwise, zip_longest
 
 import numpy as np
 
-from scenarios._horizon import MONTHS
-from scenarios._problems import Invalid
+from scenarios._document.problems import Invalid
 from scenarios._tables.columns import name_columns, usual_heading
 from scenarios._tables.date_cells import ANY, DateFormat, written_date
 from scenarios._tables.date_columns import CONSECUTIVE, DateColumns, find_dates, is_time_heading, is_water_year
@@ -20,6 +19,7 @@ from scenarios._tables.headings import Column, folded, units_of_titles
 from scenarios._tables.numbers import Style, is_infinity, is_number, mark_seen
 from scenarios._tables.table import Table
 from scenarios._tables.timeline import Ints
+from scenarios._values.horizon import MONTHS
 
 #: So many rows above the data may be headings or name a unit.
 _ABOVE = 40

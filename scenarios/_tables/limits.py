@@ -1,6 +1,6 @@
 """The limit on the size of a data file."""
 
-from scenarios._problems import Invalid
+from scenarios._document.problems import Invalid
 
 LARGEST_FILE = 10**9
 

@@ -6,7 +6,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from scenarios._problems import Invalid
+from scenarios._document.problems import Invalid
 from scenarios._tables.limits import LARGEST_FILE, check_size
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")

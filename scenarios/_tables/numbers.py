@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios._model import Floats
-from scenarios._problems import Invalid
+from scenarios._document.problems import Invalid
+from scenarios._values.horizon import Floats
 
 _CODES = (-999, -9999, -99999, -999999, -999.9, -999.99, -999.999, -9999.9, -9999.99)
 #: Climate models and NetCDF mark missing values with 1e20 and more.

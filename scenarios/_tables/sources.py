@@ -8,8 +8,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scenarios._problems import Invalid, nearest
-from scenarios._setting import Setting
+from scenarios._document.problems import Invalid, nearest
+from scenarios._document.setting import Setting
 from scenarios._tables import arrays, netcdf, workbook
 from scenarios._tables.headings import folded
 from scenarios._tables.layout import NoDates, find_table

@@ -7,13 +7,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from scenarios._horizon import ONE_DAY, ONE_MONTH, Horizon
-from scenarios._problems import Invalid
+from scenarios._document.problems import Invalid
 from scenarios._tables.dates import Dating
 from scenarios._tables.fit import Record
 from scenarios._tables.headings import Column, Headings, choose, data_names
 from scenarios._tables.numbers import Numbers, Style, read_numbers
 from scenarios._tables.timeline import WEEK, Ints, Timeline
+from scenarios._values.horizon import ONE_DAY, ONE_MONTH, Horizon
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from scenarios._problems import Invalid
+from scenarios._document.problems import Invalid
 from scenarios._tables.bulk import FEWEST_CELLS, parse_bulk
 from scenarios._tables.date_cells import month_named, written_date
 from scenarios._tables.encoding import decoded

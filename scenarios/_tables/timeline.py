@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios._horizon import Dates, days_in
-from scenarios._problems import Invalid
+from scenarios._document.problems import Invalid
+from scenarios._values.horizon import Dates, days_in
 
 Ints = NDArray[np.int64]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from scenarios._problems import Invalid
+from scenarios._document.problems import Invalid
 from scenarios._tables.grid import Grid, cell_text
 from scenarios._tables.limits import check_size
 

@@ -1,0 +1,1 @@
+"""Changes to a document: `extends`, policies, and the paths that they name."""

@@ -1,0 +1,174 @@
+"""Paths such as `reservoirs.St. Anne.capacity` and `demands.*.penalty[2].price`, and what they lead to."""
+
+import re
+from collections.abc import Collection, Iterator
+from difflib import get_close_matches
+from typing import Any
+
+from scenarios._document.document import Document, Key, Keys
+from scenarios._document.form import Fields, Form, Named, Section
+from scenarios._document.problems import Invalid, nearest
+from scenarios._document.setting import LONGEST_NAME
+
+ANY = "*"
+
+
+def sections(top: Fields) -> dict[str, Section]:
+    """The sections of a scenario that hold parts."""
+    return {key: form for key, form in top.keys.items() if isinstance(form, Section)}
+
+
+def link_ends(name: str, nodes: Collection[str]) -> tuple[str, str] | None:
+    """The two ends that a key such as `a -> b` gives, or None. A node's own name may hold an arrow."""
+    if len(name) > LONGEST_NAME:
+        return None
+    pieces = name.replace("\N{RIGHTWARDS ARROW}", "->").split("->") if "->" not in name else name.split("->")
+    splits = [("->".join(pieces[:at]).strip(), "->".join(pieces[at:]).strip()) for at in range(1, len(pieces))]
+    return max(splits, key=lambda ends: sum(end in nodes for end in ends), default=None)
+
+
+def same_item(section: Form, name: str, names: Collection[str]) -> str:
+    """The spelling that the basin already has for a name. The arrow of a link can be typed in several ways."""
+    if name in names or not (isinstance(section, Section) and section.links):
+        return name
+    tight = _tight(name)
+    start = tight.partition("->")[0]
+    return next((known for known in names if start in known and _tight(known) == tight), name)
+
+
+def _tight(link: str) -> str:
+    return "->".join(end.strip() for end in link.replace("\N{RIGHTWARDS ARROW}", "->").split("->"))
+
+
+def no_such_item(section: Key, name: str, names: Collection[str]) -> str:
+    return f"there is no {str(section)[:-1]} '{name}'; {nearest(name, names)}"
+
+
+def find(top: Fields, document: Document, path: str, new: Document | None = None) -> list[Keys]:
+    """All that a path leads to. With `new`, the value about to be set, it may lead to something not yet there."""
+    if len(path) > 2 * LONGEST_NAME:
+        raise Invalid(f"a path is limited to {2 * LONGEST_NAME} characters")
+    section, _, rest = path.strip().partition(".")
+    items, starts = sections(top), [key for key in top.keys if key not in ("extends", "policies")]
+    if section != ANY and section not in starts:
+        owners = [f"{key}.{path}" for key in items if section in document.at(key).names]
+        hint = f"did you mean '{owners[0]}'?" if owners else nearest(section, starts)
+        raise Invalid(f"a path cannot start with '{section}'; {hint}")
+    if section == "outlets" and rest:
+        return _outlets(document, rest, new is not None)
+    if section == ANY or (section in items and rest.partition(".")[0] == ANY):
+        return _every(top, document, section, rest, new is not None)
+    start: Keys = (section,)
+    if section in items and rest:
+        name, rest = _split(top, section, rest, document.at(section).names, new)
+        start = (section, name)
+        if name in document.at(section).names and not rest:
+            return [start]
+    found = list(_descend(top, document, start, _steps(rest)))
+    if new is None:
+        found = [keys for keys in found if document.at(*keys).data is not None]
+    if not found:
+        given = [key for key, value in document.at(*start).names.items() if value is not None]
+        cure = f"'{start[-1]}' has only {', '.join(given)}" if given else "give it a value with 'set'"
+        raise Invalid(f"matches nothing, since it is not given in the scenario; {cure}")
+    return found
+
+
+def _outlets(document: Document, name: str, adding: bool) -> list[Keys]:
+    listed = document.at("outlets").data
+    names = [str(outlet) for outlet in listed] if isinstance(listed, list) else []
+    if adding:
+        raise Invalid(f"outlets are a list; set it whole, as in outlets: [{', '.join([*names, name])}]")
+    if name != ANY and name not in names:
+        raise Invalid(no_such_item("outlets", name, names))
+    return [("outlets", at) for at, outlet in enumerate(names) if name in (ANY, outlet)]
+
+
+def _every(top: Fields, document: Document, section: str, rest: str, adding: bool) -> list[Keys]:
+    """What a path leads to in each item that has the setting."""
+    found: list[Keys] = []
+    faults = []
+    for kind in sections(top) if section == ANY else [section]:
+        names = document.at(kind).names
+        try:
+            name, tail = (ANY, rest[2:]) if rest.partition(".")[0] == ANY else _split(top, kind, rest, names, None)
+            steps = _steps(tail)
+            if steps:
+                _check_step(top.at((kind, name)), (kind, name), steps[0])
+        except Invalid as fault:
+            faults.append(fault)
+            continue
+        for item in names if name == ANY else [name]:
+            try:
+                reached = list(_descend(top, document, (kind, item), steps))
+            except Invalid as fault:
+                faults.append(fault)
+                continue
+            for keys in reached:
+                has = len(keys) == 2 or document.at(*keys).data is not None
+                if has or (adding and top.at(keys[:-1]).takes(document.at(*keys[:-1]), keys[-1])):
+                    found.append(keys)
+    if not found:
+        raise faults[0] if faults and section != ANY else Invalid("matches nothing, since no item has this setting")
+    return found
+
+
+def _split(top: Fields, section: str, text: str, names: Collection[str], new: Document | None) -> tuple[str, str]:
+    """An item's name, which may hold dots, and the rest of the path."""
+    form = sections(top)[section]
+    known = list(form.item.keys)
+    cuts = [len(text), *(at for at in range(len(text) - 1, 0, -1) if text[at] == ".")]
+    splits = [(same_item(form, text[:at], names), text[at + 1 :]) for at in cuts]
+    settings = [(name, rest) for name, rest in splits if rest and _steps(rest)[0] in (*known, ANY)]
+    for name, rest in (splits[0], *settings):
+        if name in names:
+            return name, rest
+    if settings and new is not None:
+        return settings[-1]
+    whole_item = new is not None and (new.data is None or (isinstance(new.data, dict) and set(new.data) <= set(known)))
+    for name, rest in splits:
+        if name in names and not settings and (not whole_item or get_close_matches(rest, known)):
+            return name, rest
+    if new is not None and (new.data is None or isinstance(new.data, dict)):
+        return text, ""
+    raise Invalid(no_such_item(section, settings[-1][0] if settings else text, names))
+
+
+def _steps(text: str) -> list[Key]:
+    """The keys in a path. Positions in brackets count from 1, as they do in messages."""
+    steps: list[Key] = []
+    for piece in re.split(r"\.|(?<=[^.])(?=\[)", text) if text else ():
+        position = re.fullmatch(r"\[([0-9]{1,9}|\*)\]", piece)
+        steps.append(piece.strip() if not position else ANY if position[1] == ANY else int(position[1]) - 1)
+    return steps
+
+
+def _descend(top: Fields, document: Document, keys: Keys, steps: list[Key]) -> Iterator[Keys]:
+    if not steps:
+        yield keys
+        return
+    step, data, form = steps[0], document.at(*keys).data, top.at(keys)
+    if step == ANY:
+        following: Any = range(len(data)) if isinstance(data, list) else document.at(*keys).names
+    elif isinstance(step, int):
+        if not (isinstance(data, list) and 0 <= step < len(data)):
+            raise Invalid(f"'{keys[-1]}' has no entry [{step + 1}]; the entries of a list count from 1")
+        following = [step]
+    else:
+        if isinstance(data, list) and (not form.mapping() or any(isinstance(entry, dict) for entry in data)):
+            raise Invalid(f"'{keys[-1]}' is a list; name an entry as {keys[-1]}[1], or all as {keys[-1]}[*]")
+        if not (isinstance(form, Named) and isinstance(data, dict)):
+            _check_step(form, keys, step)
+        elif step not in data:
+            raise Invalid(f"there is no {form.noun} '{step}' here; {nearest(step, data)}")
+        following = [step]
+    for key in following:
+        yield from _descend(top, document, (*keys, key), steps[1:])
+
+
+def _check_step(form: Form, keys: Keys, step: Key) -> None:
+    if (mapping := form.mapping()) is None:
+        raise Invalid(f"'{keys[-1]}' has no parts; end the path there")
+    if step != ANY and step not in mapping.keys:
+        owner = f"a {mapping.noun}" if len(keys) == 2 else f"'{keys[-1]}'"
+        raise Invalid(f"{owner} has no setting '{step}'; {nearest(str(step), mapping.keys)}")

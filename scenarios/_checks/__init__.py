@@ -1,0 +1,1 @@
+"""Checks that concern several parts of a basin at once."""

@@ -1,0 +1,25 @@
+"""The size of a basin expanded over time, told from its settings before any array is built."""
+
+from scenarios._document.setting import Setting
+from scenarios._parts.part import KINDS
+
+MOST_ARCS = 50_000_000
+
+
+def expanded_size(root: Setting, steps: int) -> int:
+    """The number of arcs, to within a few a year; or that of nodes, in a basin that has more of those."""
+    items = [(kind, item) for section, kind in KINDS.items() for item in root[section].named().values()]
+    return steps * max(
+        sum(kind.arcs_a_step(item) for kind, item in items), sum(kind.section.nodes for kind, _ in items)
+    )
+
+
+def check_size(root: Setting, steps: int, max_arcs: int) -> None:
+    """Raise `ScenarioError` if the basin is past the limit."""
+    if (arcs := expanded_size(root, steps)) > max_arcs:
+        limit = f"{max_arcs // 10**6} million" if max_arcs and max_arcs % 10**6 == 0 else f"{max_arcs:,}"
+        root["horizon"].error(
+            f"{steps:,} steps of this basin expand to about {arcs:,} arcs, past the limit of {limit}; shorten the "
+            "horizon, use a longer step, or raise the limit with --max-arcs (max_arcs in Python)"
+        )
+        root.findings.raise_errors()

@@ -1,0 +1,72 @@
+"""Links."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+
+from scenarios._changes.paths import link_ends
+from scenarios._document.form import Name, Schema
+from scenarios._document.problems import Invalid
+from scenarios._document.setting import Setting, name_fault
+from scenarios._parts.part import Part, Route, node_kind, part, receiver, setting
+from scenarios._series.form import Series
+from scenarios._series.reader import Context
+from scenarios._values.horizon import Floats
+from scenarios._values.quantities import Share
+
+__all__ = ["Link"]
+
+
+class _SomeShare(Share):
+    def parse(self, setting: Setting, context: Any) -> Any:
+        if not (share := super().parse(setting, context)):
+            raise Invalid("must be above 0%; to close the link, set its capacity to 0")
+        return share
+
+    def schema(self, shared: Schema) -> Schema:
+        return super().schema(shared) | {"exclusiveMinimum": 0, "pattern": r"^\s*\+?[0.]*[1-9]"}
+
+
+@part("links", links=True)
+class Link(Part):
+    """A pipe, canal or reach. Its limits and its cost apply to the flow sent."""
+
+    tail: str = setting(Name(default="", help="The node where it starts, unless its name is `a -> b`."), key="from")
+    head: str = setting(Name(default="", help="The node where it ends, unless its name is `a -> b`."), key="to")
+    capacity: Floats = setting(Series("flow", default=np.inf, help="The most that is sent, default `unlimited`."))
+    min_flow: Floats = setting(Series("flow", at_most="capacity", default=0.0, help="A hard floor on the flow sent."))
+    cost: Floats = setting(
+        Series("price", signed=True, default=0.0, help="The price of each volume sent; negative for a benefit.")
+    )
+    loss: float = setting(Share(default=0.0, help="The share that does not arrive."))
+    max_share: float | None = setting(
+        _SomeShare(help="The largest share of a demand's supply that it may carry. Only `planner security` uses it.")
+    )
+
+    def _checked(self, setting: Setting, context: Context) -> Self:
+        if self.loss == 1 and "%" not in setting["loss"].word:
+            setting["loss"].warn("1 is the whole flow, so nothing arrives; for a hundredth write 1%")
+        try:
+            tail, head = self._ends(context)
+        except Invalid as fault:
+            setting.error(str(fault))
+            tail = head = ""
+        return replace(self, tail=tail, head=head)
+
+    def _ends(self, context: Context) -> tuple[str, str]:
+        if fault := name_fault(self.name):
+            raise Invalid(fault)
+        keyed = link_ends(self.name, context.nodes)
+        if not (keyed or (self.tail and self.head)):
+            raise Invalid("needs its ends; name it 'a -> b', or add 'from' and 'to'")
+        tail, head = (self.tail or keyed[0], self.head or keyed[1]) if keyed else (self.tail, self.head)
+        if keyed and all(end in context.nodes for end in keyed) and keyed != (tail, head):
+            raise Invalid("has 'from' or 'to' that differ from its name; remove them or rename the link")
+        if (kind := node_kind(tail, context)).no_way_out:
+            raise Invalid(f"cannot start at the {kind.section.noun} '{tail}': {kind.no_way_out}")
+        return tail, receiver(head, tail, context)
+
+    def _routes(self) -> Iterable[Route]:
+        return [(self.tail, self.head)]

@@ -1,0 +1,167 @@
+"""Declaring a kind of basin part. Its reading, paths, scaling, schema and table in the manual all follow."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import MISSING, dataclass, field, fields
+from inspect import getdoc
+from typing import Any, Self, TypeVar, dataclass_transform
+
+import numpy as np
+
+from scenarios._document.form import Fields, Form, Name, Schema, Section
+from scenarios._document.problems import Invalid, nearest
+from scenarios._document.setting import Setting
+from scenarios._series.form import Series
+from scenarios._series.reader import Context
+
+__all__ = ["Part"]
+
+#: No basin comes near this, and below it no product of a price and a volume overflows.
+LARGEST = 1e60
+#: A way that water can take from one node to another. None is the world outside the basin.
+Route = tuple[str | None, str | None]
+INFLOW = Series("flow", signed=True, default=0.0, help="Arrives whether wanted or not. It may be negative.")
+
+
+class ReadOnly:
+    """A dataclass whose arrays cannot be written to."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Part(ReadOnly):
+    """A named part of a basin. Its series are read-only arrays with one value a step, in the scenario's own units.
+
+    Flows are volumes in the step, prices are the currency per volume, and areas are km2.
+    """
+
+    name: str
+
+    def _checked(self, setting: Setting, context: Context) -> Self:
+        """The part, once all that relates two of its settings is checked."""
+        return self
+
+    def _routes(self) -> Iterable[Route]:
+        """The ways that it opens to water, whatever its capacities."""
+        return ()
+
+    @staticmethod
+    def _arcs_a_step(setting: Setting) -> int:
+        """How many arcs it has in each step, told before any array is built."""
+        return 1
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`no_way_in` and `no_way_out` say why no link may end or start at such a node."""
+
+    section: Section
+    cls: type[Part] = Part
+    no_way_in: str = ""
+    no_way_out: str = ""
+
+    def read(self, name: str, item: Setting, context: Context) -> Part:
+        """The part. Faults are recorded on the settings, and reading goes on."""
+        keys = self.section.item
+        values: dict[str, Any] = {"name": name}
+        keys.check(item)
+        context.part, context.readings, context.inputs = values, [], {}
+        for entry in fields(self.cls):
+            if entry.metadata:
+                key, also = entry.metadata["key"] or entry.name, entry.metadata["also"]
+                faults = len(item.findings.errors)
+                value = keys.get(item, key, context)
+                if item[key].given and len(item.findings.errors) == faults:
+                    _check_size(value, item[key], unlimited=keys.keys[key].default == np.inf)
+                several = value.values() if isinstance(value, dict) else value
+                values |= zip((entry.name, *also), several if also else [value], strict=True)
+        return self.cls(**values)._checked(item, context)
+
+    def arcs_a_step(self, item: Setting) -> int:
+        return self.cls._arcs_a_step(item)
+
+
+#: Every kind of part, by its section.
+KINDS: dict[str, Kind] = {}
+OUTLET = Kind(Section(Form(), "outlet"), no_way_out="water there has left the basin")
+P = TypeVar("P", bound=Part)
+
+
+def setting(form: Form, *, key: str = "", also: tuple[str, ...] = ()) -> Any:
+    """An attribute that is read from the key of the same name, or from `key`.
+
+    A form that gives several values fills the attributes named in `also` too. An optional setting is optional
+    in the constructor, so adding one breaks no program.
+    """
+    default = MISSING if form.required or also else form.default
+    return field(default=default, metadata={"form": form, "key": key, "also": also})
+
+
+@dataclass_transform(frozen_default=True, eq_default=False, kw_only_default=True)
+def part(
+    section: str, *, nodes: bool = False, links: bool = False, rules: tuple[Schema, ...] = (), **traits: str
+) -> Callable[[type[P]], type[P]]:
+    """Makes a class the kind of part that a section of the scenario holds. Its first paragraph is the help.
+
+    Its parts may be `nodes`, or `links` with `from` and `to`. `rules` are those of `Fields`, and `traits` of `Kind`.
+    """
+
+    def declare(cls: type[P]) -> type[P]:
+        cls = dataclass(frozen=True, eq=False, kw_only=True)(cls)
+        keys = {one.metadata["key"] or one.name: one.metadata["form"] for one in fields(cls) if one.metadata}
+        noun, about = section.removesuffix("s"), " ".join(str(getdoc(cls)).partition("\n\n")[0].split())
+        item = Fields(noun, keys, rules=rules, help=about)
+        KINDS[section] = Kind(Section(item, noun, nodes=nodes, links=links, help=about), cls, **traits)
+        return cls
+
+    return declare
+
+
+def routes(parts: Iterable[Part]) -> Iterator[Route]:
+    """Every way that these parts open to water."""
+    return (route for one in parts for route in one._routes())
+
+
+class Receiver(Name):
+    """The name of another node, to which the part sends water."""
+
+    names_a_node = True
+
+    def parse(self, setting: Setting, context: Any) -> Any:
+        return receiver(setting.text(), context.part["name"], context)
+
+
+def receiver(name: str, sender: str, context: Context) -> str:
+    """The name, if it is that of a node which can take water from the sender. Raises `Invalid`."""
+    if (kind := node_kind(name, context)).no_way_in:
+        raise Invalid(f"cannot send water to the {kind.section.noun} '{name}'; {kind.no_way_in}")
+    if name == sender:
+        raise Invalid(f"sends water from '{name}' to itself; name another node")
+    return name
+
+
+def node_kind(name: str, context: Context) -> Kind:
+    if name not in context.nodes:
+        raise Invalid(f"there is no node '{name}'; {nearest(name, context.nodes)}")
+    kind: Kind = context.nodes[name]
+    return kind
+
+
+def _check_size(value: Any, setting: Setting, unlimited: bool = False) -> None:
+    if isinstance(value, dict):
+        for key, entry in value.items():
+            _check_size(entry, setting[key])
+    elif isinstance(value, tuple | ReadOnly):
+        for entry in value if isinstance(value, tuple) else vars(value).values():
+            _check_size(entry, setting)
+    elif isinstance(value, float | np.ndarray):
+        size = np.abs(value).max()
+        if size > LARGEST and not (unlimited and size == np.inf):
+            setting.error(f"reaches {size:.3g}, which is too large to compute with; check its unit")

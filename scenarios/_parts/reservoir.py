@@ -1,0 +1,165 @@
+"""Reservoirs and aquifers."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from scenarios._document.document import Document, Keys, Place
+from scenarios._document.form import Fields, Schema
+from scenarios._document.problems import Invalid
+from scenarios._document.setting import Setting
+from scenarios._parts.area import Area, warn_of_odd_area
+from scenarios._parts.part import INFLOW, Part, Receiver, Route, part, setting
+from scenarios._series.form import Series
+from scenarios._series.reader import Context
+from scenarios._values.horizon import Floats
+from scenarios._values.quantities import OVER_100_PERCENT, SAME_VOLUME, Quantity, Share, or_words
+from scenarios._values.units import Kind, split_quantity
+
+__all__ = ["Reservoir"]
+
+
+@dataclass(frozen=True)
+class _Initial(Quantity):
+    """A volume, or a share of the capacity in the first step."""
+
+    kinds: tuple[Kind, ...] = ("volume", "share")
+    step = 0
+
+    def parse(self, setting: Setting, context: Any) -> Any:
+        (volume, unit), capacity = self.with_unit(setting, context.units), float(context.part["capacity"][self.step])
+        if unit.kind == "share":
+            return Share().parse(setting, context) * capacity
+        _warn_of_bare_fraction(setting, capacity, 10)
+        return volume
+
+    def schema(self, shared: Schema) -> Schema:
+        return super().schema(shared) | {"not": {"type": "string", "pattern": rf"^\s*\+?0*{OVER_100_PERCENT}"}}
+
+
+class _Final(_Initial):
+    """The same for the last step, or the word `initial`."""
+
+    step = -1
+
+    def parse(self, setting: Setting, context: Any) -> Any:
+        final = context.part["initial"] if setting.word == "initial" else super().parse(setting, context)
+        if final > (capacity := float(context.part["capacity"][-1])) * (1 + SAME_VOLUME):
+            raise Invalid(f"{final:g} is above the last step's capacity of {capacity:g}; lower it")
+        return min(final, capacity)
+
+    def schema(self, shared: Schema) -> Schema:
+        return or_words(super().schema(shared), "initial")
+
+    def scaled(self, document: Document, keys: Keys, factor: float, place: Place) -> Document:
+        if str(document.at(*keys).data).strip().lower() == "initial":
+            initial, capacity = (document.at(*keys[:-1], key) for key in ("initial", "capacity"))
+            if "%" in str(initial.data) and not isinstance(capacity.data, str | int | float):
+                hint = "give 'final' a volume or a share to scale"
+                raise Invalid(f"is 'initial', a share of a capacity that may vary; {hint}")
+            document = document.put(keys, initial)
+        return super().scaled(document, keys, factor, place)
+
+
+_FINAL = _Final(
+    default=0.0,
+    help="The least storage after the last step: a volume, a share, or `initial`. Without it, the plan may empty the "
+    "reservoir as the horizon ends.",
+)
+_MIN_STORAGE = Series(
+    "volume",
+    share_of="capacity",
+    at_most="capacity",
+    default=0.0,
+    help="A hard floor. It holds against evaporation too.",
+)
+_EVAPORATION = Series(
+    "evaporation",
+    signed=True,
+    needs="area",
+    default=0.0,
+    help="Net depth, negative for rain (default mm/month). It is multiplied by the area at the mean of the step's "
+    "start and end storage.",
+)
+_AREA = Area(
+    default=(0.0, 0.0),
+    help="One area (default km2), or `[storage, area]` points, for which the least-squares line through the lowest "
+    "point is used.",
+)
+_DOWNSTREAM = Receiver(
+    help="The node below the dam, which spills and releases reach freely and without limit. Without it, spill leaves "
+    "the basin."
+)
+_TARGET = Fields(
+    "target",
+    {
+        "storage": Series("volume", share_of="capacity", required=True, help="The storage aimed at."),
+        "penalty": Series("price", required=True, help="The price of each volume below it, for each month."),
+    },
+    help="A rule curve.",
+)
+
+
+@part("reservoirs", nodes=True)
+class Reservoir(Part):
+    """A reservoir or an aquifer. Storage is measured at the end of a step.
+
+    Evaporation in a step is `evaporation * (area_when_empty + area_slope * mean storage)`, so `evaporation` is a
+    volume per km2. `target_penalty` is the price for the whole step.
+    """
+
+    capacity: Floats = setting(Series("volume", required=True, help="The most it holds; as a series, a flood curve."))
+    initial: float = setting(_Initial(required=True, default=np.nan, help="Storage before the first step."))
+    min_storage: Floats = setting(_MIN_STORAGE)
+    final: float = setting(_FINAL)
+    evaporation: Floats = setting(_EVAPORATION)
+    area_when_empty: float = setting(_AREA, key="area", also=("area_slope",))
+    area_slope: float
+    inflow: Floats = setting(INFLOW)
+    downstream: str | None = setting(_DOWNSTREAM)
+    target: Floats | None = setting(_TARGET, also=("target_penalty",))
+    target_penalty: Floats
+
+    def _checked(self, setting: Setting, context: Context) -> Self:
+        initial, capacity, least = self.initial, self.capacity, self.min_storage
+        if initial > capacity[0] * (1 + SAME_VOLUME):
+            setting["initial"].warn(
+                f"{initial:g} is above the capacity of {capacity[0]:g}, so the excess must go in the first step; "
+                "check its unit, or write a share with the percent sign"
+            )
+        elif initial < least[0] * (1 - SAME_VOLUME):
+            setting["initial"].warn(
+                f"{initial:g} is below the min_storage of {least[0]:g}, so the first step must make up the rest"
+            )
+        # A floor of a hundredth or so of the capacity is as likely to be a real volume.
+        for storage in (setting["min_storage"], setting["target"]["storage"]):
+            _warn_of_bare_fraction(storage, capacity.max(), 100)
+        if (drastic := np.abs(self.evaporation * self.area_slope) >= 2).any():
+            setting["evaporation"].error(
+                f"is twice the lake's depth in {context.first(drastic)}; check its unit and the area's"
+            )
+        if setting["evaporation"].given:
+            line = self.area_when_empty, self.area_slope
+            warn_of_odd_area(setting["area"], context, line, least.min(), capacity.max())
+        if not setting["target"].given:
+            return replace(self, target=None, target_penalty=np.zeros(capacity.size))
+        return replace(self, target_penalty=self.target_penalty * context.horizon.months)
+
+    def _routes(self) -> Iterable[Route]:
+        return [(None, self.name), (self.name, self.downstream)]
+
+    @staticmethod
+    def _arcs_a_step(setting: Setting) -> int:
+        return 2 + setting["target"].given
+
+
+def _warn_of_bare_fraction(setting: Setting, capacity: float, large: float) -> None:
+    with suppress(Invalid):
+        amount, unit = split_quantity(setting.value)
+        if not unit and 0 < amount < 1 and capacity >= large:
+            setting.warn(
+                f"{amount:g} is read as a volume, in a capacity of {capacity:g}; for a share write {amount:.0%}"
+            )

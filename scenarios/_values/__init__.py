@@ -1,0 +1,1 @@
+"""Single values: units, quantities and the horizon."""
