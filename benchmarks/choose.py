@@ -11,7 +11,8 @@ import numpy as np
 import planner
 import solvers
 from benchmarks.common import synthetic, timed
-from planner._tradeoff import axes
+from planner._network.model import build_model
+from planner._solve.tradeoff import axes
 from solvers._columns import columns_of
 from solvers._mincost.highs import linear_programme
 
@@ -30,9 +31,9 @@ def highs_with_row(net: solvers.Network, weight: np.ndarray, bound: float) -> tu
 
 
 def beside_highs(name: str, scenario: planner.Scenario) -> str:
-    expansion = planner.expand(scenario)
-    cost, shortage = axes(expansion)
-    net = expansion.network.replace(cost=cost)
+    model = build_model(scenario)
+    cost, shortage = axes(model)
+    net = model.network.replace(cost=cost)
     least, most = solvers.solve(net.replace(cost=shortage)).objective, shortage @ solvers.solve(net).flow
     bound = least + (most - least) / 10
     ours, found = timed(partial(solvers.constrained, net, shortage, bound))

@@ -16,7 +16,8 @@ import numpy as np
 import planner
 import solvers
 from benchmarks.common import COLORADO, synthetic, timed
-from planner._tradeoff import axes
+from planner._network.model import build_model
+from planner._solve.tradeoff import axes
 from solvers._columns import columns_of
 from solvers._frontier.frontier import frontier_of, problem_of
 from solvers._frontier.ratio_labelling import ratio_labelling
@@ -54,9 +55,9 @@ def highs_sums(net: solvers.Network, cost2: np.ndarray, ends: np.ndarray) -> Ite
 
 def beside_highs(name: str, scenario: planner.Scenario, limit: float) -> str:
     """One row: both times, once HiGHS's weighted sums are seen to lie on our frontier."""
-    expansion = planner.expand(scenario)
-    cost, shortage = axes(expansion)
-    net = expansion.network.replace(cost=cost)
+    model = build_model(scenario)
+    cost, shortage = axes(model)
+    net = model.network.replace(cost=cost)
     ours, found = timed(lambda: solvers.frontier(net, shortage, method="parametric"), 2)
     whole, _ = timed(lambda: planner.frontier(scenario))
     tracemalloc.start()

@@ -7,18 +7,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from planner._batch.compare import compare
+    from planner._batch.sweep import sweep
     from planner._errors import InfeasibleError, MissedLimit
-    from planner._expansion import Expansion, expand
-    from planner._export import export
+    from planner._network.expansion import Expansion, expand
+    from planner._solve.best import WarmStart
     from planner._studies.choose import choose
-    from planner._studies.compare import compare
+    from planner._studies.export import export
     from planner._studies.firm_yield import firm_yield
     from planner._studies.frontier import frontier
     from planner._studies.run import run
     from planner._studies.security import security
     from planner._studies.solve import solve
-    from planner._studies.sweep import sweep
-    from planner._warm import WarmStart
     from scenarios import Scenario, ScenarioError, ScenarioWarning, example, load
 
 __all__ = [
@@ -44,25 +44,25 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Expansion": "planner._expansion",
+    "Expansion": "planner._network.expansion",
     "InfeasibleError": "planner._errors",
     "MissedLimit": "planner._errors",
     "Scenario": "scenarios",
     "ScenarioError": "scenarios",
     "ScenarioWarning": "scenarios",
-    "WarmStart": "planner._warm",
+    "WarmStart": "planner._solve.best",
     "choose": "planner._studies.choose",
-    "compare": "planner._studies.compare",
+    "compare": "planner._batch.compare",
     "example": "scenarios",
-    "expand": "planner._expansion",
-    "export": "planner._export",
+    "expand": "planner._network.expansion",
+    "export": "planner._studies.export",
     "firm_yield": "planner._studies.firm_yield",
     "frontier": "planner._studies.frontier",
     "load": "scenarios",
     "run": "planner._studies.run",
     "security": "planner._studies.security",
     "solve": "planner._studies.solve",
-    "sweep": "planner._studies.sweep",
+    "sweep": "planner._batch.sweep",
 }
 
 

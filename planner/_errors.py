@@ -1,19 +1,23 @@
 """The error for a basin that has no best plan."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 __all__ = ["InfeasibleError", "MissedLimit"]
 
 
 @dataclass(frozen=True)
 class MissedLimit:
-    """In `step` (`2020-07`), the `setting` of `item` must give way by `missing`, a volume in the basin's unit."""
+    """In `step` (`2020-07`), the `setting` of `item` must give way by `missing`, a volume in the basin's unit.
+
+    `section`, such as `links`, tells a link from a node of the same name.
+    """
 
     item: str
     setting: str
     step: str
     missing: float
+    section: str = field(default="", compare=False)
 
 
 class InfeasibleError(Exception):

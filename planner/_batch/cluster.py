@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from planner._batch.outcome import FAILED, Outcome
 from planner._batch.workers import AHEAD, Task
-from planner._fold import version
+from planner._network.dataset import version
 from scenarios import ScenarioError
 
 #: Seconds to wait for a scheduler to answer, and between looks at how many workers it has.

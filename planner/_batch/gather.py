@@ -14,7 +14,7 @@ import xarray as xr
 
 import reports
 from planner._batch.outcome import Outcome
-from planner._fold import dataset
+from planner._network.dataset import dataset
 from scenarios import Scenario, ScenarioWarning
 
 #: A result keeps this many different warnings.
@@ -123,8 +123,10 @@ class _Union:
     def variables(self, runs: list[Outcome]) -> dict[str, xr.Variable]:
         """Every variable, NaN where a run has no such part or step. `runs` is emptied on the way, to save memory."""
         dims: dict[str, list[str]] = {"objective": []}
+        notes: dict[str, dict[str, str]] = {}
         for layout in self._layouts.values():
-            dims |= {name: own for name, (own, _) in layout["variables"].items()}
+            for name, (own, _, about) in layout["variables"].items():
+                dims[name], notes[name] = own, about
         arrays = {name: np.empty((len(runs), *(len(self._places[dim]) for dim in own))) for name, own in dims.items()}
         moves = {text: self._moves(layout) for text, layout in self._layouts.items()}
         while runs:
@@ -136,6 +138,8 @@ class _Union:
                     source, shape, target = moves[run.layout][name]
                     row[target] = run.values[source].reshape(shape)
         found = {name: self.on_grid(arrays[name], *own) for name, own in dims.items()}
+        for name, about in notes.items():
+            found[name].attrs = about
         if len(self._horizons) > 1:
             days = np.full((len(self._of_run), self.edges.size - 1), np.nan)
             for text, layout in self._layouts.items():
@@ -146,10 +150,10 @@ class _Union:
 
     def _moves(self, layout: dict[str, Any]) -> dict[str, tuple[slice, list[int], Any]]:
         """For each variable, its slice of a run's values, its shape, and its place in the joined array."""
-        at = {dim: self._at(layout, dim) for dim in {dim for dims, _ in layout["variables"].values() for dim in dims}}
+        at = {dim: self._at(layout, dim) for dim in {dim for dims, *_ in layout["variables"].values() for dim in dims}}
         whole = {dim for dim in at if np.array_equal(at[dim], np.arange(len(self._places[dim])))}
         moves, start = {}, 0
-        for name, (dims, shape) in layout["variables"].items():
+        for name, (dims, shape, _) in layout["variables"].items():
             target = ... if whole.issuperset(dims) else np.ix_(*(at[dim] for dim in dims))
             moves[name] = slice(start, start := start + math.prod(shape)), shape, target
         return moves

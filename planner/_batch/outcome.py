@@ -11,10 +11,10 @@ import xarray as xr
 
 import reports
 import solvers
-from planner._builder import Floats
 from planner._errors import InfeasibleError
+from planner._parts.flow import Floats
+from planner._solve.best import WarmStart
 from planner._studies.run import run
-from planner._warm import WarmStart
 from scenarios import Scenario, ScenarioError
 
 #: How a run ended. `INVALID` is a fault in its settings, and `FAILED` one of the solver or the machine.
@@ -103,6 +103,7 @@ def fingerprint(scenario: Scenario) -> str:
             digest.update(f"{value!a},".encode())
 
     add(replace(scenario, warnings=(), readings=()))
+    add(tuple(parts for section, parts in scenario.parts.items() if not hasattr(scenario, section)))
     return digest.hexdigest()
 
 
@@ -110,7 +111,11 @@ def _reduced(plan: xr.Dataset, scenario: Scenario, totals_only: bool) -> Outcome
     series = {str(name): plan.variables[name] for name in plan.data_vars}
     variables = {"objective": xr.Variable((), plan.attrs["objective"])}
     variables |= {f"total_{name}": _over_time(np.sum, series[name]) for name in _TOTALLED}
-    variables |= {f"total_{name}": _over_time(np.sum, abs(series[name])) for name in series if "missed_" in name}
+    variables |= {
+        f"total_{name}": _over_time(np.sum, series[name].copy(data=abs(series[name].values)))
+        for name in series
+        if "missed_" in name
+    }
     variables["lowest_storage"] = _over_time(np.min, series["storage"])
     variables |= {str(name): measure.variable for name, measure in reports.metrics(plan).items()}
     layout: dict[str, Any] = {}
@@ -120,7 +125,9 @@ def _reduced(plan: xr.Dataset, scenario: Scenario, totals_only: bool) -> Outcome
         layout["water_year"] = scenario.horizon.water_year.tolist()
     used = {dim for variable in variables.values() for dim in variable.dims} - {"time"}
     labels = {name: plan.variables[name] for name in plan.coords}
-    layout["variables"] = {name: (variable.dims, variable.shape) for name, variable in variables.items()}
+    layout["variables"] = {
+        name: (variable.dims, variable.shape, variable.attrs) for name, variable in variables.items()
+    }
     layout["labels"] = {
         name: (label.dims[0], label.values.tolist(), label.attrs)
         for name, label in labels.items()
@@ -133,4 +140,5 @@ def _reduced(plan: xr.Dataset, scenario: Scenario, totals_only: bool) -> Outcome
 
 
 def _over_time(combine: Any, series: xr.Variable) -> xr.Variable:
-    return xr.Variable([dim for dim in series.dims if dim != "time"], combine(series.values, series.dims.index("time")))
+    dims = [dim for dim in series.dims if dim != "time"]
+    return xr.Variable(dims, combine(series.values, series.dims.index("time")), series.attrs)

@@ -11,16 +11,8 @@ from typing import Annotated
 
 import typer
 
+from planner._cli.application import app
 from planner._cli.options import with_arc_limit
-
-app = typer.Typer(
-    name="planner",
-    help="Plan the water of a river basin, month by month.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
 
 # `--help` lists the commands in this order.
 for _name in "init run check compare sweep frontier choose firm_yield security report networks".split():  # noqa: SIM905

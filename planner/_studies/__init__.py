@@ -1,1 +1,1 @@
-"""One file for each study. Each returns an xarray Dataset."""
+"""One file for each study of a single basin. Those that make many runs are in `_batch`."""

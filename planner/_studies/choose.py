@@ -11,20 +11,20 @@ import numpy as np
 import xarray as xr
 
 import solvers
-from planner._builder import Floats
-from planner._diagnosis import in_basin_terms
+from planner._diagnosis.explain import in_basin_terms
 from planner._errors import InfeasibleError
-from planner._expansion import CONSTANT, Expansion, expand
-from planner._fold import fold
-from planner._inputs import Basin
-from planner._objectives import break_ties
-from planner._tradeoff import axes, totals
+from planner._inputs import Basin, as_scenario
+from planner._network.fold import fold
+from planner._network.model import CONSTANT, Model, build_model
+from planner._parts.flow import Floats
+from planner._solve.best import pursue
+from planner._solve.objectives import tie_rule
+from planner._solve.tradeoff import axes, totals
+from planner._tolerances import NEGLIGIBLE
 from scenarios import ScenarioError, ScenarioWarning
 
 __all__ = ["choose"]
 
-#: Two totals that differ by less than this share of their terms are the same, so a frontier's end can be asked for.
-SAME_TOTAL = 1e-9
 COST, SHORTAGE = 0, 1
 Pair = Sequence[float] | Floats
 Answer = solvers.ConstrainedSolution | solvers.Compromise
@@ -61,12 +61,12 @@ def choose(
     budget, max_shortage = _number("budget", budget), _number("max_shortage", max_shortage)
     if (budget is not None) + (max_shortage is not None) + any(level is not None for level in levels.values()) > 1:
         raise ScenarioError("ask for one thing: a budget, a maximum shortage, or aspiration and reservation levels")
-    expansion = expand(basin)
-    trade = _TradeOff(expansion, shortage, solver)
-    _warn_of_limits(expansion, shortage)
+    model = build_model(as_scenario(basin))
+    trade = _TradeOff(model, shortage, solver)
+    _warn_of_limits(model, shortage)
     notes: dict[str, Any]
     answer: Answer
-    with in_basin_terms(expansion):
+    with in_basin_terms(model):
         if budget is not None:
             answer, notes = trade.within(COST, budget), {"choice": "budget", "budget": budget}
             rate = 1 / answer.multiplier if answer.multiplier else math.inf
@@ -78,9 +78,11 @@ def choose(
             rate = answer.multiplier
         search = answer.holding(trade.axes[SHORTAGE], method=trade.least_cost)
         potential = search.minimise_priced(trade.axes[COST])
-        break_ties(expansion, search)
+        pursue(model, search, tie_rule(model))
         solution = search.solution(potential)
-    plan = fold(expansion, replace(solution, method=answer.method, fallback=answer.fallback or solution.fallback))
+    # The search's own objective is one axis, and the plan's is cost plus penalty.
+    objective, fallback = float(model.network.cost @ solution.flow), answer.fallback or solution.fallback
+    plan = fold(model, replace(solution, objective=objective, method=answer.method, fallback=fallback))
     if 0 < rate < math.inf:
         notes["marginal_cost"] = rate
     return plan.assign_attrs(study="choose", shortage_axis=shortage, **notes)
@@ -89,14 +91,14 @@ def choose(
 class _TradeOff:
     """A basin's two axes, and the requests that can be made of them."""
 
-    def __init__(self, expansion: Expansion, shortage: str, solver: str) -> None:
-        self.expansion, self.shortage, self.solver = expansion, shortage, solver
-        self.axes = axes(expansion, shortage)
+    def __init__(self, model: Model, shortage: str, solver: str) -> None:
+        self.model, self.shortage, self.solver = model, shortage, solver
+        self.axes = axes(model, shortage)
         self.least_cost = solver if solver in ("simplex", "highs") else "auto"
 
     def within(self, limited: int, limit: float) -> solvers.ConstrainedSolution:
         """The least of one axis with the other at most `limit`."""
-        net, weight = self.expansion.network.replace(cost=self.axes[1 - limited]), self.axes[limited]
+        net, weight = self.model.network.replace(cost=self.axes[1 - limited]), self.axes[limited]
         try:
             return solvers.constrained(net, weight, limit, method=self.solver)
         except solvers.Infeasible as error:
@@ -109,7 +111,7 @@ class _TradeOff:
 
     def compromise(self, aspiration: Floats | None, reservation: Floats | None) -> tuple[Answer, dict[str, Any]]:
         """The best achievement, and the levels that it was measured by."""
-        net = self.expansion.network.replace(cost=self.axes[COST])
+        net = self.model.network.replace(cost=self.axes[COST])
         given = {"aspiration": aspiration, "reservation": reservation}
         if aspiration is None or reservation is None:
             ends = np.array([self._end(COST), self._end(SHORTAGE)])
@@ -135,23 +137,24 @@ class _TradeOff:
                     f"{self._amount(axis, borne)}: the first is hoped for and the second barely acceptable{left_out}"
                 )
         answer = solvers.compromise(net, self.axes[SHORTAGE], aspiration, reservation, method=self.solver)
-        if answer.achievement < -SAME_TOTAL:
+        if answer.achievement < -NEGLIGIBLE:
             cost, short = (self._amount(axis, total) for axis, total in enumerate(answer.point))
             message = f"no plan meets both reservation levels; the nearest costs {cost} and is short by {short}"
             warnings.warn(message, ScenarioWarning, stacklevel=3)
         return answer, notes | {"achievement": answer.achievement}
 
     def _end(self, first: int) -> tuple[float, float]:
-        search = solvers.Lexicographic(self.expansion.network, method=self.least_cost)
+        search = solvers.Lexicographic(self.model.network, method=self.least_cost)
         search.minimise(self.axes[first])
         search.minimise(self.axes[1 - first])
-        return totals(self.expansion, search.solution().flow, self.shortage)
+        return totals(self.model, search.solution().flow, self.shortage)
 
     def _rounding(self, axis: int, total: float) -> float:
-        return SAME_TOTAL * max(abs(total), float(self.axes[axis][CONSTANT]))
+        """Totals that differ by less are the same, so that a frontier's end can be asked for."""
+        return NEGLIGIBLE * max(abs(total), float(self.axes[axis][CONSTANT]))
 
     def _amount(self, axis: int, total: float) -> str:
-        scenario = self.expansion.scenario
+        scenario = self.model.scenario
         unit = scenario.volume_unit if axis == SHORTAGE and self.shortage == "volume" else scenario.currency
         return f"{total + 0.0:.12g} {unit}"
 
@@ -187,8 +190,8 @@ def _numbers(name: str, given: Any, count: int) -> Floats | None:
     return numbers
 
 
-def _warn_of_limits(expansion: Expansion, shortage: str) -> None:
-    scenario = expansion.scenario
+def _warn_of_limits(model: Model, shortage: str) -> None:
+    scenario = model.scenario
     doubts = []
     if scenario.foresight is not None:
         doubts.append("the scenario's foresight is set aside: a limit on the whole period needs all of it in view")

@@ -10,24 +10,22 @@ import numpy as np
 import xarray as xr
 
 import solvers
-from planner._builder import Floats
-from planner._diagnosis import in_basin_terms
+from planner._diagnosis.explain import in_basin_terms
 from planner._errors import InfeasibleError
-from planner._expansion import CONSTANT, Expansion, expand
-from planner._fold import dataset
 from planner._inputs import Basin, as_scenario
+from planner._network.dataset import dataset
+from planner._network.model import CONSTANT, Model, build_model
+from planner._parts.builder import Tally
+from planner._parts.flow import Floats
+from planner._solve.best import WarmStart
 from planner._studies.run import run
-from planner._warm import WarmStart
+from planner._tolerances import LEAST_YIELD, NEGLIGIBLE
 from scenarios import Demand, Problem, Reservoir, Scenario, ScenarioError, ScenarioWarning
 
 __all__ = ["firm_yield"]
 
 Part = TypeVar("Part", Demand, Reservoir)
 
-#: A price, or a storage, under this share of the largest is none.
-NEGLIGIBLE = 1e-9
-#: A flow under this share of the largest is rounding.
-ROUNDING = 1e-14
 MOST_POINTS = 1000
 
 
@@ -65,7 +63,7 @@ def firm_yield(
         scenario = replace(scenario, foresight=None, warnings=(*scenario.warnings, doubt))
 
     network = FirmNetwork.of(scenario, firm)
-    with in_basin_terms(network.expansion):
+    with in_basin_terms(network.model):
         best = network.extreme(solver)
     factor, yearly = network.factor(best), _in_a_year(scenario, firm.demand)
     critical, drawn_down = network.critical_period(best)
@@ -99,20 +97,20 @@ def firm_yield(
 class FirmNetwork:
     """The basin with one demand as a proportionate group of its own, whose level is the factor and has no ceiling."""
 
-    expansion: Expansion
+    model: Model
     demand: Demand
     deliveries: slice
 
     @staticmethod
     def of(scenario: Scenario, demand: Demand) -> "FirmNetwork":
         alone = replace(demand, supply="proportionate", group=None, min_supply=0.0, tiers=(), rank=1)
-        expansion = expand(replace(scenario, demands=_swapped(scenario.demands, alone)))
-        (deliveries,) = expansion._arcs("delivery", demand.name)
-        return FirmNetwork(expansion, demand, deliveries)
+        model = build_model(replace(scenario, demands=_swapped(scenario.demands, alone)))
+        (deliveries,) = model.deliveries[demand.name].flow.blocks
+        return FirmNetwork(model, demand, deliveries.arcs)
 
     def extreme(self, solver: str, least: bool = False) -> solvers.Solution:
         """A flow with the greatest factor, or the least: that is above 0 where water has no other way out."""
-        net = self.expansion.network
+        net = self.model.network
         cost, upper = np.zeros(net.arcs), net.upper.copy()
         cost[self.deliveries], upper[self.deliveries] = 1.0 if least else -1.0, np.inf
         try:
@@ -125,9 +123,9 @@ class FirmNetwork:
 
     def factor(self, solution: solvers.Solution) -> float:
         """The demand's level, exactly zero where only rounding is delivered."""
-        if solution.flow[self.deliveries].max() <= ROUNDING * np.abs(solution.flow[CONSTANT + 1 :]).max():
+        if solution.flow[self.deliveries].max() <= LEAST_YIELD * np.abs(solution.flow[CONSTANT + 1 :]).max():
             return 0.0
-        return float(solution.level[self.expansion.network.group[self.deliveries.start]])
+        return float(solution.level[self.model.network.group[self.deliveries.start]])
 
     def critical_period(self, best: solvers.Solution) -> tuple[Any, Any]:
         """The steps that set the yield, and the reservoirs that are drawn down in them.
@@ -135,13 +133,14 @@ class FirmNetwork:
         They are the steps in which more water would raise the yield. For a lone reservoir that is the classical
         period from full to empty. Where several stretches bind at once, it is the one that counts for most.
         """
-        expansion, net = self.expansion, self.expansion.network
-        scenario, worth = expansion.scenario, -best.potential
+        model, net = self.model, self.model.network
+        scenario, worth = model.scenario, -best.potential
         weight = np.maximum(worth[net.tail[self.deliveries]], 0.0) * self.demand.demand
         weight[weight < NEGLIGIBLE * weight.max()] = 0.0
         drawn = np.zeros((len(scenario.reservoirs), weight.size), dtype=bool)
+        stores = [block for flow in model.tallies[Tally.STORED] for block in flow.blocks]
         for row, reservoir in zip(drawn, scenario.reservoirs, strict=True):
-            parts = [arcs for role in ("storage", "below_target") for arcs in expansion._arcs(role, reservoir.name)]
+            parts = [block.arcs for block in stores if block.item == ("reservoirs", reservoir.name)]
             spare = np.sum([best.flow[arcs] - net.lower[arcs] for arcs in parts], axis=0)
             spare = np.append(reservoir.initial - reservoir.min_storage[0], spare)
             holds = spare > NEGLIGIBLE * np.abs(spare).max()

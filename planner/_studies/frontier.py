@@ -7,14 +7,15 @@ import numpy as np
 import xarray as xr
 
 import solvers
-from planner._builder import Floats
-from planner._diagnosis import in_basin_terms
+from planner._diagnosis.explain import in_basin_terms
 from planner._errors import InfeasibleError
-from planner._expansion import Expansion, expand
-from planner._fold import dataset
-from planner._inputs import Basin
+from planner._inputs import Basin, as_scenario
+from planner._network.dataset import dataset
+from planner._network.model import Model, build_model
+from planner._parts.flow import Floats
+from planner._solve.tradeoff import axes
 from planner._studies.run import run
-from planner._tradeoff import ROUNDING, axes
+from planner._tolerances import ROUNDING
 from scenarios import Scenario, ScenarioWarning
 
 __all__ = ["frontier"]
@@ -38,15 +39,15 @@ def frontier(
     `InfeasibleError` where there is no cheapest plan.
     """
     method, least_cost = _methods(solver)
-    expansion = expand(basin)
-    scenario = expansion.scenario
-    cost, second = axes(expansion, shortage)
+    model = build_model(as_scenario(basin))
+    scenario = model.scenario
+    cost, second = axes(model, shortage)
     _warn_of_limits(scenario, shortage)
     own_cost, own_shortage = _own_plan(scenario, least_cost, shortage)
-    track, required = _deliveries(expansion)
-    with in_basin_terms(expansion):
+    track, required = _deliveries(model)
+    with in_basin_terms(model):
         found = solvers.frontier(
-            expansion.network.replace(cost=cost),
+            model.network.replace(cost=cost),
             second,
             method=method,
             solver=least_cost,
@@ -96,14 +97,14 @@ def _warn_of_limits(scenario: Scenario, shortage: str) -> None:
         warnings.warn(message, ScenarioWarning, stacklevel=3)
 
 
-def _deliveries(expansion: Expansion) -> tuple[np.ndarray, Floats]:
+def _deliveries(model: Model) -> tuple[np.ndarray, Floats]:
     """The number of the demand that each arc delivers to, or -1, and the most that each demand can take."""
-    net, demands = expansion.network, expansion.scenario.demands
+    net, demands = model.network, model.scenario.demands
     track, required = np.full(net.arcs, -1), np.zeros(len(demands))
     for number, demand in enumerate(demands):
-        for arcs in expansion._arcs("delivery", demand.name):
-            track[arcs] = number
-            required[number] += net.upper[arcs].sum()
+        for block in model.deliveries[demand.name].flow.blocks:
+            track[block.arcs] = number
+            required[number] += net.upper[block.arcs].sum()
     return track, required
 
 

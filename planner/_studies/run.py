@@ -1,12 +1,19 @@
 """The best plan."""
 
+import json
+import warnings
+from dataclasses import replace
+
 import xarray as xr
 
-from planner._expansion import expand
-from planner._fold import fold
+import solvers
+from planner._diagnosis.explain import in_basin_terms
 from planner._inputs import Basin, as_scenario
-from planner._objectives import best_flow
-from planner._warm import WarmStart
+from planner._network.fold import fold
+from planner._network.model import build_model
+from planner._solve.best import WarmStart, best_flow
+from planner._solve.rolling import MISSABLE, misses, rolling_flow
+from scenarios import Foresight, Scenario, ScenarioWarning
 
 __all__ = ["run"]
 
@@ -20,8 +27,31 @@ def run(basin: Basin, solver: str = "auto", *, warm_start: WarmStart | None = No
     """
     scenario = as_scenario(basin)
     if scenario.foresight is not None:
-        from planner._foresight import rolling_plan  # Its kernels take time to load.
+        return _rolling_plan(scenario, scenario.foresight, solver)
+    model = build_model(scenario)
+    with in_basin_terms(model):
+        return fold(model, best_flow(model, solver, warm_start))
 
-        return rolling_plan(scenario, scenario.foresight, solver)
-    expansion = expand(scenario)
-    return fold(expansion, best_flow(expansion, solver, warm_start))
+
+def _rolling_plan(scenario: Scenario, foresight: Foresight, solver: str) -> xr.Dataset:
+    model = build_model(scenario, MISSABLE)
+    with in_basin_terms(model):
+        solution = rolling_flow(model, foresight, solver)
+    missed, said = misses(model, solution.flow)
+    if said:
+        _check_possible(scenario, solver)
+    plan = fold(model, solution, missed)
+    for text in said:
+        warnings.warn(text, ScenarioWarning, stacklevel=3)
+    return plan.assign_attrs(
+        foresight=f"window {foresight.window}, commit {foresight.commit}",
+        warnings=json.dumps([*json.loads(plan.attrs["warnings"]), *said], ensure_ascii=False),
+    )
+
+
+def _check_possible(scenario: Scenario, solver: str) -> None:
+    """Raise `InfeasibleError` if no decisions at all could have met the limits, for then none is to blame."""
+    free = tuple(replace(demand, supply="free", group=None) for demand in scenario.demands)
+    model = build_model(replace(scenario, demands=free))
+    with in_basin_terms(model):
+        solvers.solve(model.network.replace(cost=0.0), method="highs" if solver == "highs" else "auto")

@@ -11,15 +11,17 @@ import numpy as np
 import xarray as xr
 
 import solvers
-from planner._builder import Floats
-from planner._fold import dataset, labels
 from planner._inputs import Basin, as_scenario
+from planner._network.dataset import dataset, labels
+from planner._parts.flow import Floats
 from scenarios import Demand, Link, Scenario, ScenarioError
 
 __all__ = ["security"]
 
 #: Where all water starts. Reservoirs give without limit, so they are part of it.
 ORIGIN, TOWN = 0, 1
+#: This study builds a network of its own, of these parts.
+_KNOWN = ("reservoirs", "junctions", "sources", "demands", "links")
 
 
 class _Arc(NamedTuple):
@@ -51,6 +53,8 @@ def security(basin: Basin, demand: str, *, max_share: float | str | None = None,
     `solver` is `auto`, `highs`, or for routes without losses `simplex` or `newton`.
     """
     scenario = as_scenario(basin)
+    if unknown := [section for section, parts in scenario.parts.items() if parts and section not in _KNOWN]:
+        raise ScenarioError(f"the security study cannot take {unknown[0]} into account; remove them with a policy")
     town, default = _demand_named(scenario, demand), _read_share(max_share)
     shares = {link.name: link.max_share or default for link in scenario.links}
     arcs = _arcs_towards(scenario, town.name)

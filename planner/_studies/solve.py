@@ -13,7 +13,7 @@ import xarray as xr
 import reports
 import solvers
 from planner._errors import InfeasibleError
-from planner._fold import version
+from planner._network.dataset import version
 from scenarios import Problem, ScenarioError, ScenarioWarning
 from solvers import FormatError, NamedNetwork, read_network
 

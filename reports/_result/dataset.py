@@ -28,8 +28,12 @@ def labelled(
     currency: str,
 ) -> xr.Dataset:
     """The Dataset of `build_dataset`, for a study with these variables and labels of its own."""
+    units = volume_unit, currency
     known, known_labels = {**VARIABLES, **METRICS, **own_variables}, {**LABELS, **own_labels}
-    variables = {name: _variable(known[name], array, volume_unit, currency) for name, array in values.items()}
+    variables = {
+        name: array if name not in known and isinstance(array, xr.Variable) else _variable(known[name], array, *units)
+        for name, array in values.items()
+    }
     coords = {} if edges is None else _time_axis(edges, water_year)
     for name, names in labels.items():
         if isinstance(names, xr.Variable):

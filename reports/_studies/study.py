@@ -79,8 +79,9 @@ def build_dataset(
 ) -> xr.Dataset:
     """A result from plain arrays, each named for a variable or coordinate known to `attributes["study"]`.
 
-    An `xarray.Variable` in place of an array brings its own dimensions. `edges` holds the first day of each step,
-    and then the day after the last; without it the result has no time axis.
+    An `xarray.Variable` in place of an array brings its own dimensions, and under a new name its own attributes
+    too. `edges` holds the first day of each step, and then the day after the last; without it the result has no
+    time axis.
     """
     study = study_named(attributes["study"])
     result = labelled(values, labels, study.variables, study.labels, edges, water_year, volume_unit, currency)

@@ -9,9 +9,9 @@ import pytest
 import xarray as xr
 
 import planner
+from planner._batch import sweep as study
 from planner._batch.outcome import FAILED, SOLVED, Outcome
 from planner._batch.workers import LocalEngine
-from planner._studies import sweep as study
 from tests.planner.test_sweep import DEMAND, INFLOW, ROOT, write_basin
 
 VARIED = {"vary_scale": {"reservoirs.*.inflow": [0.5, 0.7, 0.9, 1.1], "demands.*.demand": [0.8, 1, 1.2]}}

@@ -5,7 +5,7 @@ import warnings
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from planner._cli import app
+from planner._cli.application import app
 from planner._cli.console import explained, print_json, tell
 from planner._cli.options import File, Json, Policy, Scale, Set, load_basin
 
@@ -56,8 +56,9 @@ def _try_policies(basin: "Scenario") -> list[str]:
 
 
 def _counts(basin: "Scenario") -> dict[str, int]:
-    kinds = ("reservoirs", "junctions", "sources", "demands", "outlets", "links")
-    return {kind: len(getattr(basin, kind)) for kind in kinds}
+    counts = {section: len(parts) for section, parts in basin.parts.items()} | {"outlets": len(basin.outlets)}
+    counts["links"] = counts.pop("links")  # They come after all the nodes.
+    return counts
 
 
 def _summary(basin: "Scenario", doubts: list[str]) -> dict[str, Any]:

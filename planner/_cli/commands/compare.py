@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import planner
-from planner._cli import app
+from planner._cli.application import app
 from planner._cli.console import results_folder, solving
 from planner._cli.many import deliver_runs
 from planner._cli.options import File, Json, NoReport, Output, Policy, Scale, Set, Solver, load_basin

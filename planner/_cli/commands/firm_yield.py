@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import planner
-from planner._cli import app
+from planner._cli.application import app
 from planner._cli.console import BAD_INPUT, deliver, fail, results_folder, solving
 from planner._cli.options import File, Json, NoReport, Output, Policy, Scale, Set, Solver, load_basin
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import planner
-from planner._cli import app
+from planner._cli.application import app
 from planner._cli.console import BAD_INPUT, explained, fail
 
 

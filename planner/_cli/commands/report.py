@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from planner._cli import app
+from planner._cli.application import app
 from planner._cli.console import BAD_INPUT, explained, fail, print_json
 from planner._cli.options import Json
 

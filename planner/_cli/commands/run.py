@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import planner
-from planner._cli import app
+from planner._cli.application import app
 from planner._cli.console import deliver, results_folder, solving
 from planner._cli.options import File, Json, NoReport, Output, Policy, Scale, Set, Solver, load_basin
 

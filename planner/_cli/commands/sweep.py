@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import planner
-from planner._cli import app
+from planner._cli.application import app
 from planner._cli.console import results_folder, solving, tell
 from planner._cli.many import deliver_runs, parse_values
 from planner._cli.options import File, Json, NoReport, Output, Policy, Scale, Set, Solver, load_basin

@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from planner._builder import Floats
-from planner._expansion import CONSTANT, Expansion
+from planner._network.model import CONSTANT, Model
+from planner._parts.flow import Floats
+from planner._tolerances import ROUNDING
 
 SHORTAGE_AXES = ("volume", "penalty")
-#: A flow this close to a value, as a share of its bound or of the flows about it, differs only by rounding.
-ROUNDING = 1e-12
 
 
-def axes(expansion: Expansion, shortage: str = "volume") -> tuple[Floats, Floats]:
+def axes(model: Model, shortage: str = "volume") -> tuple[Floats, Floats]:
     """Arc costs whose totals are a plan's cost (links, sources, targets) and its unmet `volume` or `penalty`.
 
     The second is a large constant less what is delivered, so its dot product with a flow is zero
@@ -18,20 +17,20 @@ def axes(expansion: Expansion, shortage: str = "volume") -> tuple[Floats, Floats
     """
     if shortage not in SHORTAGE_AXES:
         raise ValueError(f"shortage is {shortage!r}; it must be 'volume' or 'penalty'")
-    priced = expansion.network.cost
+    priced = model.network.cost
     cost = priced.copy()
     cost[CONSTANT] = 0.0
-    for block in expansion._with_role("delivery"):
+    for block in model.delivery_blocks:
         cost[block.arcs] = 0.0
-    return cost, expansion._shortage() if shortage == "volume" else priced - cost
+    return cost, model.shortage() if shortage == "volume" else priced - cost
 
 
-def totals(expansion: Expansion, flow: Floats, shortage: str = "volume") -> tuple[float, float]:
+def totals(model: Model, flow: Floats, shortage: str = "volume") -> tuple[float, float]:
     """A flow's place on the two `axes`, exactly zero where only rounding is left."""
-    cost, second = axes(expansion, shortage)
-    net = expansion.network
+    cost, second = axes(model, shortage)
+    net = model.network
     unmet = 0.0
-    for block in expansion._with_role("delivery"):
+    for block in model.delivery_blocks:
         full = net.upper[block.arcs]
         short = full - flow[block.arcs]
         unmet -= float(second[block.arcs] @ np.where(short <= ROUNDING * full, 0.0, short))

@@ -1,33 +1,34 @@
 """The fewest limits whose relaxation gives a basin a plan.
 
 Each trial frees some limits and misses the others by the least volume. If any is still missed, the
-potentials name a conflict: limits of which at least one more must give way. Every cure holds a limit
-from each conflict, so the smallest set that does is tried next, and is the answer once it is a cure.
+potentials name a conflict: limits of which at least one more must give way. Any relaxation that works
+has a limit from each conflict, so the smallest set that does is tried next, and is the answer once it works.
 """
 
 import numpy as np
 
 import solvers
-from planner._elastic import Elastic, Kind, Limit
+from planner._diagnosis.elastic import Elastic
+from planner._parts.limit import Kind, Slack
 
 #: The problem is NP-hard, so the search stops after solving about this many arcs, within these counts of trials.
 ARC_BUDGET, TRIALS = 1_500_000, (6, 80)
 #: The search for the next set to try looks at no more sets than this.
 BRANCHES = 20_000
 
-Limits = frozenset[Limit]
+Limits = frozenset[Slack]
 
 
 def fewest_limits(elastic: Elastic) -> Limits:
-    """The smallest cure found, which is empty if the basin has a plan as it stands."""
+    """The smallest set found, which is empty if the basin has a plan as it stands."""
     choices = frozenset(limit for limit in elastic.limits if limit.kind < Kind.LOSS)
     facts = frozenset(elastic.limits) - choices
     try:
-        return _Search(elastic, choices, frozenset()).cure()
+        return _Search(elastic, choices, frozenset()).smallest()
     except solvers.Infeasible:
         facts = frozenset(limit for limit in facts if limit.kind != Kind.DAM)
-        unavoidable = _Search(elastic, facts, choices).cure()
-        return unavoidable | _Search(elastic, choices, unavoidable).cure()
+        unavoidable = _Search(elastic, facts, choices).smallest()
+        return unavoidable | _Search(elastic, choices, unavoidable).smallest()
 
 
 class _Search:
@@ -38,14 +39,10 @@ class _Search:
         self.network = elastic.opened(candidates | waived)
         self.trials = int(np.clip(ARC_BUDGET // self.network.arcs, *TRIALS))
         self.conflicts: list[Limits] = []
-        # Among limits of one kind, junctions are downstream of the reservoirs whose spill they cannot pass on.
-        order = sorted(candidates, key=lambda limit: (limit.kind, self._is_reservoir(limit), limit.item, limit.setting))
+        order = sorted(candidates, key=lambda limit: (limit.kind, limit.item.name, limit.limit.setting, limit.item))
         self.place = {limit: at for at, limit in enumerate(order)}
 
-    def _is_reservoir(self, limit: Limit) -> bool:
-        return limit.kind == Kind.DEAD_END and self.elastic.scenario.nodes[limit.item] == "reservoir"
-
-    def cure(self) -> Limits:
+    def smallest(self) -> Limits:
         best = self._missed(frozenset())
         for limit in sorted(best, key=self.place.__getitem__, reverse=True):
             if len(best) > 1 and self.trials > 0 and not self._missed(best - {limit}):
@@ -55,7 +52,7 @@ class _Search:
         return best
 
     def _badness(self, limits: Limits) -> tuple[int, int]:
-        return len(limits), sum(2 * limit.kind + self._is_reservoir(limit) for limit in limits)
+        return len(limits), sum(limit.kind for limit in limits)
 
     def _missed(self, free: Limits) -> Limits:
         """The limits that are still missed when these are free."""

@@ -8,15 +8,15 @@ from pathlib import Path
 import numpy as np
 
 import solvers
-from planner._expansion import Expansion, expand
-from planner._inputs import Basin
+from planner._inputs import Basin, as_scenario
+from planner._network.expansion import names
+from planner._network.model import Model, build_model
+from planner._tolerances import NEGLIGIBLE
 from scenarios import Problem, Scenario, ScenarioError, ScenarioWarning
 from solvers import FormatError, write_network
 
 __all__ = ["export"]
 
-#: A reduced cost under this share of its terms is zero.
-TIED = 1e-9
 _HELD = "Ranks are held by narrowed bounds: every feasible flow gives each rank in turn its least shortage."
 _LEFT_OUT = "Ranks are left out: nothing in this file rewards supplying a demand that has a rank and no penalty."
 
@@ -28,8 +28,8 @@ def export(basin: Basin, path: str | os.PathLike[str], *, format: str | None = N
     rank, so ranks are solved here and held by narrowed bounds; `ranks=False` leaves them out. The
     tie rule is not in the file. Raises `ScenarioError` where the format cannot hold the basin.
     """
-    expansion, path = expand(basin), Path(path)
-    scenario, net = expansion.scenario, expansion.network
+    model, path = build_model(as_scenario(basin)), Path(path)
+    scenario, net = model.scenario, model.network
     _check_target(path, scenario)
     comments = [
         f"Basin Planner: {scenario.name}",
@@ -37,13 +37,13 @@ def export(basin: Basin, path: str | os.PathLike[str], *, format: str | None = N
         f"The least cost is cost plus penalty, in {scenario.currency}.",
     ]
     doubts = [] if scenario.foresight is None else ["the network covers the whole horizon, with perfect foresight"]
-    if any(demand.rank is not None for demand in scenario.demands):
+    if model.ranks:
         try:
-            net = _with_ranks_held(expansion) if ranks else net
+            net = _with_ranks_held(model) if ranks else net
         except solvers.Infeasible:
             doubts.append("no plan meets every hard limit, so the network has no feasible flow and holds no ranks")
-        comments.append(_LEFT_OUT if net is expansion.network else _HELD)
-    nodes, arcs = _names(expansion)
+        comments.append(_LEFT_OUT if net is model.network else _HELD)
+    nodes, arcs = names(model)
     try:
         format = write_network(net, path, format=format, nodes=nodes, arcs=arcs, comments=comments)
     except FormatError as error:
@@ -73,41 +73,26 @@ def _in_the_basin(error: FormatError) -> str:
     return ""
 
 
-def _with_ranks_held(expansion: Expansion) -> solvers.Network:
+def _with_ranks_held(model: Model) -> solvers.Network:
     """The network with only those flows left that give each rank in turn its least shortage.
 
     By complementary slackness, they are the flows that keep every arc with a reduced cost on its bound.
     """
-    net, demands = expansion.network, expansion.scenario.demands
+    net = model.network
     grouped = net.group >= 0
     # A group's arcs move as one, so they share a column.
     column = np.where(grouped, net.arcs + net.group, np.arange(net.arcs))
     weight = np.where(grouped, net.ratio, 1.0)
-    for rank in sorted({demand.rank for demand in demands if demand.rank is not None}):
-        cost = expansion._shortage({demand.name for demand in demands if demand.rank == rank})
+    for rank in model.ranks:
+        cost = model.shortage(rank)
         best = solvers.solve(net.replace(cost=cost))
         potential = np.append(best.potential, 0.0)
         terms = weight * np.array([cost, -potential[net.tail], net.gain * potential[net.head]])
         reduced = np.bincount(column, terms.sum(axis=0))[column]
-        noise = TIED * np.bincount(column, np.abs(terms).sum(axis=0) + TIED**0.5 * np.abs(weight))[column]
-        at_lower, at_upper = (np.isclose(best.flow, bound, rtol=TIED, atol=0) for bound in (net.lower, net.upper))
+        noise = NEGLIGIBLE * np.bincount(column, np.abs(terms).sum(axis=0) + NEGLIGIBLE**0.5 * np.abs(weight))[column]
+        at_lower, at_upper = (np.isclose(best.flow, bound, rtol=NEGLIGIBLE, atol=0) for bound in (net.lower, net.upper))
         net = net.replace(
             lower=np.where((reduced < -noise) & at_upper, net.upper, net.lower),
             upper=np.where((reduced > noise) & at_lower, net.lower, net.upper),
         )
     return net
-
-
-def _names(expansion: Expansion) -> tuple[list[str], list[str]]:
-    """Names for nodes, such as "lake 1990-10", and for arcs, such as "storage lake 1990-10"."""
-    horizon = expansion.scenario.horizon
-    steps = [horizon.label(step) for step in range(horizon.steps)]
-    times = {"licence": [str(year) for year in np.unique(horizon.water_year)], "constant": [""]}
-    nodes, arcs = [""] * expansion.network.nodes, [""] * expansion.network.arcs
-    for (role, name), numbers in expansion._nodes.items():
-        for node, time in zip(numbers.tolist(), times.get(role, steps), strict=True):
-            nodes[node] = f"{name} {time}" if role == "node" else f"{role} {name} {time}"
-    for block in expansion._blocks:
-        tier = f" tier {block.tier + 1}" if block.tier else ""
-        arcs[block.arcs] = [f"{block.role} {block.name}{tier} {time}".strip() for time in times.get(block.role, steps)]
-    return nodes, arcs

@@ -1,0 +1,1 @@
+"""Why a basin has no best plan."""

@@ -1,0 +1,48 @@
+"""A basin whose hard limits can all give way, and trials in which only some of them do."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+import solvers
+from planner._network.model import CONSTANT, build_model
+from planner._parts.flow import Floats
+from planner._parts.limit import Kind, Slack
+from planner._tolerances import LEAST_MISS, NEGLIGIBLE
+from scenarios import Scenario
+
+
+class Elastic:
+    """The basin's model with slack arcs for all of its `limits`."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.model = build_model(scenario, set(Kind) - {Kind.BALANCE})
+        self.limits, self.network = self.model.slacks, self.model.network
+        sizes = np.abs(np.append(self.network.supply, self.network.lower[CONSTANT + 1 :].clip(0)))
+        self._noise = LEAST_MISS * float(np.quantile(sizes[sizes > 0], 0.25)) if sizes.any() else 0.0
+
+    def opened(self, limits: Collection[Slack]) -> solvers.Network:
+        """The network in which only these limits give way."""
+        closed = self.cost(set(self.limits).difference(limits)) != 0
+        lower, upper = (np.where(closed, 0.0, bound) for bound in (self.network.lower, self.network.upper))
+        return self.network.replace(lower=lower, upper=upper)
+
+    def cost(self, limits: Collection[Slack]) -> Floats:
+        """Arc costs whose total is the volume by which these limits are missed."""
+        return self.model.weights(limit.missed for limit in limits)
+
+    def missing(self, limit: Slack, flow: Floats) -> Floats:
+        """The volume by which a flow misses the limit in each step."""
+        missing = limit.missed(flow)
+        return np.where(missing > self._noise, missing, 0.0)
+
+    def pressing(self, limits: Collection[Slack], potential: Floats) -> list[Slack]:
+        """Those of the limits whose giving way would, by these potentials, lessen the misses."""
+        net, padded = self.network, np.append(potential, 0.0)
+        saving = (padded[net.tail] - net.gain * padded[net.head]) * (net.lower < net.upper)
+        least = NEGLIGIBLE * np.abs(padded).max()
+        return [
+            limit
+            for limit in limits
+            if any((saving[block.arcs] * volume > least).any() for block, volume in limit.missed.terms)
+        ]

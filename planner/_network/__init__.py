@@ -1,0 +1,1 @@
+"""A basin as a network over time, and a flow on that network as a result."""

@@ -1,0 +1,65 @@
+"""What every result of a basin has: its time axis, units, labels and provenance."""
+
+import json
+from dataclasses import asdict
+from importlib import metadata
+from typing import Any
+
+import xarray as xr
+
+import reports
+from planner._network.model import kind_of
+from planner._parts.builder import EXPANDERS
+from scenarios import Scenario
+
+#: The labels that a plan has even where the basin has no such part.
+_ALWAYS = "reservoir downstream link link_from link_to source demand supply_rule return_to"
+
+
+def dataset(
+    scenario: Scenario, study: str, values: dict[str, Any], names: dict[str, Any], attributes: dict[str, Any]
+) -> xr.Dataset:
+    """A study's Dataset, with the time axis, units and provenance that every result has."""
+    return reports.build_dataset(
+        values,
+        names,
+        edges=scenario.horizon.edges,
+        water_year=scenario.horizon.water_year,
+        volume_unit=scenario.volume_unit,
+        currency=scenario.currency,
+        attributes={
+            "study": study,
+            "title": scenario.name,
+            "description": scenario.description,
+            "step": scenario.horizon.step,
+            "water_year_start": scenario.horizon.water_year_start,
+            "foresight": "perfect",
+            "planner_version": version(),
+            "scenario": scenario.to_json(),
+            "input_hashes": json.dumps(dict(scenario.inputs), ensure_ascii=False),
+            "applied_policies": json.dumps(scenario.applied, ensure_ascii=False),
+            "readings": json.dumps([asdict(reading) for reading in scenario.readings], ensure_ascii=False),
+            "warnings": json.dumps([str(doubt) for doubt in scenario.warnings], ensure_ascii=False),
+        }
+        | attributes,
+    )
+
+
+def labels(scenario: Scenario) -> dict[str, Any]:
+    """The names of the basin's parts, and how they are joined. Empty text stands for none."""
+    found: dict[str, Any] = {name: [] for name in _ALWAYS.split()}
+    for section, parts in scenario.parts.items():
+        # Junctions have no results but those of nodes.
+        if parts and (noun := section.removesuffix("s")) != "junction":
+            for label, attribute in {noun: "name", **EXPANDERS[kind_of(parts[0])][1]}.items():
+                texts = [getattr(part, attribute) or "" for part in parts]
+                found[label] = texts if label in found else xr.Variable(noun, texts, {"long_name": label})
+    return found | {"node": list(scenario.nodes), "node_kind": list(scenario.nodes.values())}
+
+
+def version() -> str:
+    """The installed version of Basin Planner."""
+    try:
+        return metadata.version("basin-planner")
+    except metadata.PackageNotFoundError:
+        return "unknown"

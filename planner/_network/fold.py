@@ -1,0 +1,92 @@
+"""Folding a network flow back onto steps and names."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+import solvers
+from planner._network.dataset import dataset, labels
+from planner._network.model import CONSTANT, Model
+from planner._parts.builder import Arcs
+from planner._parts.flow import Floats
+from planner._tolerances import NEGLIGIBLE, ROUNDING
+
+#: The series that a plan has even where the basin has no such part, by their dimension.
+_ALWAYS = {
+    "link": "flow loss link_capacity min_flow",
+    "source": "abstraction source_capacity annual_limit",
+    "node": "inflow water_value",
+    "reservoir": "storage evaporation spill release capacity min_storage target_storage",
+    "demand": "required delivered shortage returned",
+}
+
+
+class Columns:
+    """Variables with a row for each step and a column for each item. Those that `reports` knows, it describes."""
+
+    def __init__(self, model: Model, always: dict[str, str]) -> None:
+        scenario = self._scenario = model.scenario
+        names = {section.removesuffix("s"): [part.name for part in parts] for section, parts in scenario.parts.items()}
+        names["node"] = list(scenario.nodes)
+        self.places = {dim: {name: at for at, name in enumerate(own)} for dim, own in names.items()}
+        self.variables: dict[str, xr.Variable] = {}
+        for dim, variables in always.items():
+            for variable in variables.split():
+                self._start(variable, dim, {})
+
+    def _start(self, variable: str, dim: str, notes: dict[str, str]) -> None:
+        values = np.full((len(self.places[dim]), self._scenario.horizon.steps), np.nan if "limits" in notes else 0.0)
+        about = {"units": self._scenario.volume_unit, "long_name": variable.replace("_", " ")}
+        self.variables[variable] = xr.Variable(("time", dim), values.T, about | notes)
+
+    def column(self, variable: str, dim: str, item: str, **notes: str) -> Floats:
+        """One item's series, to write to. A new variable lies along `dim`."""
+        if variable not in self.variables:
+            self._start(variable, dim, notes)
+        found = self.variables[variable]
+        return found.values[:, self.places[str(found.dims[1])][item]]
+
+
+def fold(model: Model, solution: solvers.Solution, more: dict[str, xr.Variable] | None = None) -> xr.Dataset:
+    """The result Dataset of a flow on the model's network, with any `more` variables."""
+    scenario, flow, columns = model.scenario, solution.flow, Columns(model, _ALWAYS)
+    for item, outputs in model.outputs.items():
+        for name, output in outputs.items():
+            columns.column(name, item.noun, item.name)[:] = output(flow) if callable(output) else output
+            for side, limit in output.limits if isinstance(output, Arcs) else ():
+                variable, notes = limit.shown_as or f"{item.noun}_{limit.setting}", {"setting": limit.setting}
+                columns.column(variable, item.noun, item.name, limits=name, side=side, **notes)[:] = limit.bound
+    for name, kind in scenario.nodes.items():
+        if kind != "outlet":
+            columns.column("water_value", "node", name)[:] = 0.0 - solution.potential[model.at(name)]
+    cost, penalty = _money(model, solution)
+    values: dict[str, Any] = columns.variables | {"cost": cost, "penalty": penalty}
+    values["initial_storage"] = [reservoir.initial for reservoir in scenario.reservoirs]
+    attributes = {"objective": float(cost.sum() + penalty.sum()), "solver": solution.method}
+    if solution.fallback:
+        attributes["solver_fallback"] = solution.fallback
+    return dataset(scenario, "run", values | (more or {}), labels(scenario), attributes)
+
+
+def _money(model: Model, solution: solvers.Solution) -> tuple[Floats, Floats]:
+    """Each step's cost and penalty, by the arcs' own prices. Raises `Uncertified` if they are not the solver's."""
+    net, deliveries = model.network, set(model.delivery_blocks)
+    cost, penalty = np.zeros((2, model.scenario.horizon.steps))
+    terms = abs(float(net.cost[CONSTANT]))
+    for block in model.blocks[CONSTANT + 1 :]:
+        if (price := net.cost[block.arcs]).any():
+            flow, lower, upper = (array[block.arcs] for array in (solution.flow, net.lower, net.upper))
+            # What rounding leaves between a flow and its upper bound must not be charged for.
+            full = np.isfinite(upper) & (upper - flow <= ROUNDING * np.maximum(np.abs(lower), np.abs(upper)))
+            flow = np.where(full, upper, flow)
+            if block in deliveries:
+                penalty[block.steps] += price * (flow - upper)
+            else:
+                cost[block.steps] += price * flow
+            terms += float(np.abs(price) @ np.maximum(np.abs(flow), np.abs(lower)))
+    if not abs((total := cost.sum() + penalty.sum()) - solution.objective) <= NEGLIGIBLE * terms:
+        raise solvers.Uncertified(
+            f"the plan costs {total:.12g}, but the solver's objective is {solution.objective:.12g}"
+        )
+    return cost, penalty

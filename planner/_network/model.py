@@ -1,0 +1,127 @@
+"""A basin, expanded over time into a flow network, with all that its parts declared."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+import solvers
+from planner._parts.builder import EXPANDERS, Builder, Delivery, Outputs, Tally
+from planner._parts.flow import Block, Floats, Flow, Ints, Item, Periods, arc_weights
+from planner._parts.limit import Kind, Slack
+from scenarios import Part, Scenario
+
+#: The first arc carries a fixed 1, so that its cost is the constant term of an objective.
+CONSTANT = 0
+_DEFAULTS = {"tail": 0, "head": 0, "group": -1, "cost": 0.0, "lower": 0.0, "upper": np.inf, "gain": 1.0, "ratio": 1.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The costs of `network` give cost plus penalty. `nodes` are by their role and their item's name."""
+
+    scenario: Scenario
+    network: solvers.Network
+    blocks: tuple[Block, ...]
+    nodes: dict[tuple[str, str], tuple[Ints, Periods]]
+    outputs: dict[Item, Outputs]
+    slacks: tuple[Slack, ...]
+    tallies: dict[Tally, list[Flow]]
+    deliveries: dict[str, Delivery]
+
+    @cached_property
+    def arc_steps(self) -> Ints:
+        """Each arc's step, or -1 if it belongs to none."""
+        steps = np.full(self.network.arcs, -1)
+        for block in self.blocks:
+            if block.periods.are_steps:
+                steps[block.arcs] = block.steps
+        return steps
+
+    @property
+    def node_steps(self) -> Ints:
+        """Each node's step, or -1 if it belongs to none."""
+        steps = np.full(self.network.nodes, -1)
+        for nodes, periods in self.nodes.values():
+            if periods.are_steps:
+                steps[nodes] = periods.first
+        return steps
+
+    @cached_property
+    def delivery_blocks(self) -> list[Block]:
+        return [block for delivery in self.deliveries.values() for block in delivery.flow.blocks]
+
+    def at(self, name: str) -> Ints:
+        """A basin node in each step."""
+        return self.nodes["node", name][0]
+
+    def weights(self, flows: Iterable[Flow]) -> Floats:
+        """Arc costs whose total is that of these volumes."""
+        return arc_weights(flows, self.network.arcs)
+
+    def shortage(self, rank: int | None = None) -> Floats:
+        """Arc costs whose total is the shortage of the demands of this rank, or of all."""
+        cost = np.zeros(self.network.arcs)
+        for delivery in self.deliveries.values():
+            for block in delivery.flow.blocks if rank in (None, delivery.rank) else ():
+                cost[block.arcs] = -1.0
+                cost[CONSTANT] += self.network.upper[block.arcs].sum()
+        return cost
+
+    @property
+    def ranks(self) -> list[int]:
+        """The ranks of the demands, the first first."""
+        return sorted({delivery.rank for delivery in self.deliveries.values() if delivery.rank is not None})
+
+
+def build_model(scenario: Scenario, relaxed: Collection[Kind] = ()) -> Model:
+    """The basin's network, in which limits of the `relaxed` kinds can give way."""
+    net = Builder(scenario.horizon, relaxed)
+    once = Periods(np.zeros(1, dtype=np.int64), np.zeros_like(net.outside), ("",))
+    net.arcs("constant", net.outside[:1], net.outside[:1], periods=once, lower=1.0, upper=1.0)
+    # Parts are taken by name, so that not even rounding depends on the order of the file.
+    for name, kind in sorted(scenario.nodes.items()):
+        if kind != "outlet":
+            net.item = Item(f"{kind}s", name)
+            net.new_nodes("node")
+    outputs, order = {}, list(EXPANDERS)
+    parts = [(section, part) for section, own in scenario.parts.items() for part in own]
+    for section, part in sorted(parts, key=lambda pair: (order.index(kind_of(pair[1])), pair[1].name)):
+        net.item = Item(section, part.name)
+        outputs[net.item] = EXPANDERS[kind_of(part)][0](part, net)
+    network, nodes = _network(net)
+    blocks, slacks = tuple(block for block, _ in net.blocks), tuple(net.slacks.values())
+    return Model(scenario, network, blocks, nodes, outputs, slacks, net.tallies, net.deliveries)
+
+
+def kind_of(part: Part) -> type:
+    """The class whose function expands this part."""
+    for kind in type(part).__mro__:
+        if kind in EXPANDERS:
+            return kind
+    raise TypeError(f"no function expands a {type(part).__name__}; write one with @expands")
+
+
+def _network(net: Builder) -> tuple[solvers.Network, dict[tuple[str, str], tuple[Ints, Periods]]]:
+    """The network and its nodes, which are renumbered step by step, the order that solves fastest."""
+    arrays: dict[str, Any] = {name: np.full(net.arc_count, value) for name, value in _DEFAULTS.items()}
+    for block, settings in net.blocks:
+        for name, values in settings.items():
+            arrays[name][block.arcs] = values
+    delivered = (block.arcs for delivery in net.deliveries.values() for block in delivery.flow.blocks)
+    arrays["cost"][CONSTANT] = -sum((arrays["cost"][arcs] * arrays["upper"][arcs]).sum() for arcs in delivered)
+    supply, steps = np.zeros(net.node_count), np.full(net.node_count, net.horizon.steps)
+    for nodes, volume in net.supplies:
+        supply[nodes] += volume
+    for nodes, periods in net.nodes.values():
+        if periods.are_steps:
+            steps[nodes] = periods.first
+    order = np.argsort(steps, kind="stable")
+    number = np.full(order.size + 1, solvers.OUTSIDE)
+    number[order] = np.arange(order.size)
+    arrays |= {"supply": supply[order], "tail": number[arrays["tail"]], "head": number[arrays["head"]]}
+    for array in arrays.values():
+        array.flags.writeable = False  # which spares the network a copy
+    return solvers.Network(**arrays), {key: (number[nodes], periods) for key, (nodes, periods) in net.nodes.items()}

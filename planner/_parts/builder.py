@@ -1,0 +1,182 @@
+"""What a part says of itself as a network: nodes, arcs, limits, and what the objectives count."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import Enum
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+import solvers
+from planner._parts.flow import Block, Floats, Flow, Ints, Item, Periods, Values, within
+from planner._parts.limit import Kind, Limit, Slack
+from scenarios import Horizon
+
+#: A part's results by name: series, or functions of the network's flow, such as a `Flow`.
+Outputs = Mapping[str, Values | Callable[[Floats], Floats]]
+Bound = Limit | Values
+#: The tier of the arcs that run beside others, and carry what passes their limit.
+SLACK = -1
+#: What the tie rule weighs, in this order. It keeps the most `STORED`, and the least of the others.
+Tally = Enum("Tally", "ABSTRACTED STORED WASTED MOVED")
+F = TypeVar("F", bound=Callable[[Any, "Builder"], Outputs])
+
+#: For each kind of part, its function, and the attributes that label it in results by the names that they get.
+EXPANDERS: dict[type, tuple[Callable[[Any, "Builder"], Outputs], dict[str, str]]] = {}
+
+
+def expands(kind: type, **labels: str) -> Callable[[F], F]:
+    """Makes a function the one that adds each part of this kind to the network."""
+
+    def register(function: F) -> F:
+        EXPANDERS[kind] = function, labels
+        return function
+
+    return register
+
+
+@dataclass(frozen=True, eq=False)
+class Arcs(Flow):
+    """The flow of one block, its slack included, with the limits on its `lower` and its `upper` side."""
+
+    limits: tuple[tuple[str, Limit], ...] = ()
+
+
+class Delivery(NamedTuple):
+    """What the arcs lack of their upper bounds is shortage, lost in their order. Their prices are its penalties."""
+
+    flow: Flow
+    demand: Floats
+    rank: int | None
+
+
+class Builder:
+    """Collects what the present `item` declares. Limits of the `relaxed` kinds get slack arcs."""
+
+    def __init__(self, horizon: Horizon, relaxed: Collection[Kind]) -> None:
+        self.horizon, self.relaxed, self.item = horizon, relaxed, Item("", "")
+        self.steps, self.outside = Periods.steps(horizon), np.full(horizon.steps, solvers.OUTSIDE)
+        self.blocks: list[tuple[Block, dict[str, Any]]] = []
+        self.nodes: dict[tuple[str, str], tuple[Ints, Periods]] = {}
+        self.supplies: list[tuple[Ints, Values]] = []
+        self.slacks: dict[tuple[Item, str, Kind], Slack] = {}
+        self.tallies: dict[Tally, list[Flow]] = {tally: [] for tally in Tally}
+        self.deliveries: dict[str, Delivery] = {}
+        self.node_count = self.arc_count = 0
+        self._groups: dict[Any, int] = {}
+
+    @cached_property
+    def water_years(self) -> Periods:
+        return Periods.water_years(self.horizon)
+
+    def new_nodes(self, role: str, periods: Periods | None = None) -> Ints:
+        """A node of the item's own in each step, or in each of these periods."""
+        periods = periods or self.steps
+        nodes = self.node_count + np.arange(periods.first.size)
+        self.node_count += nodes.size
+        self.nodes[role, self.item.name] = nodes, periods
+        return nodes
+
+    def at(self, name: str | None) -> Ints:
+        """A basin node in each step. Outlets, and None, are the outside."""
+        return self.nodes["node", name][0] if name is not None and ("node", name) in self.nodes else self.outside
+
+    def group(self, key: Any) -> int:
+        """The number of the equal-flow group with this key."""
+        return self._groups.setdefault(key, len(self._groups))
+
+    def supply(self, nodes: Ints, volume: Values) -> None:
+        """Water that arrives whatever the plan."""
+        self.supplies.append((nodes, volume))
+
+    def tally(self, tally: Tally, flow: Flow) -> None:
+        """Have the tie rule count this volume."""
+        self.tallies[tally].append(flow)
+
+    def deliver(self, flow: Flow, demand: Floats, rank: int | None) -> None:
+        """Have the objectives count the item as a demand that this flow supplies."""
+        self.deliveries[self.item.name] = Delivery(flow, demand, rank)
+
+    def arcs(
+        self,
+        role: str,
+        tail: Ints,
+        head: Ints,
+        *,
+        lower: Bound | Sequence[Bound] = 0.0,
+        upper: Bound = np.inf,
+        level: Limit | None = None,
+        volume: Values = 1.0,
+        periods: Periods | None = None,
+        tier: int = 0,
+        lag: int = 0,
+        called: str = "",
+        **settings: Values,
+    ) -> Arcs:
+        """An arc in each step, or in each of `periods`, with any `cost`, `gain`, `group` and `ratio`.
+
+        Several lower bounds rise in turn, and a limit gives way down to the one before it, or to zero. `level` is
+        the limit that a `group` stands for. A unit of flow is a `volume` of whatever is limited. With a `lag`,
+        what would arrive after the last period leaves the basin.
+        """
+        if lag:
+            head = np.append(head[lag:], np.full(min(lag, head.size), solvers.OUTSIDE))
+        floors = list(lower) if isinstance(lower, Sequence) else [lower]
+        bounds, most = [0.0, *map(_value, floors)], _value(upper)
+        shape = Block(self.item, role, slice(0), periods or self.steps, slice(None), tier, lag, called)
+        flow = self._add(shape, tail=tail, head=head, lower=bounds[-1], upper=most, **settings)
+        beside = {key: settings[key] for key in ("cost", "gain") if key in settings} | {"tail": tail, "head": head}
+        ways: list[tuple[Any, Kind, Values, Values]] = []
+        if self.relaxed:
+            ways += [(one, Kind.FLOOR, bounds[at] - bounds[at + 1], 0.0) for at, one in enumerate(floors)]
+            ways += [(upper, Kind.CAPACITY, 0.0, np.where(np.isfinite(most), np.inf, 0.0))]
+            ways += [(level, Kind.LEVEL, 0.0, np.inf), (level, Kind.LEVEL, -np.inf, 0.0)]
+        for limit, kind, least, room in ways:
+            if isinstance(limit, Limit):
+                flow += self._slack(limit, kind, replace(shape, tier=SLACK), volume, lower=least, upper=room, **beside)
+        sides = [*(("lower", one) for one in floors), ("upper", upper)]
+        return Arcs(flow.terms, tuple((side, limit) for side, limit in sides if isinstance(limit, Limit)))
+
+    def inflow(self, inflow: Floats, taken: Values = 0.0, dead_end: Kind = Kind.DEAD_END) -> None:
+        """The item's natural inflow, less what is `taken` whatever the plan. Its node must balance: a limit too."""
+        here = self.at(self.item.name)
+        self.supply(here, inflow - taken)
+        if self.relaxed:
+            self._slack(Limit("inflow"), Kind.BALANCE, self._shape("lacking"), tail=self.outside, head=here)
+            self._slack(Limit("inflow"), dead_end, self._shape("stranded"), tail=here, head=self.outside)
+            self.loss(Limit("inflow", -inflow, called="negative inflow"))
+
+    def loss(self, limit: Limit) -> None:
+        """Declare that a setting takes up to so much from the item's node, where there may not be that much."""
+        ends = {"tail": self.at(self.item.name), "head": self.outside}
+        self._slack(limit, Kind.LOSS, self._shape("unmet"), lower=-np.maximum(limit.bound, 0), upper=0.0, **ends)
+
+    def _shape(self, role: str) -> Block:
+        return Block(self.item, role, slice(0), self.steps, slice(None))
+
+    def _slack(self, limit: Limit, kind: Kind, shape: Block, volume: Values = 1.0, **settings: Any) -> Flow:
+        """The arcs by which a limit gives way, if it is relaxed, over the span of time in which it holds."""
+        kind = kind if limit.kind is None else limit.kind
+        if kind not in self.relaxed:
+            return Flow()
+        least, most = settings.get("lower", 0.0), settings.get("upper", np.inf)
+        holds = np.flatnonzero(np.broadcast_to(least < most, shape.periods.first.shape))
+        if not holds.size:
+            return Flow()
+        span = slice(holds[0], holds[-1] + 1)
+        flow = self._add(replace(shape, span=span), **{key: within(values, span) for key, values in settings.items()})
+        key, missed = (self.item, limit.setting, kind), flow * (volume if np.any(most) else -volume)
+        earlier = self.slacks[key].missed if key in self.slacks else Flow()
+        self.slacks[key] = Slack(self.item, limit, kind, earlier + missed)
+        return flow
+
+    def _add(self, shape: Block, **settings: Any) -> Flow:
+        block = replace(shape, arcs=slice(self.arc_count, self.arc_count + settings["tail"].size))
+        self.arc_count = block.arcs.stop
+        self.blocks.append((block, settings))
+        return Flow(((block, 1.0),))
+
+
+def _value(bound: Bound) -> Values:
+    return bound.bound if isinstance(bound, Limit) else bound

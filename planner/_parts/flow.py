@@ -1,0 +1,116 @@
+"""Blocks of arcs, and volumes as expressions of their flows."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios import Horizon
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+#: A value for each period, or one for them all.
+Values = Floats | float
+
+
+class Item(NamedTuple):
+    """One part of the basin. A link may have the name of a node, so the name alone is not enough."""
+
+    section: str
+    name: str
+
+    @property
+    def noun(self) -> str:
+        return self.section.removesuffix("s")
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    """A time axis. `first` is the step in which each period begins, and `of_step` the period that each step is in.
+
+    A rolling window sees a period that is not a step whole, whenever it touches it. `when` leads up to a date.
+    """
+
+    first: Ints
+    of_step: Ints
+    names: tuple[str, ...] | None = None
+    when: str = "in"
+
+    @property
+    def are_steps(self) -> bool:
+        return self.names is None
+
+    @staticmethod
+    def steps(horizon: Horizon) -> "Periods":
+        return Periods(np.arange(horizon.steps), np.arange(horizon.steps))
+
+    @staticmethod
+    def water_years(horizon: Horizon) -> "Periods":
+        years, first, of_step = np.unique(horizon.water_year, return_index=True, return_inverse=True)
+        return Periods(first, of_step, tuple(map(str, years)), "in the water year from")
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Consecutive `arcs` that play one `role` for one item: one for each of the `periods` in `span`.
+
+    Each arrives `lag` periods after it leaves. `tier` tells apart an item's blocks of one role, and messages
+    put `called` before the item's name.
+    """
+
+    item: Item
+    role: str
+    arcs: slice
+    periods: Periods
+    span: slice
+    tier: int = 0
+    lag: int = 0
+    called: str = ""
+
+    @property
+    def steps(self) -> Ints:
+        """The step in which each arc's period begins."""
+        return self.periods.first[self.span]
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """A volume in each step, as a weighted sum of arcs. Flows can be added, and multiplied by `Values`."""
+
+    terms: tuple[tuple[Block, Values], ...] = ()
+    __array_ufunc__ = None  # which has NumPy leave `array * flow` to this class
+
+    def __add__(self, other: "Flow") -> "Flow":
+        return Flow(self.terms + other.terms)
+
+    def __mul__(self, factor: Values) -> "Flow":
+        return Flow(tuple((block, weight * within(factor, block.span)) for block, weight in self.terms))
+
+    __rmul__ = __mul__
+
+    def __call__(self, flow: Floats) -> Floats:
+        """Its value for a flow on the network. The volume of a longer period falls in that period's first step."""
+        total = np.zeros(self.terms[0][0].periods.of_step.size)
+        for block, weight in self.terms:
+            total[block.span if block.periods.are_steps else block.steps] += weight * flow[block.arcs]
+        return total
+
+    @property
+    def blocks(self) -> list[Block]:
+        return [block for block, _ in self.terms]
+
+
+def within(values: Values, span: slice) -> Values:
+    """The values of these periods."""
+    return values[span] if isinstance(values, np.ndarray) else values
+
+
+def arc_weights(flows: Iterable[Flow], arcs: int) -> Floats:
+    """A cost for each arc, such that a flow's cost is the total of these volumes over all steps."""
+    weights = np.zeros(arcs)
+    for flow in flows:
+        for block, weight in flow.terms:
+            weights[block.arcs] += weight
+    return weights
