@@ -26,7 +26,7 @@ def load(
 ) -> Scenario:
     """The scenario in a YAML file, or in a mapping of the same shape, changed as by `Scenario.modified`.
 
-    Raises `ScenarioError` with every fault found, and issues a `ScenarioWarning` for each doubt.
+    Raises `ScenarioError` with every fault found, and issues a `ScenarioWarning` for what is probably a slip.
     `max_arcs` replaces the limit of 50 million arcs on the basin expanded over time.
     """
     findings = Findings()

@@ -90,7 +90,7 @@ class Scenario(Basin):
 
         `policy` is a name, `"a+b"` or several names; one that is already in force is not applied again. The
         others take paths such as `"demands.*.demand"`, as in a policy. Tables are not read again. Raises
-        `ScenarioError`, and issues a `ScenarioWarning` for each doubt that the changes bring.
+        `ScenarioError`, and issues each `ScenarioWarning` that the changes bring.
         """
         return build(self._draft, self.warnings, policy=policy, set=set, scale=scale, remove=remove)
 

@@ -7,7 +7,7 @@ import numpy as np
 from solvers._arrays import Bools, Floats
 from solvers._columns import level_bounds
 from solvers._errors import Uncertified
-from solvers._network import Network, outflow, throughput
+from solvers._network import Network, outflow, scale_of, throughput
 from solvers._solution import Solution
 from solvers._tolerances import COST_NOISE, FEASIBLE, FLOW_NOISE, OPTIMAL, flow_floor, largest
 
@@ -85,7 +85,7 @@ def at_bounds(net: Network, flow: Floats) -> tuple[Bools, Bools]:
 
 
 def _flow_floor(net: Network, flow: Floats) -> float:
-    return flow_floor(net.supply, flow, net._scale)
+    return flow_floor(net.supply, flow, scale_of(net))
 
 
 @dataclass(frozen=True, eq=False)

@@ -117,6 +117,18 @@ class Network:
         return Network(**({name: getattr(self, name) for name in ("supply", *_ARC_FIELDS)} | changes))
 
 
+def scale_of(net: Network) -> float:
+    """A guess at the size of the network's flows, made once."""
+    return net._scale
+
+
+def unchecked_network(**arrays: Any) -> Network:
+    """A network of arrays that are known to be sound, which are neither checked nor copied."""
+    net = Network.__new__(Network)
+    net._adopt(**arrays)
+    return net
+
+
 def _numbers(name: str, values: ArrayLike) -> Any:
     """`values` in the field's own type. Arrays are copied unless they can never change."""
     kind = np.int64 if name in ("tail", "head", "group") else np.float64

@@ -27,6 +27,11 @@ class Solution:
     _basic: Bools | None = field(default=None, repr=False)
 
 
+def basis_of(solution: Solution) -> Bools | None:
+    """The arcs of the solution's basis, if its method has one."""
+    return solution._basic
+
+
 @dataclass(frozen=True, eq=False)
 class Start:
     """Where the simplex may begin: a flow for each arc, and the arcs that a basis once held.

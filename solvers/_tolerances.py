@@ -20,6 +20,8 @@ TIED = 1e-9
 FEASIBLE = 1e-9
 #: The certificate's limit on a reduced cost of the wrong sign, as a share of its terms.
 OPTIMAL = 1e-8
+#: A limit this close under a whole number reaches it, as 0.29 * 100 must.
+WHOLE = 1e-14
 #: Data often stand in for "no limit" with a bound such as 1e12, which says nothing of the flows' size.
 HUGE = 1e9
 

@@ -91,8 +91,8 @@ class Checkpoint:
         try:
             yield
         except sqlite3.Error as error:
-            cure = "free some space, wait for any other sweep in this folder, or choose another folder"
-            raise ScenarioError(f"{self._path}: {error}; {'delete it' if _damaged(error) else cure}") from None
+            hint = "free some space, wait for any other sweep in this folder, or choose another folder"
+            raise ScenarioError(f"{self._path}: {error}; {'delete it' if _damaged(error) else hint}") from None
 
 
 def discard(folder: str | os.PathLike[str]) -> None:

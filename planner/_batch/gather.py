@@ -53,8 +53,8 @@ class Gathering:
             currency=self._base.currency,
             attributes=attributes,
         )
-        for doubt in json.loads(attributes["warnings"])[len(self._base.warnings) :]:
-            warnings.warn(doubt, ScenarioWarning, stacklevel=3)
+        for message in json.loads(attributes["warnings"])[len(self._base.warnings) :]:
+            warnings.warn(message, ScenarioWarning, stacklevel=3)
         return union.without_gaps(result)
 
     def _attributes(self, runs: list[Outcome], notes: dict[str, list[str]]) -> dict[str, Any]:
@@ -62,13 +62,13 @@ class Gathering:
             return [json.loads(text) for text in dict.fromkeys(run.notes.get(name) for run in runs) if text]
 
         found = dict(dataset(self._base, self._study, {}, {}, {}).attrs)
-        doubts = list(dict.fromkeys(chain(map(str, self._base.warnings), *noted("warnings"))))
+        messages = list(dict.fromkeys(chain(map(str, self._base.warnings), *noted("warnings"))))
         readings = json.loads(found["readings"])
         # A run that only scales a repaired series repeats its repair.
         repairs = {(entry["setting"], entry["repair"]): entry for entry in chain(*noted("repairs"))}
         known = {(entry["setting"], entry["repair"]) for entry in readings}
-        if len(doubts) > (most := len(self._base.warnings) + MOST_WARNINGS):
-            doubts[most:] = [f"and {len(doubts) - most:,} more warnings about single runs"]
+        if len(messages) > (most := len(self._base.warnings) + MOST_WARNINGS):
+            messages[most:] = [f"and {len(messages) - most:,} more warnings about single runs"]
         recorded = {
             "input_hashes": {
                 name: digest
@@ -76,7 +76,7 @@ class Gathering:
                 for name, digest in inputs.items()
             },
             "readings": readings + [entry for key, entry in repairs.items() if key not in known],
-            "warnings": doubts,
+            "warnings": messages,
         }
         found |= {name: json.dumps(value, ensure_ascii=False) for name, value in recorded.items()}
         solvers, foresights, fallbacks = (list(dict.fromkeys(filter(None, texts))) for texts in notes.values())

@@ -164,8 +164,8 @@ def start_year_axis(base: Scenario, years: Any) -> Axis:
     return Axis(START_YEAR, wanted)
 
 
-def _warn(doubt: str) -> None:
-    warnings.warn(doubt, ScenarioWarning, stacklevel=5)
+def _warn(message: str) -> None:
+    warnings.warn(message, ScenarioWarning, stacklevel=5)
 
 
 def _tabled(scenario: Scenario, paths: Sequence[str]) -> list[Reading]:

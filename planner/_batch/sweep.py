@@ -151,8 +151,8 @@ def _check_memory(one: Outcome, runs: int, totals_only: bool) -> None:
     try:
         np.empty((COPIES, runs, one.values.size))
     except MemoryError:
-        cure = "split the sweep" if totals_only else "keep only totals with --totals-only (totals_only in Python)"
+        hint = "split the sweep" if totals_only else "keep only totals with --totals-only (totals_only in Python)"
         raise ScenarioError(
             f"the result of {runs:,} runs would take {runs * one.values.nbytes / 1e9:,.1f} GB, "
-            f"which this machine cannot hold; {cure}"
+            f"which this machine cannot hold; {hint}"
         ) from None

@@ -39,7 +39,7 @@ def dataset(
             "input_hashes": json.dumps(dict(scenario.inputs), ensure_ascii=False),
             "applied_policies": json.dumps(scenario.applied, ensure_ascii=False),
             "readings": json.dumps([asdict(reading) for reading in scenario.readings], ensure_ascii=False),
-            "warnings": json.dumps([str(doubt) for doubt in scenario.warnings], ensure_ascii=False),
+            "warnings": json.dumps([str(warning) for warning in scenario.warnings], ensure_ascii=False),
         }
         | attributes,
     )

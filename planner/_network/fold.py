@@ -37,7 +37,7 @@ class Columns:
 
     def _start(self, variable: str, dim: str, notes: dict[str, str]) -> None:
         values = np.full((len(self.places[dim]), self._scenario.horizon.steps), np.nan if "limits" in notes else 0.0)
-        about = {"units": self._scenario.volume_unit, "long_name": variable.replace("_", " ")}
+        about = {"units": self._scenario.volume_unit, "long_name": variable.replace("_", " "), "part": dim}
         self.variables[variable] = xr.Variable(("time", dim), values.T, about | notes)
 
     def column(self, variable: str, dim: str, item: str, **notes: str) -> Floats:

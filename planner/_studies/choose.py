@@ -192,11 +192,11 @@ def _numbers(name: str, given: Any, count: int) -> Floats | None:
 
 def _warn_of_limits(model: Model, shortage: str) -> None:
     scenario = model.scenario
-    doubts = []
+    messages = []
     if scenario.foresight is not None:
-        doubts.append("the scenario's foresight is set aside: a limit on the whole period needs all of it in view")
+        messages.append("the scenario's foresight is set aside: a limit on the whole period needs all of it in view")
     if shortage == "penalty" and (free := [demand.name for demand in scenario.demands if not demand.tiers]):
         which = f"'{free[0]}'" + f" and {len(free) - 1} more" * (len(free) > 1)
-        doubts.append(f"the shortage of {which} has no penalty, so it is not counted; give a penalty or a min_supply")
-    for doubt in doubts:
-        warnings.warn(doubt, ScenarioWarning, stacklevel=3)
+        messages.append(f"the shortage of {which} has no penalty, so it is not counted; give a penalty or a min_supply")
+    for message in messages:
+        warnings.warn(message, ScenarioWarning, stacklevel=3)

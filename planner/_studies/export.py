@@ -36,12 +36,12 @@ def export(basin: Basin, path: str | os.PathLike[str], *, format: str | None = N
         f"Flows are in {scenario.volume_unit} a {scenario.horizon.step}.",
         f"The least cost is cost plus penalty, in {scenario.currency}.",
     ]
-    doubts = [] if scenario.foresight is None else ["the network covers the whole horizon, with perfect foresight"]
+    messages = [] if scenario.foresight is None else ["the network covers the whole horizon, with perfect foresight"]
     if model.ranks:
         try:
             net = _with_ranks_held(model) if ranks else net
         except solvers.Infeasible:
-            doubts.append("no plan meets every hard limit, so the network has no feasible flow and holds no ranks")
+            messages.append("no plan meets every hard limit, so the network has no feasible flow and holds no ranks")
         comments.append(_LEFT_OUT if net is model.network else _HELD)
     nodes, arcs = names(model)
     try:
@@ -50,9 +50,9 @@ def export(basin: Basin, path: str | os.PathLike[str], *, format: str | None = N
         raise ScenarioError(Problem(error.message + _in_the_basin(error), str(path))) from None
     data = np.concatenate([net.supply, net.cost, net.lower, net.upper])
     if format == "dimacs" and (data != np.round(data)).any():
-        doubts.append("some numbers have decimals, which a DIMACS reader for whole numbers will refuse or cut short")
-    for doubt in doubts:
-        warnings.warn(f"{path}: {doubt}", ScenarioWarning, stacklevel=2)
+        messages.append("some numbers have decimals, which a DIMACS reader for whole numbers will refuse or cut short")
+    for message in messages:
+        warnings.warn(f"{path}: {message}", ScenarioWarning, stacklevel=2)
     return path
 
 

@@ -58,9 +58,9 @@ def firm_yield(
         raise ScenarioError(f"a curve has from 2 to {MOST_POINTS} points, or 0 to leave it out, not {points}")
     sized, sizes = _sizes(scenario, firm, reservoir, capacities, int(points))
     if scenario.foresight is not None:
-        doubt = Problem("firm yield is found with perfect foresight, so the scenario's `foresight` is set aside")
-        warnings.warn(str(doubt), ScenarioWarning, stacklevel=2)
-        scenario = replace(scenario, foresight=None, warnings=(*scenario.warnings, doubt))
+        message = Problem("firm yield is found with perfect foresight, so the scenario's `foresight` is set aside")
+        warnings.warn(str(message), ScenarioWarning, stacklevel=2)
+        scenario = replace(scenario, foresight=None, warnings=(*scenario.warnings, message))
 
     network = FirmNetwork.of(scenario, firm)
     with in_basin_terms(network.model):

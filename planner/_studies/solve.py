@@ -78,8 +78,8 @@ def _read(path: Path) -> NamedNetwork:
         raise ScenarioError(Problem(error.message, str(path), error.line)) from None
     except OSError as error:
         raise ScenarioError(Problem(f"cannot be read ({error.strerror}); check its name", str(path))) from None
-    for doubt in found.doubts:
-        warnings.warn(f"{path}: {doubt}", ScenarioWarning, stacklevel=3)
+    for message in found.doubts:
+        warnings.warn(f"{path}: {message}", ScenarioWarning, stacklevel=3)
     return found
 
 

@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from reports._analysis.metrics import Floats, failing_fraction
-from reports._result.dataset import names_of, step_labels
+from reports._result.dataset import missed_variables, names_of, step_labels
 
 #: A volume within this share of its limit is at the limit.
 _AT_LIMIT = 1e-6
@@ -17,6 +17,12 @@ _MISSED = {
     "missed_flow": "flow limit",
     "missed_supply": "least supply",
     "missed_balance": "water balance",
+}
+#: The variables that are limits: on which variable, from which side, and by which setting. Others say so themselves.
+_LIMITS = {
+    "link_capacity": ("flow", "upper", "capacity"),
+    "min_flow": ("flow", "lower", "min_flow"),
+    "source_capacity": ("abstraction", "upper", "capacity"),
 }
 
 
@@ -63,24 +69,28 @@ def binding_limits(plan: xr.Dataset) -> list[Binding]:
 def missed_limits(plan: xr.Dataset) -> list[Miss]:
     """The hard limits that limited foresight could not keep, the worst first."""
     found = []
-    for name, limit in _MISSED.items():
-        if name in plan:
-            for item, volumes in zip(names_of(plan, str(plan[name].dims[1])), abs(plan[name].values.T), strict=True):
-                if (steps := np.flatnonzero(volumes > 0)).size:
-                    found.append(Miss(item, limit, steps.size, step_labels(plan)[steps[0]], volumes[steps].max()))
+    for name in missed_variables(plan):
+        limit = _MISSED.get(name) or plan[name].attrs["setting"]
+        for item, volumes in zip(names_of(plan, str(plan[name].dims[1])), abs(plan[name].values.T), strict=True):
+            if (steps := np.flatnonzero(volumes > 0)).size:
+                found.append(Miss(item, limit, steps.size, step_labels(plan)[steps[0]], volumes[steps].max()))
     return sorted(found, key=lambda miss: -miss.worst)
 
 
 def _reached(plan: xr.Dataset) -> Iterator[tuple[str, str, str, NDArray[np.bool_]]]:
     storage, capacity, least = (plan[name].values for name in ("storage", "capacity", "min_storage"))
-    flow, least_flow = plan["flow"].values, plan["min_flow"].values
     margin = _AT_LIMIT * capacity
     yield "reservoir", "capacity", "is full", _at_most(storage, capacity) & (capacity > least)
     yield "reservoir", "min_storage", "is drawn right down", (storage <= least + margin) & (capacity > least)
     yield "reservoir", "target", "is below its target", storage < plan["target_storage"].values - margin
-    yield "link", "capacity", "runs at capacity", _at_most(flow, plan["link_capacity"].values)
-    yield "link", "min_flow", "carries only its least flow", (flow <= least_flow * (1 + _AT_LIMIT)) & (least_flow > 0)
-    yield "source", "capacity", "runs at capacity", _at_most(plan["abstraction"].values, plan["source_capacity"].values)
+    for name, limit in plan.data_vars.items():
+        if name in _LIMITS or "limits" in limit.attrs:
+            of, side, setting = _LIMITS.get(str(name)) or (limit.attrs[key] for key in ("limits", "side", "setting"))
+            dim, volumes, bound = str(limit.dims[1]), plan[of].values, limit.values
+            if side == "upper":
+                yield dim, setting, "runs at capacity", _at_most(volumes, bound)
+            else:
+                yield dim, setting, "carries only its least flow", (volumes <= bound * (1 + _AT_LIMIT)) & (bound > 0)
 
 
 def _at_most(volumes: Floats, limits: Floats) -> NDArray[np.bool_]:

@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from reports._analysis.table import Table
+from reports._result.dataset import missed_variables
 from reports._result.variables import VARIABLES, Variable
 from reports._result.words import count
 
@@ -104,6 +105,6 @@ def reasons_table(frame: pd.DataFrame, title: str) -> Table:
 
 def missed_limits(result: xr.Dataset, noun: str, plural: str = "") -> Iterator[str]:
     """A finding, if limited foresight made any run miss a hard limit."""
-    missed = sum(per_run(result, f"total_{name}").fillna(0).values for name in _MISSED)
+    missed = sum(per_run(result, name).fillna(0).values for name in missed_variables(result, "total_"))
     if runs := np.count_nonzero(missed):
         yield f"Hard limits were missed for lack of foresight in {count(runs, noun, plural)}."

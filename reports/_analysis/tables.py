@@ -7,14 +7,13 @@ import xarray as xr
 
 from reports._analysis.metrics import metrics
 from reports._analysis.table import Table
-from reports._result.dataset import step_labels
+from reports._result.dataset import missed_variables, step_labels
 from reports._result.variables import ITEMS
 
 SERIES = (
     *("storage", "evaporation", "spill", "release", "flow", "loss", "abstraction"),
     *("required", "delivered", "shortage", "returned", "inflow", "water_value"),
 )
-MISSED = ("missed_storage", "missed_flow", "missed_supply", "missed_balance")
 
 
 def metrics_table(result: xr.Dataset) -> Table:
@@ -32,7 +31,10 @@ def metrics_table(result: xr.Dataset) -> Table:
 def series_tables(result: xr.Dataset, names: Iterable[str] = SERIES) -> Iterator[Table]:
     """Each series that the result holds, for the files only: a column an item, and a row a step of each plan."""
     dated = result.assign_coords(time=step_labels(result))
-    for name in (*names, *(name for name in MISSED if name in result and result[name].fillna(0).any())):
+    missed = missed_variables(result)
+    # A variable that is not declared in this package says which kind of part it belongs to.
+    others = [str(name) for name in result if "part" in result[name].attrs and name not in missed]
+    for name in (*names, *others, *(name for name in missed if result[name].fillna(0).any())):
         if name in result and result[name].size and "time" in result[name].dims:
             series = dated[name]
             title = f"{series.attrs.get('long_name', name).capitalize()} ({series.attrs.get('units', '')})"
@@ -43,7 +45,7 @@ def series_tables(result: xr.Dataset, names: Iterable[str] = SERIES) -> Iterator
 
 
 def _wide(series: xr.DataArray) -> pd.DataFrame:
-    item = next((dim for dim in series.dims if dim in ITEMS), None)
+    item = next((dim for dim in series.dims if dim in (*ITEMS, series.attrs.get("part"))), None)
     rows = [*(dim for dim in series.dims if dim not in (item, "time")), "time"]
     index = pd.MultiIndex.from_product([series[dim].values for dim in rows], names=rows)
     columns = [series.name] if item is None else series[item].values

@@ -12,7 +12,8 @@ from reports._result.dataset import step_labels
 from reports._result.words import MONTHS, count, listed
 from reports._studies.study import study_of
 
-_SECTIONS = ("reservoirs", "junctions", "sources", "demands", "links", "policies")
+#: The mappings at the top of a scenario that hold settings, where the others hold named items.
+_SETTINGS = ("units", "horizon", "foresight")
 #: A list longer than this is a series, which is not spelled out. More items than this are left to `result.nc`.
 _LONGEST_LIST, _MOST_ITEMS = 12, 300
 
@@ -67,8 +68,9 @@ def provenance(result: xr.Dataset) -> dict[str, str]:
 def input_tables(result: xr.Dataset) -> Iterator[Table]:
     """The scenario's settings as they were typed, how its series were read, and its files."""
     scenario = _stored(result, "scenario", {})
-    for section in _SECTIONS:
-        rows = [(name, _spelled(settings)) for name, settings in (scenario.get(section) or {}).items()]
+    sections = [key for key, items in scenario.items() if isinstance(items, dict) and key not in _SETTINGS]
+    for section in sorted(sections, key=lambda key: key == "policies"):
+        rows = [(name, _spelled(settings)) for name, settings in scenario[section].items()]
         yield Table(section, section.capitalize(), pd.DataFrame(rows, columns=["Name", "Settings"]), most=_MOST_ITEMS)
     yield Table("outlets", "Outlets", pd.DataFrame({"Name": scenario.get("outlets") or []}))
     readings = pd.DataFrame(_stored(result, "readings", []), columns=["setting", "source", "period", "mean", "unit"])

@@ -58,7 +58,8 @@ def plot_schematic(
     result = one_plan(result, *({"flow"} & {flow} & set(result.data_vars)))
     if "node_kind" not in result.coords:
         raise ReportError("this result does not say how the basin's parts are joined, so it has no schematic")
-    kinds = dict(zip(names_of(result, "node"), names_of(result, "node_kind"), strict=True))
+    drawn_as = (kind if kind in _BOXES else "junction" for kind in names_of(result, "node_kind"))
+    kinds = dict(zip(names_of(result, "node"), drawn_as, strict=True))
     lines = _lines(result, flow, {highlight} if isinstance(highlight, str) else set(highlight))
     font = 9.0 if len(kinds) <= 40 else 7.5
     texts = {name: label(name, 18, 2 if len(name) <= 30 else 3) for name in kinds}

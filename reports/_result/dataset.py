@@ -104,6 +104,11 @@ def names_of(result: xr.Dataset, label: str) -> list[str]:
     return [str(name) for name in np.atleast_1d(result[label].values)]
 
 
+def missed_variables(result: xr.Dataset, prefix: str = "") -> list[str]:
+    """The variables that say by how much limited foresight missed a limit. Totals have the prefix `total_`."""
+    return [str(name) for name in result.data_vars if str(name).startswith(f"{prefix}missed_")]
+
+
 def one_plan(result: xr.Dataset, *needed: str) -> xr.Dataset:
     """The result, once it is known to hold these variables for a single plan."""
     for name in needed:

@@ -12,7 +12,7 @@ import xarray as xr
 from reports._result.dataset import RESULT_FORMAT
 from reports._result.errors import ReportError
 
-_CURE = "give the result.nc that a study wrote"
+_HINT = "give the result.nc that a study wrote"
 
 
 def save_result(result: xr.Dataset, path: Path) -> None:
@@ -35,16 +35,16 @@ def read_result(path: Path) -> xr.Dataset:
         with path.open("rb"):
             pass
     except OSError as error:
-        raise ReportError(f"{path}: cannot be read ({error.strerror}); {_CURE}") from None
+        raise ReportError(f"{path}: cannot be read ({error.strerror}); {_HINT}") from None
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", xr.SerializationWarning)  # Dates past 2262 are meant to become cftime.
             result = xr.load_dataset(path.resolve(), engine="netcdf4")
     except (OSError, ValueError, RuntimeError, LookupError, AttributeError):
-        raise ReportError(f"{path}: this is not a NetCDF file, or it is damaged; {_CURE}") from None
+        raise ReportError(f"{path}: this is not a NetCDF file, or it is damaged; {_HINT}") from None
     version = result.attrs.get("result_format")
     if not isinstance(version, int | np.integer) or version < 1:
-        raise ReportError(f"{path}: this NetCDF file is not a result of Basin Planner; {_CURE}")
+        raise ReportError(f"{path}: this NetCDF file is not a result of Basin Planner; {_HINT}")
     if version > RESULT_FORMAT:
         raise ReportError(
             f"{path}: this result has format {version}, which is newer than the format {RESULT_FORMAT} that this "

@@ -69,8 +69,8 @@ def find(top: Fields, document: Document, path: str, new: Document | None = None
         found = [keys for keys in found if document.at(*keys).data is not None]
     if not found:
         given = [key for key, value in document.at(*start).names.items() if value is not None]
-        cure = f"'{start[-1]}' has only {', '.join(given)}" if given else "give it a value with 'set'"
-        raise Invalid(f"matches nothing, since it is not given in the scenario; {cure}")
+        hint = f"'{start[-1]}' has only {', '.join(given)}" if given else "give it a value with 'set'"
+        raise Invalid(f"matches nothing, since it is not given in the scenario; {hint}")
     return found
 
 

@@ -9,7 +9,7 @@ from scenarios._parts.demand import Demand
 
 
 def check_basin(basin: Basin, root: Setting) -> None:
-    """Record the faults and doubts that no single part shows."""
+    """Record the faults and warnings that no single part shows."""
     _check_ranks(basin, root["demands"])
     _check_groups(basin, root["demands"])
     _check_returns(basin, root["demands"])

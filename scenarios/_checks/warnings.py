@@ -21,7 +21,7 @@ Fed = dict[str, tuple[Any, Setting]]
 
 
 def warn_of_basin(basin: Basin, root: Setting) -> None:
-    """Record the doubts about a basin that has no faults."""
+    """Record the warnings about a basin that has no faults."""
     following = onward(basin)
     fed = {
         part.name: (part, root[section][part.name]["inflow"])

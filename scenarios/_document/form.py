@@ -221,7 +221,7 @@ class Fields(Form):
 
     def read(self, setting: Setting, context: Any = None) -> Any:
         """The value of every key."""
-        if setting.given:
+        if setting.given or self.required:
             self.check(setting)
         return {key: form.read(setting[key], context) for key, form in self.keys.items()}
 

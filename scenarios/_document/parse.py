@@ -39,7 +39,7 @@ _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff
 _INDENT = re.compile(r"^[ \t]++(?=[^\s#])", re.MULTILINE)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}(?!\d)")
 _TOO_MANY = "passes the limit of 5 million values, with aliases expanded; put long series in a table"
-_CURES = {
+_HINTS = {
     "nesting depth": TOO_DEEP,
     "unknown escape": "in double quotes a backslash is special; write a path with / or in single quotes",
     "hexdecimal": "in double quotes a backslash is special; write a path with / or in single quotes",
@@ -148,14 +148,14 @@ def _parse(text: str, start: Place, findings: Findings) -> Document:
         return _Reader(yaml.parse(text, _LOADER), start, findings).document()
     except yaml.MarkedYAMLError as error:
         mark, opened = error.problem_mark, error.context_mark
-        cure = next(
-            (cure for words, cure in _CURES.items() if words in str(error.problem)),
+        hint = next(
+            (hint for words, hint in _HINTS.items() if words in str(error.problem)),
             "check the indentation, colons and brackets",
         )
         if opened and any(word in str(error.context) for word in ("flow", "quoted", "simple key")):
             mark = opened
         line = mark.line + 1 if mark and start.file else None
-        findings.errors.append(Problem(f"this is not valid YAML ({error.problem}); {cure}", start.file, line))
+        findings.errors.append(Problem(f"this is not valid YAML ({error.problem}); {hint}", start.file, line))
     except (yaml.YAMLError, UnicodeError):
         findings.errors.append(Problem("this is not plain text; save it as UTF-8", start.file))
     raise ScenarioError(findings.errors)
@@ -322,7 +322,7 @@ def _touches(before: Any, after: Any) -> bool:
 class _Commas:
     """Finds `1,000` and `2,5` in a list, which YAML reads as two entries.
 
-    `[1,200,3]` is taken as typed. A comma between digits is in doubt where others on the line have a space after
+    `[1,200,3]` is taken as typed. A comma between digits is unclear where others on the line have a space after
     them, and where what follows it, as in `1,050`, is no way to write a number.
     """
 

@@ -1,4 +1,4 @@
-"""What is said about a scenario that is wrong or doubtful."""
+"""What is said about a scenario that is wrong, or deserves a warning."""
 
 import re
 from collections.abc import Iterable

@@ -16,7 +16,7 @@ LONGEST_NAME = 500
 
 @dataclass
 class Findings:
-    """The faults and doubts met so far."""
+    """The faults and warnings met so far."""
 
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
@@ -27,9 +27,9 @@ class Findings:
             raise ScenarioError([*self._in_order(), Problem(f"the search stopped at {MOST_FAULTS} problems")])
 
     def _in_order(self) -> list[Problem]:
-        """The faults, and the doubts about the same settings, which may be their cause."""
+        """The faults, and the warnings about the same settings, which may be their cause."""
         faulty = {fault.setting for fault in self.errors}
-        causes = [doubt for doubt in self.warnings if doubt.setting and doubt.setting in faulty]
+        causes = [warning for warning in self.warnings if warning.setting and warning.setting in faulty]
         return sorted(dict.fromkeys(causes + self.errors), key=lambda fault: (fault.file or "", fault.line or 0))
 
     def raise_errors(self) -> None:

@@ -55,6 +55,7 @@ _TIER = Fields(
         "price": Series("price", required=True, help="The price of each volume short in this share."),
     },
     merges=False,
+    required=True,
     help="The price of going short of one share of a demand.",
 )
 

@@ -191,7 +191,7 @@ class SeriesReader:
             values[texts == text] = self._convert(picked, own)[texts == text]
             used.append(own)
         if unit is None and len(used) > 1:
-            _doubt_bare_entries(entries, spelled, numbers, used)
+            _warn_of_bare_entries(entries, spelled, numbers, used)
         return _Draft(values, tuple(used), form)
 
     def _value(self, setting: Setting, unit: Unit | None) -> _Draft:
@@ -200,10 +200,10 @@ class SeriesReader:
     def _values(self, setting: Setting, unit: Unit | None) -> _Draft:
         entries, horizon = setting.listed(), self.context.horizon
         if len(entries) != horizon.steps:
-            cure = (
+            hint = (
                 "for a yearly cycle write {monthly: [...]}, January first" if len(entries) == 12 else "give one a step"
             )
-            raise Invalid(f"has {len(entries)} values, but the horizon has {horizon.steps} steps; {cure}")
+            raise Invalid(f"has {len(entries)} values, but the horizon has {horizon.steps} steps; {hint}")
         if unit is None and horizon.step != "month" and not all(map(_has_unit, entries)):
             self._bare(setting, True, "the list")
         return self._entries(entries, self.context.pieces.step, unit, "list")
@@ -258,7 +258,7 @@ def _has_unit(entry: Setting) -> bool:
         return True
 
 
-def _doubt_bare_entries(entries: list[Setting], spelled: list[str], numbers: Floats, used: list[Unit]) -> None:
+def _warn_of_bare_entries(entries: list[Setting], spelled: list[str], numbers: Floats, used: list[Unit]) -> None:
     """In `[1, 2, 3 m3/s]` the unit may have been meant for all."""
     bare = [at for at, text in enumerate(spelled) if not text and abs(numbers[at]) > 0]
     if bare and len(set(used)) > 1:

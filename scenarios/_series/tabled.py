@@ -1,4 +1,4 @@
-"""A series that comes from a dated table: its settings, and the doubts that it raises."""
+"""A series that comes from a dated table: its settings, and the warnings that it raises."""
 
 import re
 from collections.abc import Callable
@@ -108,9 +108,9 @@ def read_tabled(
         return None
     amounts = kind in AMOUNT and unit.per is None
     fitted = fit(record, horizon, pieces, amounts, fill, start_year)
-    doubts = [*record.doubts, fitted.doubt, _other_unit(record, unit, kind), _suspect_value(record, unit)]
-    for doubt in filter(None, doubts):
-        setting.warn(doubt)
+    warnings = [*record.warnings, fitted.warning, _other_unit(record, unit, kind), _suspect_value(record, unit)]
+    for warning in filter(None, warnings):
+        setting.warn(warning)
     return Tabled(
         values=fitted.values,
         unit=as_rate(unit, "month" if period == MONTH else "day") if amounts else unit,
@@ -123,7 +123,7 @@ def read_tabled(
 
 
 def _other_unit(record: Record, unit: Unit, kind: Kind) -> str:
-    """A doubt if the column's headings name units and none of them means what `unit` does."""
+    """A warning if the column's headings name units and none of them means what `unit` does."""
     headed, titled = ([found for label in labels for found in units_in(label, kind)] for labels in record.labels)
     named = headed or titled
     if kind == "price" or not named or any(_agree(found, unit, record.timeline.period, kind) for _, found in named):
@@ -144,7 +144,7 @@ def _agree(one: Unit, other: Unit, period: int, kind: Kind) -> bool:
 
 
 def _suspect_value(record: Record, unit: Unit) -> str:
-    """A doubt about a number that stands alone and looks like a code, or about fractions read as percentages."""
+    """A warning about a number that stands alone and looks like a code, or about fractions read as percentages."""
     values = record.values
     least, most = np.fmin.reduce(values), np.fmax.reduce(values)
     if unit.kind == "share" and 0 < most <= 1:

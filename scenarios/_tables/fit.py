@@ -35,7 +35,7 @@ class Record:
     skipped: str
     remark: str
     labels: tuple[tuple[str, ...], ...]
-    doubts: tuple[str, ...]
+    warnings: tuple[str, ...]
 
     @cached_property
     def ends(self) -> tuple[int, int]:
@@ -65,7 +65,7 @@ class Fitted:
 
     values: Floats
     repair: str
-    doubt: str
+    warning: str
 
 
 def fit(record: Record, horizon: Horizon, pieces: Horizon, amounts: bool, fill: Fill, start_year: int | None) -> Fitted:
@@ -86,7 +86,7 @@ def fit(record: Record, horizon: Horizon, pieces: Horizon, amounts: bool, fill: 
     spoilt[line.slots[record.garbled] - low] = True
     grid[spoilt] = np.nan
     gaps = np.isnan(grid[needed])
-    repair = doubt = ""
+    repair = warning = ""
     if gaps.any():
         beyond = (needed < first - low) | (needed > last - low)
         if fill is not None and not beyond.all():
@@ -97,13 +97,13 @@ def fit(record: Record, horizon: Horizon, pieces: Horizon, amounts: bool, fill: 
             raise Invalid(f"{record.where} {_fault(record, horizon.label(step), int(needed[at]) + low, fill)}")
         repair = _repair(line, np.unique(needed[gaps]) + low, fill)
         if beyond.any():
-            doubt = f"{record.where} runs from {record.span()}, so 'fill' makes up the rest of the horizon"
+            warning = f"{record.where} runs from {record.span()}, so 'fill' makes up the rest of the horizon"
     values = grid[needed].reshape(-1, rows_a_day).mean(axis=1) if rows_a_day > 1 else grid[needed]
     if line.period != MONTH:
         values = np.add.reduceat(values, (pieces.edges[:-1] - days[0]).astype(np.int64)) / pieces.days
         if amounts:
             values = values / 7 if line.period == WEEK else values * rows_a_day
-    return Fitted(values, repair, doubt)
+    return Fitted(values, repair, warning)
 
 
 def _from_year(record: Record, days: Dates, start_year: int) -> Dates:
@@ -112,8 +112,8 @@ def _from_year(record: Record, days: Dates, start_year: int) -> Dates:
     month = int(months[0].astype(np.int64)) % 12
     years = record.whole_years(month)
     if start_year not in years:
-        cure = f"choose one from {years[0]} to {years[-1]}" if years else "it needs at least one"
-        raise Invalid(f"{record.where} has no whole year from {start_year}-{month + 1:02} for 'start_year'; {cure}")
+        hint = f"choose one from {years[0]} to {years[-1]}" if years else "it needs at least one"
+        raise Invalid(f"{record.where} has no whole year from {start_year}-{month + 1:02} for 'start_year'; {hint}")
     passed = ((months - months[0]).astype(np.int64) + 12 * years.index(start_year)) % (12 * len(years))
     read = (12 * (years[0] - 1970) + month + passed).astype("datetime64[M]")
     return read.astype("datetime64[D]") + np.minimum((days - months).astype(np.int64), days_in(read) - 1) * ONE_DAY
@@ -144,7 +144,7 @@ def _repair(line: Timeline, slots: Ints, fill: Fill) -> str:
 
 
 def _fault(record: Record, step: str, slot: int, fill: Fill) -> str:
-    """Why the record has no number for a period in this step, and the cure."""
+    """Why the record has no number for a period in this step, and the hint."""
     rows = np.flatnonzero(record.timeline.slots == slot)
     cells = " and ".join(record.describe(int(row)) for row in rows[:2])
     own = record.timeline.label(slot)

@@ -20,7 +20,7 @@ MOST_COLUMNS = 50_000
 class Hints(NamedTuple):
     """What is known of a table before it is parsed, and lets a large one be parsed quickly."""
 
-    #: The decimal mark, unless it is in doubt.
+    #: The decimal mark, unless it is unclear.
     mark: str | None
     #: Columns that have been read already, by their number.
     known: dict[int, np.ndarray]

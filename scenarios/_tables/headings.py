@@ -110,8 +110,8 @@ def choose(headings: Headings, names: Sequence[str], wanted: str | None) -> Colu
     if len(found) > 1:
         named = dict(zip(data, names, strict=True))
         others = [named[column] for column in found if named.get(column, wanted) != wanted]
-        cure = nearest("", others) if others else "rename all but one"
-        raise Invalid(f"has {len(found)} columns headed '{wanted}'; {cure}")
+        hint = nearest("", others) if others else "rename all but one"
+        raise Invalid(f"has {len(found)} columns headed '{wanted}'; {hint}")
     return found[0]
 
 

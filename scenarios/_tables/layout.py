@@ -186,10 +186,10 @@ def _check_widths(grid: Grid, rows: list[int], widths: list[int], heading: Row |
             re.fullmatch(r"-?\d+", one) and re.fullmatch(r"\d+(\.\d+)?", other) for one, other in pairwise(row[1:])
         )
         if any(map(is_number, row[usual:])) or (split and not padded):
-            cure = "put numbers that have commas in quotes, or " * (grid.delimiter == ",")
+            hint = "put numbers that have commas in quotes, or " * (grid.delimiter == ",")
             raise Invalid(
                 f"has {width} cells in {grid.place(at)} but {usual} in {'its heading' if heading else 'other lines'}; "
-                f"{cure}give every column a heading"
+                f"{hint}give every column a heading"
             )
 
 
@@ -275,10 +275,10 @@ def _in_calendar_years(table: Table, dates: DateColumns) -> Table:
     if start == 1 or folded(dates.year_heading).startswith(("cal", "cy")):
         return table
     month = MONTHS[start - 1].capitalize()
-    doubt = (
+    warning = (
         f"has years that turn in {month}, so {stamps[0, 0]} is read as the water year that ends in it; "
         "if that is right, head the column 'water year'"
     )
     stamps[:, 0] -= stamps[:, 1] >= start
     dating = replace(table.dating, stamps={ANY: stamps})
-    return replace(table, dating=dating, remark=f", in water years from {month}", doubt="" if named else doubt)
+    return replace(table, dating=dating, remark=f", in water years from {month}", warning="" if named else warning)

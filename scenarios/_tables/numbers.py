@@ -57,7 +57,7 @@ class Numbers:
 
     values: Floats
     garbled: NDArray[np.bool_]
-    doubt: str = ""
+    warning: str = ""
 
 
 def is_number(cell: str) -> bool:
@@ -86,28 +86,28 @@ def mark_seen(cells: list[str]) -> str | None:
 
 def read_numbers(cells: np.ndarray, style: Style) -> Numbers:
     """The numbers in a column. Infinity is garbled, as is text with digits that is no number; other text is missing."""
-    doubt = ""
+    warning = ""
     if cells.dtype == float and cells.size and cells.min() >= -998 and cells.max() <= _HUGE:
         return Numbers(cells, np.zeros(cells.size, dtype=bool))  # Nothing is missing, so nothing need be copied.
     if cells.dtype != object:
         values, garbled = cells.astype(float), np.isinf(cells)
     else:
-        values, garbled, doubt = _from_text(cells, style)
+        values, garbled, warning = _from_text(cells, style)
     # Single precision, as in NetCDF, holds -999.9 only roughly.
     coded = values < -998
     if coded.any():
         coded[coded] = np.isclose(values[coded, None], _CODES, rtol=1e-7, atol=0).any(axis=1)
     values[coded | (np.abs(values) > _HUGE)] = np.nan
-    return Numbers(values, garbled, doubt)
+    return Numbers(values, garbled, warning)
 
 
 def _from_text(cells: np.ndarray, style: Style) -> tuple[Floats, NDArray[np.bool_], str]:
-    """The values, which cells are garbled, and any doubt. Cells that differ only in their digits are judged once."""
+    """The values, which cells are garbled, and any warning. Cells that differ only in their digits are judged once."""
     values = np.full(cells.size, np.nan)
     shapes, shape_of = _shapes(cells.tolist())
     marks = np.array([_marks(shape) for shape in shapes], dtype="U2")
     each = marks[shape_of]
-    mark, doubt = _mark(cells, each, style)
+    mark, warning = _mark(cells, each, style)
     at_odds = not style.stated and "." in each and "," in each
     typed, written, spoilt = np.zeros((3, len(shapes)), dtype=bool)
     for at, shape in enumerate(shapes):
@@ -119,7 +119,7 @@ def _from_text(cells: np.ndarray, style: Style) -> tuple[Floats, NDArray[np.bool
             spoilt[at] = is_infinity(shape) or (any(map(str.isnumeric, shape)) and not shape.startswith("#DIV"))
     for rows, signs in (typed[shape_of], _PLAIN["."]), (written[shape_of], _PLAIN[mark]):
         values[rows] = np.fromiter(map(float, "\n".join(cells[rows].tolist()).translate(signs).split()), float)
-    return values, spoilt[shape_of] | np.isinf(values), doubt
+    return values, spoilt[shape_of] | np.isinf(values), warning
 
 
 def _shapes(cells: list[str]) -> tuple[list[str], NDArray[np.intp]]:
@@ -135,7 +135,7 @@ def _shapes(cells: list[str]) -> tuple[list[str], NDArray[np.intp]]:
 
 
 def _mark(cells: np.ndarray, marks: NDArray[np.str_], style: Style) -> tuple[str, str]:
-    """The column's decimal mark, and a doubt if only custom speaks for it."""
+    """The column's decimal mark, and a warning if only custom speaks for it."""
     counts = {mark: np.count_nonzero(marks == mark) for mark in _WITH}
     if style.stated:
         return style.stated, ""
@@ -147,12 +147,12 @@ def _mark(cells: np.ndarray, marks: NDArray[np.str_], style: Style) -> tuple[str
     example, signs = unclear[0], {cell[-4] for cell in unclear}
     # Fixed decimals would show in every cell, so a whole number among them suggests thousands.
     uniform = not any(is_number(cell) and cell not in ("0", "-999", "-9999") for cell in set(cells) - set(unclear))
-    cure = "add 'decimal: point' or 'decimal: comma'"
+    hint = "add 'decimal: point' or 'decimal: comma'"
     if signs == {"."} and (
         style.delimiter in (",", "") or (uniform and style.delimiter != ";" and not style.dotted_dates)
     ):
         return ".", ""
     if signs == {","} and (style.delimiter == "," or (uniform and style.delimiter == ";")):
         mark = "." if style.delimiter == "," else ","
-        return mark, f"'{example}' is read as {example.translate(_PLAIN[mark])}; to make sure, {cure}"
-    raise Invalid(f"'{example}' could have decimals or thousands; name the decimal mark: {cure}")
+        return mark, f"'{example}' is read as {example.translate(_PLAIN[mark])}; to make sure, {hint}"
+    raise Invalid(f"'{example}' could have decimals or thousands; name the decimal mark: {hint}")

@@ -32,7 +32,7 @@ def _same_weeks(timeline: Timeline, horizon: Horizon) -> bool:
 
 @dataclass(eq=False)
 class Table:
-    """`places` numbers each row as the user finds it, by `noun`. `remark` and `doubt` are about its dates.
+    """`places` numbers each row as the user finds it, by `noun`. `remark` and `warning` are about its dates.
 
     `title_units` are the units that its titles seem to name. `nameless` is set where it holds one
     series that has no heading of its own.
@@ -48,7 +48,7 @@ class Table:
     title_units: tuple[str, ...] = ()
     skipped: str = ""
     remark: str = ""
-    doubt: str = ""
+    warning: str = ""
     sheet: str = ""
     _numbers: dict[int, Numbers] = field(default_factory=dict)
     _timelines: dict[tuple[np.datetime64, np.datetime64], tuple[Timeline, str]] = field(default_factory=dict)
@@ -64,15 +64,15 @@ class Table:
 
     def record(self, name: str, heading: str | None, horizon: Horizon, start_year: int | None) -> Record:
         """The column with this heading, dated as suits the horizon. Messages call the table `name`."""
-        doubts = [f"{name} {self.doubt}"] if self.doubt else []
+        warnings = [f"{name} {self.warning}"] if self.warning else []
         with about(name):
             if self.nameless and heading is not None and not self._headings.matching(heading):
-                doubts.append(f"{name} has no heading '{heading}', so its only series is read; remove 'column'")
+                warnings.append(f"{name} has no heading '{heading}', so its only series is read; remove 'column'")
                 heading = None
             column = choose(self._headings, self.names, heading)
             timeline, remark = self._timeline(horizon, start_year)
         if timeline.period == WEEK and self.dating.weeks_end is None and not _same_weeks(timeline, horizon):
-            doubts.append(
+            warnings.append(
                 f"{name} has a row a week, each read as dated by its first day; "
                 "to make sure, head the dates 'week starting' or 'week ending'"
             )
@@ -94,7 +94,7 @@ class Table:
             skipped=self.skipped,
             remark=remark + self.remark,
             labels=(column.labels + column.minor, self.title_units if len(self.names) == 1 else ()),
-            doubts=(*doubts, f"{where}: {numbers.doubt}") if numbers.doubt else tuple(doubts),
+            warnings=(*warnings, f"{where}: {numbers.warning}") if numbers.warning else tuple(warnings),
         )
 
     def _timeline(self, horizon: Horizon, start_year: int | None) -> tuple[Timeline, str]:

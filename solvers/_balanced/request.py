@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from solvers._arrays import Floats, Ints
 from solvers._errors import Uncertified
-from solvers._network import OUTSIDE, Network, numbers_per_arc
+from solvers._network import OUTSIDE, Network, numbers_per_arc, scale_of
 from solvers._tolerances import FEASIBLE, largest
 
 
@@ -63,7 +63,7 @@ class Request:
         balance[self.sink] += value
         balance[self.source] = 0.0
         allowed = FEASIBLE * max(value, largest(flow), largest(arriving), largest(self.supply))
-        allowed += FEASIBLE * min(net._scale, 1.0) * (value == 0)
+        allowed += FEASIBLE * min(scale_of(net), 1.0) * (value == 0)
         for errors, broken in (
             (np.abs(balance), "a node's balance"),
             (np.maximum(net.lower - flow, flow - net.upper), "an arc's bounds"),

@@ -6,11 +6,9 @@ from solvers._arrays import Floats, Ints
 from solvers._balanced.dinic import max_flow
 from solvers._balanced.problem import Answer, Problem
 from solvers._errors import Unsupported
-from solvers._tolerances import FEASIBLE
+from solvers._tolerances import FEASIBLE, WHOLE
 
-#: A limit this close under a whole number reaches it, as 0.29 * 100 must.
-ROUNDING = 1e-14
-#: Beyond this a delivery times `ROUNDING` is no longer a small part of one unit.
+#: Beyond this a delivery times `WHOLE` is no longer a small part of one unit.
 LARGEST = 1e13
 #: The most limits that are worked out at once when a cut is tried against many deliveries.
 BATCH = 1 << 18
@@ -61,7 +59,7 @@ def _ceiling(real: Answer) -> float:
 
 def round_down(values: Floats) -> Floats:
     """The whole part, of values that rounding may have left just short."""
-    return np.floor(values * (1 + ROUNDING))
+    return np.floor(values * (1 + WHOLE))
 
 
 def _limits(problem: Problem, z: float) -> Floats:

@@ -22,7 +22,7 @@ from solvers._constrained.two_cycles import two_cycles, whole_two_cycles
 from solvers._equalflow.mip import mixed_integer
 from solvers._errors import Uncertified, Unsupported
 from solvers._mincost.solve import METHODS
-from solvers._network import Network, per_arc
+from solvers._network import Network, per_arc, scale_of
 from solvers._tolerances import CANCELLED, FEASIBLE, typical
 
 __all__ = ["ConstrainedSolution", "constrained"]
@@ -99,7 +99,7 @@ def constrained(
         answer = replace(answer, fallback=fallback, _crossing=crossing)
     check_feasible(net, answer.flow, levels_of(net, answer.flow))
     excess, size = answer.total - bound, dot(np.abs(weights), np.abs(answer.flow) + typical(answer.flow))
-    if (abs(excess) if equality else excess) > FEASIBLE * (size + np.abs(weights).sum() * net._scale):
+    if (abs(excess) if equality else excess) > FEASIBLE * (size + np.abs(weights).sum() * scale_of(net)):
         raise Uncertified(f"the flow misses the side constraint by {abs(excess):g}")
     return replace(answer, _whole=integer)
 

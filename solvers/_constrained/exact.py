@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers._arrays import Floats
 from solvers._errors import Infeasible, Unsupported
-from solvers._network import Network
+from solvers._network import Network, scale_of
 from solvers._tolerances import flow_floor
 
 Number = int | Fraction
@@ -127,7 +127,7 @@ class Exact:
                 self._origin.append((arc, 1))
         _route(self.graph, excess)
         # Supplies that were computed in floating point add up only to within rounding.
-        rounding = 0.0 if self._parts == 1 else flow_floor(net.supply, self.flow(self.graph.start), net._scale)
+        rounding = 0.0 if self._parts == 1 else flow_floor(net.supply, self.flow(self.graph.start), scale_of(net))
         if Fraction(max(map(abs, excess)), self._parts) > rounding:
             raise Infeasible("no flow meets every balance and bound")
 

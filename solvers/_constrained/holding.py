@@ -16,7 +16,7 @@ from solvers._mincost.lexicographic import Lexicographic, tied_arcs
 from solvers._mincost.movable import around, connected_to
 from solvers._mincost.solve import solve_from
 from solvers._network import Network, per_arc
-from solvers._solution import Solution, Start
+from solvers._solution import Solution, Start, basis_of
 from solvers._tolerances import TIED
 
 #: The simplex keeps a dense table of groups against groups, so past this many `auto` prefers HiGHS.
@@ -125,10 +125,7 @@ class Holding(Lexicographic):
         assert crossing.proof.solution is not None
         solution = replace(crossing.proof.solution, flow=crossing.flow)
         self._flow[self._arcs] = crossing.flow
-        if solution._basic is not None:
-            if self._basic is None:
-                self._basic = np.zeros(self._net.arcs, dtype=bool)
-            self._basic[self._arcs] = solution._basic
+        self._keep_basis(solution)
         self._free = tied_arcs(self._part.replace(cost=crossing.proof.cost), solution)
         return solution
 
@@ -140,7 +137,7 @@ class Holding(Lexicographic):
         proof = hint.proof.solution if hint else None
         start = self._start(self._arcs)
         if hint and proof:
-            start = Start(proof.flow if hint.ends else hint.flow, proof._basic)
+            start = Start(proof.flow if hint.ends else hint.flow, basis_of(proof))
         return Sums(self._part, self._method, start)
 
     @staticmethod

@@ -16,7 +16,7 @@ from solvers._mincost.movable import around
 from solvers._mincost.simplex import optimal_basis, solution_of
 from solvers._mincost.solve import solve_from
 from solvers._network import Network
-from solvers._solution import Solution, Start
+from solvers._solution import Solution, Start, basis_of
 from solvers._tolerances import CANCELLED, FLOW_NOISE, TIED, largest, typical
 
 #: After a solve with at most this many pivots an arc, presolve and the level search no longer pay.
@@ -82,7 +82,7 @@ class Sums:
             solution = self._nearby(priced) or self._solve(priced, self._start)
         except Unbounded:
             return self._ray(cost)
-        self._start = Start(solution.flow, solution._basic)
+        self._start = Start(solution.flow, basis_of(solution))
         return Extreme(cost, solution.flow, solution)
 
     def then_least(self, best: Extreme, cost: Floats) -> Floats:
@@ -91,7 +91,7 @@ class Sums:
         arcs = np.flatnonzero(tied_arcs(self.net.replace(cost=best.cost), best.solution))
         if not cost[arcs].any():
             return best.flow
-        flow, basic = best.flow.copy(), best.solution._basic
+        flow, basic = best.flow.copy(), basis_of(best.solution)
         face = around(self.net, flow, arcs).replace(cost=cost[arcs])
         try:
             flow[arcs] = self._solve(face, Start(flow[arcs], None if basic is None else basic[arcs])).flow

@@ -13,7 +13,7 @@ from solvers._errors import Infeasible, Unbounded, Unsupported
 from solvers._frontier.frontier import frontier
 from solvers._mincost.lexicographic import Lexicographic
 from solvers._mincost.solve import solve
-from solvers._network import Network
+from solvers._network import Network, scale_of
 from solvers._tolerances import ENTERS, FEASIBLE, largest
 
 __all__ = ["CostCurve", "cost_curve"]
@@ -115,7 +115,7 @@ def _by_frontiers(net: Network) -> CostCurve:
     net = _between(net, *ends)
     sides = [frontier(net, -sense * gauge).points[::sense, ::-1] * [-sense, 1] for sense in limit]
     points = np.concatenate(sides)
-    gap = FEASIBLE * max(largest(sides[0][-1:, 0]), 1e-3 * net._scale * abs(gauge[widest]))
+    gap = FEASIBLE * max(largest(sides[0][-1:, 0]), 1e-3 * scale_of(net) * abs(gauge[widest]))
     return CostCurve(_distinct(points, gap), slope[-1], slope[1])
 
 

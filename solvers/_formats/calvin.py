@@ -35,8 +35,8 @@ def read_calvin(text: str) -> NamedNetwork:
     cost, amplitude, lower, upper = columns[3:] if delimiter == "," else _with_points(columns[3:])
     costs, gain = numbers(cost, lines, "cost"), numbers(amplitude, lines, "amplitude")
     legal = (gain >= LEAST_AMPLITUDE) & (gain <= 1 / LEAST_AMPLITUDE)
-    cure = f"it must lie between {LEAST_AMPLITUDE:g} and {1 / LEAST_AMPLITUDE:g}, with 1 for no loss"
-    require(legal, lines, lambda at: f"the amplitude is {gain[at]:g}; {cure}")
+    hint = f"it must lie between {LEAST_AMPLITUDE:g} and {1 / LEAST_AMPLITUDE:g}, with 1 for no loss"
+    require(legal, lines, lambda at: f"the amplitude is {gain[at]:g}; {hint}")
     least, most = bounds(lower, upper, lines)
 
     names = [name for name in dict.fromkeys(tails + heads) if name not in UNBALANCED]

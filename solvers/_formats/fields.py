@@ -42,8 +42,8 @@ def numbers(texts: Sequence[str], lines: Sequence[int], what: str, unlimited: fl
 def bounds(lower: Sequence[str], upper: Sequence[str], lines: Sequence[int]) -> tuple[Floats, Floats]:
     """The least and greatest flows."""
     least, most = numbers(lower, lines, "lower bound", -np.inf), numbers(upper, lines, "upper bound", np.inf)
-    cure = "correct one of them, or write inf for no upper bound"
-    require(least <= most, lines, lambda at: f"the lower bound {least[at]} is above the upper bound {most[at]}; {cure}")
+    hint = "correct one of them, or write inf for no upper bound"
+    require(least <= most, lines, lambda at: f"the lower bound {least[at]} is above the upper bound {most[at]}; {hint}")
     return least, most
 
 

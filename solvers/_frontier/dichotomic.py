@@ -16,7 +16,7 @@ from solvers._frontier.corners import Point, are_apart, as_points, is_below
 from solvers._frontier.problem import SIZES, Problem, Progress, Trace
 from solvers._mincost.lexicographic import Lexicographic
 from solvers._mincost.solve import solve_from
-from solvers._solution import Solution, Start
+from solvers._solution import Solution, Start, basis_of
 from solvers._tolerances import CANCELLED
 
 
@@ -56,7 +56,7 @@ class _Search:
         first, second = self.problem.costs
         cost = first + weight * second
         net = self.problem.net.replace(cost=np.where(np.abs(cost) <= CANCELLED * np.abs(first), 0.0, cost))
-        return solve_from(net, Start(start.flow, start._basic), self.solver)
+        return solve_from(net, Start(start.flow, basis_of(start)), self.solver)
 
     def flow(self, index: int) -> Floats:
         found, weights = self.found[index], []

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from solvers._arrays import Floats, Ints
-from solvers._network import Network
+from solvers._network import Network, scale_of
 from solvers._tolerances import CANCELLED, typical
 
 #: A row holds a flow's two costs, then the size of the terms in each, then its tracked totals.
@@ -43,7 +43,7 @@ class Problem:
     def least_sizes(self) -> Floats:
         """The cost of an ordinary flow on an ordinary arc, whose rounding error even a total of nothing may carry."""
         moves = self.net.lower < self.net.upper
-        return np.array([typical(cost[moves]) for cost in self.costs]) * self.net._scale
+        return np.array([typical(cost[moves]) for cost in self.costs]) * scale_of(self.net)
 
     def row(self, flow: Floats) -> Floats:
         """The row of a flow."""

@@ -14,7 +14,7 @@ from solvers._mincost.fair import share_fairly
 from solvers._mincost.movable import around, connected_to, prune
 from solvers._mincost.solve import solve_from
 from solvers._network import Network
-from solvers._solution import Solution, Start
+from solvers._solution import Solution, Start, basis_of
 from solvers._tolerances import TIED
 
 __all__ = ["Aim", "Lexicographic"]
@@ -159,14 +159,17 @@ class Lexicographic:
         self._solved.append((solution.method, solution.pivots, solution.fallback))
         return solution
 
+    def _keep_basis(self, solution: Solution) -> None:
+        if (basis := basis_of(solution)) is not None:
+            if self._basic is None:
+                self._basic = np.zeros(self._net.arcs, dtype=bool)
+            self._basic[self._arcs] = basis
+
     def _settle(self, costs: Floats) -> Solution:
         part = self._part.replace(cost=costs[self._arcs])
         solution = self._solve(part, self._start(self._arcs))
         self._flow[self._arcs] = solution.flow
-        if solution._basic is not None:
-            if self._basic is None:
-                self._basic = np.zeros(self._net.arcs, dtype=bool)
-            self._basic[self._arcs] = solution._basic
+        self._keep_basis(solution)
         self._free = tied_arcs(part, solution)
         return solution
 

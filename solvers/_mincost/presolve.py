@@ -11,8 +11,8 @@ import numpy as np
 
 from solvers._arrays import Floats, Ints
 from solvers._compiled import kernel
-from solvers._network import OUTSIDE, Network, outflow
-from solvers._solution import Solution, Start
+from solvers._network import OUTSIDE, Network, outflow, scale_of, unchecked_network
+from solvers._solution import Solution, Start, basis_of
 from solvers._tolerances import CANCELLED
 
 #: A bound this many times the typical flow is taken for "no limit". The certificate has the last word.
@@ -57,22 +57,21 @@ class Reduction:
         flow = np.clip(flow, net.lower, net.upper) + 0.0
         potential = (self.offset + self.factor * np.append(solution.potential, 0.0)[self.home])[:-1]
         basic = np.ones(net.arcs, dtype=bool)
-        basic[kept] = solution._basic
+        basic[kept] = basis_of(solution)
         return replace(solution, flow=flow, potential=potential, objective=float((net.cost * flow).sum()), _basic=basic)
 
 
 def reduce(net: Network) -> Reduction:
     """The network with every such node merged."""
     loose = (net.group < 0) & (net.gain > 0) & (net.lower < net.upper) & (net.tail != net.head)
-    own = _never_binding(net.supply, net.tail, net.head, net.gain, net.lower, net.upper, loose, FAR * net._scale)
+    own = _never_binding(net.supply, net.tail, net.head, net.gain, net.lower, net.upper, loose, FAR * scale_of(net))
     merged, home, offset, factor = _find_homes(net.tail, net.head, net.gain, net.cost, own)
     gone = np.zeros(net.arcs, dtype=bool)
     gone[own[merged]] = True
     kept = np.flatnonzero(~gone)
     *arrays, stretch = _reattach(net.tail, net.head, net.gain, net.cost, kept, home, offset, factor)
     supply = np.bincount(home[:-1] + 1, factor[:-1] * net.supply, net.nodes - merged.size + 1)[1:]
-    small = Network.__new__(Network)
-    small._adopt(
+    small = unchecked_network(
         supply=supply,
         **dict(zip(("tail", "head", "gain", "cost"), arrays, strict=True)),
         **{name: getattr(net, name)[kept] * stretch for name in ("lower", "upper", "ratio")},

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from solvers._arrays import Ints
 from solvers._certificate import check_feasible
 from solvers._mincost.lexicographic import Aim, Lexicographic
-from solvers._network import OUTSIDE, Network
+from solvers._network import OUTSIDE, Network, scale_of
 from solvers._rolling import small
 from solvers._rolling.windows import TIMELESS, Timeline, close_window, open_window, timeline
 from solvers._solution import Solution
@@ -78,7 +78,7 @@ def _small_windows(
         counts = open_window(line, first, stop)
         close_window(line, *counts, first)
         most = np.maximum(most, counts)
-    basis = small.room_for(int(most[0]), int(most[1]), net._scale)
+    basis = small.room_for(int(most[0]), int(most[1]), scale_of(net))
     kinds = np.array([_KINDS[aim.kind] for aim in aims], dtype=np.int64)
     weights = np.reshape([aim.weights for aim in aims], (len(aims), net.arcs)).astype(float)
 

@@ -125,12 +125,12 @@ def test_no_smaller_set_of_limits_cures_a_random_basin(seed):
     limits = [(part, item, key) for part in settings for item in basin[part] for key in settings[part]]
     limits = [(part, item, key) for part, item, key in limits if key in basin[part][item]]
     named = {(limit.item, limit.setting) for limit in refusal(**basin).limits}
-    cure = [limit for limit in limits if limit[1:] in named]
-    if len(cure) < len(named):
+    relaxed = [limit for limit in limits if limit[1:] in named]
+    if len(relaxed) < len(named):
         assert not feasible(limits)
         return
-    assert feasible(cure)
-    assert not any(feasible(fewer) for fewer in combinations(limits, min(len(cure) - 1, 2)))
+    assert feasible(relaxed)
+    assert not any(feasible(fewer) for fewer in combinations(limits, min(len(relaxed) - 1, 2)))
 
 
 @pytest.mark.parametrize("solver", ["simplex", "highs"])

@@ -105,7 +105,7 @@ def test_a_list_by_week_needs_its_unit():
 
 
 @pytest.mark.parametrize(
-    ("horizon", "cure"),
+    ("horizon", "hint"),
     [
         ({"start": "2023-01", "end": "2023-06-15"}, "whole month"),
         ({"start": "2023-01-15", "months": 3}, "first of a month"),
@@ -114,6 +114,6 @@ def test_a_list_by_week_needs_its_unit():
         ({"start": "2023-01", "years": 1, "step": "weekly"}, "'week'"),
     ],
 )
-def test_a_faulty_horizon_is_refused(horizon, cure):
-    with pytest.raises(planner.ScenarioError, match=cure):
+def test_a_faulty_horizon_is_refused(horizon, hint):
+    with pytest.raises(planner.ScenarioError, match=hint):
         planner.load(supplied("month", 1) | {"horizon": horizon})

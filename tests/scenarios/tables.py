@@ -18,7 +18,7 @@ import scenarios
 class Read:
     values: np.ndarray
     reading: object
-    doubts: list[str]
+    warnings: list[str]
 
 
 def read(series, start="2000-01", step="month", **length):
@@ -29,8 +29,8 @@ def read(series, start="2000-01", step="month", **length):
         warnings.simplefilter("ignore", scenarios.ScenarioWarning)
         scenario = scenarios.load({"horizon": horizon, "reservoirs": {"lake": lake}})
     (reading,) = [reading for reading in scenario.readings if reading.setting == "reservoirs.lake.inflow"]
-    doubts = [doubt.message for doubt in scenario.warnings if doubt.setting == reading.setting]
-    return Read(scenario.reservoirs[0].inflow, reading, doubts)
+    messages = [warning.message for warning in scenario.warnings if warning.setting == reading.setting]
+    return Read(scenario.reservoirs[0].inflow, reading, messages)
 
 
 def workbook(**sheets):

@@ -6,7 +6,7 @@ import scenarios
 from tests.scenarios.basins import VALLEY, edited, write
 
 
-def doubts(source, **changes):
+def warned(source, **changes):
     with warnings.catch_warnings(action="ignore"):
         return scenarios.load(source, **changes).warnings
 
@@ -33,27 +33,27 @@ def doubts(source, **changes):
     ],
 )
 def test_what_is_legal_but_unintended_gets_one_warning(tmp_path, old, new, setting, said):
-    (doubt,) = doubts(write(tmp_path, edited(old, new)))
-    assert (doubt.setting, bool(doubt.line)) == (setting, True)
-    assert said in doubt.message
+    (warning,) = warned(write(tmp_path, edited(old, new)))
+    assert (warning.setting, bool(warning.line)) == (setting, True)
+    assert said in warning.message
 
 
 @pytest.mark.parametrize(("inflow", "step"), [([3, 3, 3], None), ([1, 8, 3], None), ([1, 8, 8], "2020-03")])
-def test_a_closed_basin_is_doubted_only_when_it_must_overflow(inflow, step):
-    found = doubts(
+def test_a_closed_basin_is_warninged_only_when_it_must_overflow(inflow, step):
+    found = warned(
         {
             "horizon": {"start": "2020-01", "months": 3},
             "reservoirs": {"lake": {"capacity": 5, "initial": 0, "inflow": inflow, "downstream": "town"}},
             "demands": {"town": {"demand": 3}},
         }
     )
-    assert [step in doubt.message for doubt in found] == ([True] if step else [])
+    assert [step in warning.message for warning in found] == ([True] if step else [])
 
 
 def test_reservoirs_downstream_of_each_other(tmp_path):
     pond = {"capacity": 900, "initial": 0, "downstream": "St. Anne"}
-    (doubt,) = doubts(write(tmp_path), set={"reservoirs.pond": pond, "reservoirs.St. Anne.downstream": "pond"})
-    assert "uphill" in doubt.message
+    (warning,) = warned(write(tmp_path), set={"reservoirs.pond": pond, "reservoirs.St. Anne.downstream": "pond"})
+    assert "uphill" in warning.message
 
 
 @pytest.mark.parametrize(("groups", "count"), [(("cities", "Cities"), 2), (("z 1", "z 2"), 0)])
@@ -61,15 +61,15 @@ def test_a_group_of_one_beside_one_of_nearly_its_name(tmp_path, groups, count):
     changes = {
         f"demands.{name}": {"supply": "proportionate", "group": groups[at]} for at, name in enumerate(("town", "farm"))
     }
-    assert len(doubts(write(tmp_path), set=changes)) == count
+    assert len(warned(write(tmp_path), set=changes)) == count
 
 
 def test_sound_basins_get_no_warning(tmp_path):
     for source in (write(tmp_path, VALLEY), scenarios.example("starter"), scenarios.example()):
         for policy in ("base", *scenarios.load(source).policies):
-            assert doubts(source, policy=policy) == ()
+            assert warned(source, policy=policy) == ()
 
 
 def test_the_reference_cases_get_no_warning(shared, expected):
     for name in expected["run"]:
-        assert doubts(shared / "cases" / name) == ()
+        assert warned(shared / "cases" / name) == ()

@@ -75,7 +75,7 @@ def test_names_stay_as_typed(load):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "line", "setting", "cure"),
+    ("old", "new", "line", "setting", "hint"),
     [
         ("capacity", "capcity", 4, "reservoirs.lake.capcity", "'capacity'"),
         ("100", "100 m3/s", 4, "reservoirs.lake.capacity", "volume"),
@@ -102,12 +102,12 @@ def test_names_stay_as_typed(load):
         ("months: 14", "end: 2023-01", 1, "horizon.end", "after"),
     ],
 )
-def test_a_mistake_names_its_file_line_setting_and_cure(load, old, new, line, setting, cure):
+def test_a_mistake_names_its_file_line_setting_and_cure(load, old, new, line, setting, hint):
     with pytest.raises(scenarios.ScenarioError) as caught:
         load(old, new)
     (problem,) = [problem for problem in caught.value.problems if problem.setting == setting]
     assert (problem.file[-10:], problem.line) == ("basin.yaml", line)
-    assert cure in problem.message
+    assert hint in problem.message
 
 
 def test_a_bare_fraction_on_a_large_reservoir_gets_a_warning(load):

@@ -226,7 +226,7 @@ def test_a_change_reads_again_only_the_parts_that_it_touches(valley):
     assert later.demands[0].demand[1] == pytest.approx(2 * 0.0864 * 28)
 
 
-def test_a_doubt_is_issued_once_and_kept(valley):
+def test_a_warning_is_issued_once_and_kept(valley):
     with pytest.warns(scenarios.ScenarioWarning, match="60%"):
         basin = valley(edited("initial: 50%", "initial: 0.6").replace("min_storage: 10", ""))
     assert len(basin.modified(set={"sources.well.cost": 1}).warnings) == 1

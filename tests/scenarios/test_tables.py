@@ -101,7 +101,7 @@ def months(first, count, form):
 def test_a_layout_gives_its_clean_twin(table, content, settings):
     found = table(content, **settings)
     np.testing.assert_allclose(found.values, [1, 2, 3])
-    assert found.doubts == []
+    assert found.warnings == []
 
 
 @pytest.mark.parametrize(
@@ -196,7 +196,7 @@ def test_a_faulty_or_unclear_table_is_refused(table, content, settings, message)
 
 
 @pytest.mark.parametrize(
-    ("heading", "unit", "doubted"),
+    ("heading", "unit", "warned"),
     [
         ("Flow (cfs)", "m3/s", True),
         ("FNF_AF", "TAF/month", True),
@@ -217,13 +217,13 @@ def test_a_faulty_or_unclear_table_is_refused(table, content, settings, message)
         ("Site A (upper)", "hm3", False),
     ],
 )
-def test_a_heading_in_another_unit_is_doubted(table, heading, unit, doubted):
-    doubts = table(CLEAN.replace("flow", heading), unit=unit).doubts
-    assert ["check 'unit'" in doubt for doubt in doubts] == [True] * doubted
+def test_a_heading_in_another_unit_is_warned(table, heading, unit, warned):
+    warnings = table(CLEAN.replace("flow", heading), unit=unit).warnings
+    assert ["check 'unit'" in warning for warning in warnings] == [True] * warned
 
 
 @pytest.mark.parametrize(
-    ("content", "values", "doubt"),
+    ("content", "values", "warning"),
     [
         ("Monthly flow in acre-feet\n" + CLEAN, [1, 2, 3], "headed 'acre-feet'"),
         (rows(months("2000-01", 3, "%Y-%m"), ['"1,234"', 987, 3]), [1234, 987, 3], "'1,234' is read as 1234"),
@@ -232,10 +232,10 @@ def test_a_heading_in_another_unit_is_doubted(table, heading, unit, doubted):
         (f"Year,{WATER_MONTHS}\n2000,{WATER_ROW}", [1, 2, 3], "water year that ends in it"),
     ],
 )
-def test_what_only_custom_settles_is_doubted(table, content, values, doubt):
+def test_what_only_custom_settles_is_warned(table, content, values, warning):
     found = table(content)
     np.testing.assert_allclose(found.values, values)
-    assert [doubt in text for text in found.doubts] == [True]
+    assert [warning in text for text in found.warnings] == [True]
 
 
 def test_the_century_comes_from_the_whole_column_and_the_horizon(table):
@@ -265,7 +265,7 @@ def test_the_methods_of_fill_differ_and_work_on_days(table):
     content = rows(days, [10, "", "Ice", 40, *[1] * 27])
     assert table(content, months=1, unit="hm3", fill="interpolate").values == pytest.approx([127])
     assert table(content, months=1, unit="hm3", fill="monthly_mean").values == pytest.approx([77 * 31 / 29])
-    assert "makes up the rest" in table(CLEAN, months=4, fill=0).doubts[0]
+    assert "makes up the rest" in table(CLEAN, months=4, fill=0).warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -280,7 +280,7 @@ def test_other_periods_are_totalled_or_averaged(table, every, unit, a_day):
 
 
 @pytest.mark.parametrize(
-    ("heading", "step", "first", "doubts"),
+    ("heading", "step", "first", "warnings"),
     [
         ("date", "week", 1, 0),
         ("date", "day", 1 / 7, 1),
@@ -288,10 +288,10 @@ def test_other_periods_are_totalled_or_averaged(table, every, unit, a_day):
         ("Week ending", "week", 13 / 7, 0),
     ],
 )
-def test_a_week_is_dated_by_its_first_day_unless_headed_otherwise(table, heading, step, first, doubts):
+def test_a_week_is_dated_by_its_first_day_unless_headed_otherwise(table, heading, step, first, warnings):
     content = rows(pd.date_range("2000-01-01", periods=20, freq="7D").date, heading=f"{heading},flow")
     found = table(content, step=step, unit="hm3")
-    assert (found.values[0], len(found.doubts)) == (pytest.approx(first), doubts)
+    assert (found.values[0], len(found.warnings)) == (pytest.approx(first), warnings)
 
 
 def test_start_year_wraps_round_the_whole_years_of_the_record(table):
@@ -331,7 +331,7 @@ def stations():
 def test_pandas_and_xarray_objects(series):
     found = read(series)
     np.testing.assert_allclose(found.values, [1, 2, 3])
-    assert found.doubts == []
+    assert found.warnings == []
 
 
 def test_objects_are_checked_and_hashed():
@@ -359,7 +359,7 @@ def test_netcdf(tmp_path, form):
     dataset.to_netcdf(path, format=form)
     found = read({"file": path, "column": "south", "unit": "m3"}, "2400-01")
     np.testing.assert_allclose(found.values, [1e-6, 2e-6, 3e-6])
-    assert "headed 'hm3'" in found.doubts[0]
+    assert "headed 'hm3'" in found.warnings[0]
     with pytest.raises(scenarios.ScenarioError, match="2 columns headed 'flow'"):
         read({"file": path, "column": "flow"}, "2400-01")
 
@@ -381,7 +381,7 @@ def test_a_netcdf_file_that_hangs_or_crashes_its_library_is_refused(table, monke
         table(b"\x89HDF")
 
 
-def test_a_unit_on_only_some_entries_of_a_list_is_doubted():
+def test_a_unit_on_only_some_entries_of_a_list_is_warned():
     lake = {"capacity": 100, "initial": 50, "inflow": [1, 2, "3 m3/s"]}
     with pytest.warns(scenarios.ScenarioWarning, match="has no unit, unlike others"):
         scenarios.load({"horizon": {"start": "2000-01", "months": 3}, "reservoirs": {"lake": lake}})

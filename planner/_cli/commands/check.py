@@ -18,11 +18,11 @@ def check(file: File, policy: Policy = None, set: Set = None, scale: Scale = Non
     """Validate a scenario and each of its policies, and show how every series was read."""
     with explained():
         basin = load_basin(file, policy, set, scale)
-        doubts = [*map(str, basin.warnings), *_try_policies(basin)]
+        messages = [*map(str, basin.warnings), *_try_policies(basin)]
         if as_json:
-            print_json(_summary(basin, doubts))
+            print_json(_summary(basin, messages))
         else:
-            _show(basin, len(doubts))
+            _show(basin, len(messages))
 
 
 @app.command()
@@ -34,11 +34,11 @@ def schema() -> None:
 
 
 def _try_policies(basin: "Scenario") -> list[str]:
-    """The doubts that the policies bring. Raises one `ScenarioError` with the faults of them all."""
+    """The warnings that the policies bring. Raises one `ScenarioError` with the faults of them all."""
     from scenarios import ScenarioError, ScenarioWarning
 
     faults: list[Problem] = []
-    doubts, seen = [], {*basin.warnings}
+    messages, seen = [], {*basin.warnings}
     for name in basin.policies:
         try:
             with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
@@ -46,13 +46,13 @@ def _try_policies(basin: "Scenario") -> list[str]:
         except ScenarioError as error:
             faults += error.problems
         else:
-            doubts += [f"{doubt} [with policy '{name}']" for doubt in changed.warnings if doubt not in seen]
+            messages += [f"{message} [with policy '{name}']" for message in changed.warnings if message not in seen]
             seen.update(changed.warnings)
-    for doubt in doubts:
-        tell(f"Warning: {doubt}")
+    for message in messages:
+        tell(f"Warning: {message}")
     if faults:
         raise ScenarioError(dict.fromkeys(faults))
-    return doubts
+    return messages
 
 
 def _counts(basin: "Scenario") -> dict[str, int]:
@@ -61,7 +61,7 @@ def _counts(basin: "Scenario") -> dict[str, int]:
     return counts
 
 
-def _summary(basin: "Scenario", doubts: list[str]) -> dict[str, Any]:
+def _summary(basin: "Scenario", messages: list[str]) -> dict[str, Any]:
     horizon = basin.horizon
     first, last = horizon.label(0), horizon.label(horizon.steps - 1)
     return {
@@ -74,11 +74,11 @@ def _summary(basin: "Scenario", doubts: list[str]) -> dict[str, Any]:
             for reading in basin.readings
         ],
         "policies": dict(basin.policies),
-        "warnings": doubts,
+        "warnings": messages,
     }
 
 
-def _show(basin: "Scenario", doubts: int) -> None:
+def _show(basin: "Scenario", messages: int) -> None:
     """Plain lines, since a table as narrow as the terminal would cut the names that are to be checked."""
     horizon = basin.horizon
     print(_plain(basin.name))
@@ -93,7 +93,7 @@ def _show(basin: "Scenario", doubts: int) -> None:
     ]
     _print_table(("Series", "Mean", "Unit", "Period", "Read from"), rows)
     _print_table(("Policy", "Description"), list(basin.policies.items()))
-    print(f"\nThe scenario is valid, with {_counted(doubts, 'warning')}." if doubts else "\nThe scenario is valid.")
+    print(f"\nThe scenario is valid, with {_counted(messages, 'warning')}." if messages else "\nThe scenario is valid.")
 
 
 def _counted(count: int, noun: str) -> str:
