@@ -43,27 +43,16 @@ __all__ = [
     "sweep",
 ]
 
-_HOMES = {
-    "Expansion": "planner._network.expansion",
-    "InfeasibleError": "planner._errors",
-    "MissedLimit": "planner._errors",
-    "Scenario": "scenarios",
-    "ScenarioError": "scenarios",
-    "ScenarioWarning": "scenarios",
-    "WarmStart": "planner._solve.best",
-    "choose": "planner._studies.choose",
-    "compare": "planner._batch.compare",
-    "example": "scenarios",
-    "expand": "planner._network.expansion",
-    "export": "planner._studies.export",
-    "firm_yield": "planner._studies.firm_yield",
-    "frontier": "planner._studies.frontier",
-    "load": "scenarios",
-    "run": "planner._studies.run",
-    "security": "planner._studies.security",
-    "solve": "planner._studies.solve",
-    "sweep": "planner._batch.sweep",
+_STUDIES = ("choose", "export", "firm_yield", "frontier", "run", "security", "solve")
+_MODULES = {
+    "scenarios": "Scenario ScenarioError ScenarioWarning example load",
+    "planner._errors": "InfeasibleError MissedLimit",
+    "planner._network.expansion": "Expansion expand",
+    "planner._solve.best": "WarmStart",
+    **{f"planner._studies.{name}": name for name in _STUDIES},
+    **{f"planner._batch.{name}": name for name in ("compare", "sweep")},
 }
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
 
 def __getattr__(name: str) -> Any:

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-__all__ = ["InfeasibleError", "MissedLimit"]
-
 
 @dataclass(frozen=True)
 class MissedLimit:

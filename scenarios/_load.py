@@ -12,8 +12,6 @@ from scenarios._document.setting import Findings
 from scenarios._parts.format import scenario_form
 from scenarios._scenario import Draft, Scenario, build
 
-__all__ = ["example", "load"]
-
 
 def load(
     source: str | os.PathLike[str] | Mapping[str, Any],

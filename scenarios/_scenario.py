@@ -20,8 +20,6 @@ from scenarios._document.setting import Findings, Setting
 from scenarios._parts.basin import Basin, ReadParts, contents, read_context, read_parts
 from scenarios._parts.format import scenario_form
 
-__all__ = ["Scenario"]
-
 
 @dataclass(eq=False)
 class TableCache:

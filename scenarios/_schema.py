@@ -6,8 +6,6 @@ from typing import Any
 from scenarios._document.form import Schema, given
 from scenarios._parts.format import scenario_form
 
-__all__ = ["schema"]
-
 
 def schema() -> dict[str, Any]:
     """The JSON Schema (draft 2020-12) of scenario format 1.
@@ -17,10 +15,7 @@ def schema() -> dict[str, Any]:
     shared: Schema = {}
     top = scenario_form()
     top.schema(shared)
-    head = {
-        "$schema": "https://json-schema.org/draft/2020-12/schema",
-        "title": "Basin Planner scenario",
-        "type": "object",
-    }
+    head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "Basin Planner scenario"}
     # A file that extends another may give any few keys of an item.
-    return deepcopy(head | shared.pop("ScenarioKeys") | {"if": given("extends"), "else": top.whole(), "$defs": shared})
+    rules = {"type": "object", "if": given("extends"), "else": top.whole()}
+    return deepcopy(head | shared.pop("ScenarioKeys") | rules | {"$defs": shared})

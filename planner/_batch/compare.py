@@ -13,8 +13,6 @@ from planner._inputs import Basin, as_scenario
 from planner._progress import progress_bar
 from scenarios import Problem, Scenario, ScenarioError, ScenarioWarning
 
-__all__ = ["compare"]
-
 
 def compare(
     basin: Basin, policies: str | Iterable[str] | None = None, *, solver: str = "auto", progress: bool = True

@@ -21,8 +21,6 @@ from planner._inputs import Basin, as_scenario
 from planner._progress import progress_bar
 from scenarios import ScenarioError, ScenarioWarning
 
-__all__ = ["sweep"]
-
 MAX_RUNS = 1_000_000
 #: A fault that this many runs from all over the grid share is taken to be in what was asked, such as a misspelt path.
 PROBES = 40

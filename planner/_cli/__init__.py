@@ -12,13 +12,11 @@ from typing import Annotated
 import typer
 
 from planner._cli.application import app
-from planner._cli.options import with_arc_limit
+from planner._cli.options import option
 
 # `--help` lists the commands in this order.
 for _name in "init run check compare sweep frontier choose firm_yield security report networks".split():  # noqa: SIM905
     import_module(f"planner._cli.commands.{_name}")
-for _command in app.registered_commands:
-    _command.callback = _command.callback and with_arc_limit(_command.callback)
 
 
 def _show_version(asked: bool) -> None:
@@ -32,12 +30,11 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
+Flag = Annotated[bool, option("--version", None, "Show the version and exit.", callback=_show_version, is_eager=True)]
+
+
 @app.callback()
-def _before_any_command(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
-    ] = False,
-) -> None:
+def _before_any_command(version: Flag = False) -> None:
     """Holds the options that belong to no one command."""
 
 

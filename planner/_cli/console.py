@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import typer
 
@@ -82,20 +82,25 @@ def solving() -> Iterator[None]:
             fail(f"the solver's answer failed its check, so it is withheld ({error}); try another --solver", FAILED)
 
 
-def deliver(result: "xr.Dataset", folder: Path, as_json: bool, no_report: bool) -> None:
-    """Write a study's files, and print its summary."""
-    import reports
+class Results(NamedTuple):
+    """Where a study's files go, and how it is to be shown."""
 
-    reports.write_results(result, folder, report=not no_report)
-    if "solver_fallback" in result.attrs:
-        tell(f"Warning: HiGHS solved this, because {result.attrs['solver_fallback']}")
-    if as_json:
-        print_json(reports.summary(result))
-    else:
-        reports.print_summary(result)
-        print(f"Results are in {folder}")
+    folder: Path
+    as_json: bool
+    no_report: bool
 
+    def deliver(self, result: "xr.Dataset") -> None:
+        """Write a study's files, and print its summary. It is an error if of many runs not one has a plan."""
+        import reports
 
-def results_folder(output: Path | None, file: Path) -> Path:
-    """The folder that was asked for, or the usual one."""
-    return output or Path("results") / file.stem
+        reports.write_results(result, self.folder, report=not self.no_report)
+        if "solver_fallback" in result.attrs:
+            tell(f"Warning: HiGHS solved this, because {result.attrs['solver_fallback']}")
+        if self.as_json:
+            print_json(reports.summary(result))
+        else:
+            reports.print_summary(result)
+            print(f"Results are in {self.folder}")
+        if "status" in result and not (result["status"] == "solved").any():
+            status = FAILED if (result["status"] == "failed").all() else NO_PLAN
+            fail(f"no run has a plan. The first: {result['reason'].values.flat[0]}", status)

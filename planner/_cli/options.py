@@ -1,87 +1,61 @@
 """The arguments and options that commands share."""
 
-import functools
-import inspect
-from collections.abc import Callable
-from contextvars import ContextVar
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 
-if TYPE_CHECKING:
-    from scenarios import Scenario
+import planner
 
-File = Annotated[Path, typer.Argument(metavar="FILE", help="The scenario, in YAML.", show_default=False)]
-Output = Annotated[
-    Path | None,
-    typer.Option("--output", "-o", metavar="DIR", help="Where results go.", show_default="results/<file stem>"),
-]
-Solver = Annotated[
-    str, typer.Option("--solver", metavar="NAME", help="The method. auto picks one; an unknown name lists them all.")
-]
-Json = Annotated[bool, typer.Option("--json", help="Print only a JSON summary on standard output.")]
-NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out the plots and the report page.")]
-Policy = Annotated[
-    list[str] | None,
-    typer.Option("--policy", metavar="NAME", help="Apply a policy of the scenario; a+b combines two. Repeatable."),
-]
-Set = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--set", metavar="PATH=VALUE", help="Change a setting, as in reservoirs.lake.capacity=80. Repeatable."
+
+def argument(metavar: str, words: str, default: str | bool = False) -> Any:
+    """An argument, with its help and the words that show its default."""
+    return typer.Argument(metavar=metavar, help=words, show_default=default)
+
+
+def option(flags: str, metavar: str | None, words: str, default: str | bool = True, **more: Any) -> Any:
+    """The same for an option."""
+    return typer.Option(*flags.split(), metavar=metavar, help=words, show_default=default, **more)
+
+
+Texts = list[str] | None
+File = Annotated[Path, argument("FILE", "The scenario, in YAML.")]
+Solver = Annotated[str, option("--solver", "NAME", "The method. auto picks one; an unknown name lists them all.")]
+Json = Annotated[bool, option("--json", None, "Print only a JSON summary on standard output.")]
+#: The options of every command that loads a basin, and of every one that writes results.
+CHANGES = {
+    "policy": (Texts, option("--policy", "NAME", "Apply a policy of the scenario; a+b combines two. Repeatable.")),
+    "set": (Texts, option("--set", "PATH=VALUE", "Change a setting, as in reservoirs.lake.capacity=80. Repeatable.")),
+    "scale": (Texts, option("--scale", "PATH=FACTOR", "Multiply a setting, as in demands.*.demand=1.1. Repeatable.")),
+    "max_arcs": (
+        int | None,
+        option("--max-arcs", "N", "Refuse a basin that expands to more arcs.", "50 million", min=1),
     ),
-]
-Scale = Annotated[
-    list[str] | None,
-    typer.Option("--scale", metavar="PATH=FACTOR", help="Multiply a setting, as in demands.*.demand=1.1. Repeatable."),
-]
-MaxArcs = Annotated[
-    int | None,
-    typer.Option(
-        "--max-arcs", metavar="N", min=1, help="Refuse a basin that expands to more arcs.", show_default="50 million"
-    ),
-]
-
-_max_arcs: ContextVar[int | None] = ContextVar("max_arcs", default=None)
+}
+RESULTS = {
+    "output": (Path | None, option("--output -o", "DIR", "Where results go.", "results/<file stem>")),
+    "as_json": get_args(Json),
+    "no_report": (bool, option("--no-report", None, "Leave out the plots and the report page.")),
+}
 
 
-def with_arc_limit(command: Callable[..., Any]) -> Callable[..., Any]:
-    """The command with the option `--max-arcs`, which `load_basin` obeys, if it is one that loads a basin."""
-    signature = inspect.signature(command)
-    if not any(parameter.annotation == Set for parameter in signature.parameters.values()):
-        return command
+def load_basin(file: Path, policy: Texts, set: Texts, scale: Texts, max_arcs: int | None) -> "planner.Scenario":
+    """The scenario in a file, with the changes that the options ask for."""
+    from scenarios import parse_value
 
-    @functools.wraps(command)
-    def limited(*arguments: Any, max_arcs: int | None = None, **options: Any) -> Any:
-        token = _max_arcs.set(max_arcs)
-        try:
-            return command(*arguments, **options)
-        finally:
-            _max_arcs.reset(token)
-
-    option = inspect.Parameter("max_arcs", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=MaxArcs)
-    vars(limited)["__signature__"] = signature.replace(parameters=[*signature.parameters.values(), option])
-    limited.__annotations__ = {**command.__annotations__, "max_arcs": MaxArcs}
-    return limited
+    values = [(path, parse_value(text)) for path, text in assignments("--set", "PATH=VALUE", set)]
+    factors = assignments("--scale", "PATH=FACTOR", scale)
+    return planner.load(file, policy=policy, set=values, scale=factors, max_arcs=max_arcs)
 
 
-def load_basin(file: Path, policy: Policy = None, set: Set = None, scale: Scale = None) -> "Scenario":
-    """The scenario in a file, with the changes that the options ask for. Call it inside `explained` or `solving`."""
-    import scenarios
-
-    values = [(path, scenarios.parse_value(text)) for path, text in _assignments("--set", "VALUE", set)]
-    factors = _assignments("--scale", "FACTOR", scale)
-    return scenarios.load(file, policy=policy, set=values, scale=factors, max_arcs=_max_arcs.get())
-
-
-def _assignments(option: str, what: str, texts: list[str] | None) -> list[tuple[str, str]]:
-    from scenarios import ScenarioError
-
+def assignments(flag: str, form: str, texts: Texts) -> list[tuple[str, str]]:
+    """The two sides of each `PATH=...`. An error shows the `form` that they should have."""
     pairs = []
     for text in texts or ():
         path, _, value = (part.strip() for part in text.partition("="))
         if not (path and value):
-            raise ScenarioError(f"{option} needs PATH={what}, not '{text}'; put it in quotes if it holds spaces or '>'")
+            raise planner.ScenarioError(
+                f"{flag} needs {form}, not '{text}'; put it in quotes if it holds spaces or '>'"
+            )
         pairs.append((path, value))
     return pairs

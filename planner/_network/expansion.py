@@ -7,15 +7,11 @@ from typing import TYPE_CHECKING
 import solvers
 from planner._inputs import Basin, as_scenario
 from planner._network.model import Model, build_model
-from planner._parts.flow import Block, Ints, Periods
+from planner._parts.flow import Block, Nodes
 from scenarios import Horizon, Scenario
 
 if TYPE_CHECKING:
     import networkx as nx
-
-__all__ = ["Expansion", "expand"]
-
-Nodes = dict[tuple[str, str], tuple[Ints, Periods]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +54,7 @@ def names(model: Model) -> tuple[list[str], list[str]]:
     horizon, nodes = model.scenario.horizon, [""] * model.network.nodes
     for node, role, name, time in _each_node(model.nodes, horizon):
         nodes[node] = f"{name} {time}" if role == "node" else f"{role} {name} {time}"
-    arcs, steps = [], _step_names(horizon)
+    arcs, steps = [], [horizon.label(step) for step in range(horizon.steps)]
     for block in model.blocks:
         tier = f" tier {block.tier + 1}" if block.tier else ""
         arcs += [f"{block.role} {block.item.name}{tier} {time}".strip() for time in block.periods.names or steps]
@@ -67,11 +63,7 @@ def names(model: Model) -> tuple[list[str], list[str]]:
 
 def _each_node(nodes: Nodes, horizon: Horizon) -> Iterator[tuple[int, str, str, str]]:
     """Each node's number, role, name and time."""
-    steps = _step_names(horizon)
+    steps = [horizon.label(step) for step in range(horizon.steps)]
     for (role, name), (numbers, periods) in nodes.items():
         for node, time in zip(numbers.tolist(), periods.names or steps, strict=True):
             yield node, role, name, time
-
-
-def _step_names(horizon: Horizon) -> list[str]:
-    return [horizon.label(step) for step in range(horizon.steps)]

@@ -8,8 +8,7 @@ import xarray as xr
 import solvers
 from planner._network.dataset import dataset, labels
 from planner._network.model import CONSTANT, Model
-from planner._parts.builder import Arcs
-from planner._parts.flow import Floats
+from planner._parts.flow import Floats, Flow
 from planner._tolerances import NEGLIGIBLE, ROUNDING
 
 #: The series that a plan has even where the basin has no such part, by their dimension.
@@ -44,8 +43,9 @@ class Columns:
         """One item's series, to write to. A new variable lies along `dim`."""
         if variable not in self.variables:
             self._start(variable, dim, notes)
-        found = self.variables[variable]
-        return found.values[:, self.places[str(found.dims[1])][item]]
+        if (along := str(self.variables[variable].dims[1])) not in (dim, "node"):
+            raise TypeError(f"'{variable}' is an output of a {along}; give that of a {dim} another name")
+        return self.variables[variable].values[:, self.places[along][item]]
 
 
 def fold(model: Model, solution: solvers.Solution, more: dict[str, xr.Variable] | None = None) -> xr.Dataset:
@@ -54,7 +54,7 @@ def fold(model: Model, solution: solvers.Solution, more: dict[str, xr.Variable] 
     for item, outputs in model.outputs.items():
         for name, output in outputs.items():
             columns.column(name, item.noun, item.name)[:] = output(flow) if callable(output) else output
-            for side, limit in output.limits if isinstance(output, Arcs) else ():
+            for side, limit in output.limits if isinstance(output, Flow) else ():
                 variable, notes = limit.shown_as or f"{item.noun}_{limit.setting}", {"setting": limit.setting}
                 columns.column(variable, item.noun, item.name, limits=name, side=side, **notes)[:] = limit.bound
     for name, kind in scenario.nodes.items():

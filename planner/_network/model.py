@@ -9,7 +9,7 @@ import numpy as np
 
 import solvers
 from planner._parts.builder import EXPANDERS, Builder, Delivery, Outputs, Tally
-from planner._parts.flow import Block, Floats, Flow, Ints, Item, Periods, arc_weights
+from planner._parts.flow import Block, Floats, Flow, Ints, Item, Nodes, Periods
 from planner._parts.limit import Kind, Slack
 from scenarios import Part, Scenario
 
@@ -20,12 +20,12 @@ _DEFAULTS = {"tail": 0, "head": 0, "group": -1, "cost": 0.0, "lower": 0.0, "uppe
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """The costs of `network` give cost plus penalty. `nodes` are by their role and their item's name."""
+    """The costs of `network` give cost plus penalty."""
 
     scenario: Scenario
     network: solvers.Network
     blocks: tuple[Block, ...]
-    nodes: dict[tuple[str, str], tuple[Ints, Periods]]
+    nodes: Nodes
     outputs: dict[Item, Outputs]
     slacks: tuple[Slack, ...]
     tallies: dict[Tally, list[Flow]]
@@ -34,20 +34,12 @@ class Model:
     @cached_property
     def arc_steps(self) -> Ints:
         """Each arc's step, or -1 if it belongs to none."""
-        steps = np.full(self.network.arcs, -1)
-        for block in self.blocks:
-            if block.periods.are_steps:
-                steps[block.arcs] = block.steps
-        return steps
+        return np.concatenate([np.where(block.periods.are_steps, block.steps, -1) for block in self.blocks])
 
     @property
     def node_steps(self) -> Ints:
         """Each node's step, or -1 if it belongs to none."""
-        steps = np.full(self.network.nodes, -1)
-        for nodes, periods in self.nodes.values():
-            if periods.are_steps:
-                steps[nodes] = periods.first
-        return steps
+        return _steps(self.nodes, self.network.nodes)
 
     @cached_property
     def delivery_blocks(self) -> list[Block]:
@@ -59,7 +51,10 @@ class Model:
 
     def weights(self, flows: Iterable[Flow]) -> Floats:
         """Arc costs whose total is that of these volumes."""
-        return arc_weights(flows, self.network.arcs)
+        weights = np.zeros(self.network.arcs)
+        for block, weight in (term for flow in flows for term in flow.terms):
+            weights[block.arcs] += weight
+        return weights
 
     def shortage(self, rank: int | None = None) -> Floats:
         """Arc costs whose total is the shortage of the demands of this rank, or of all."""
@@ -104,7 +99,14 @@ def kind_of(part: Part) -> type:
     raise TypeError(f"no function expands a {type(part).__name__}; write one with @expands")
 
 
-def _network(net: Builder) -> tuple[solvers.Network, dict[tuple[str, str], tuple[Ints, Periods]]]:
+def _steps(nodes: Nodes, count: int) -> Ints:
+    steps = np.full(count, -1)
+    for numbers, periods in nodes.values():
+        steps[numbers] = periods.first if periods.are_steps else -1
+    return steps
+
+
+def _network(net: Builder) -> tuple[solvers.Network, Nodes]:
     """The network and its nodes, which are renumbered step by step, the order that solves fastest."""
     arrays: dict[str, Any] = {name: np.full(net.arc_count, value) for name, value in _DEFAULTS.items()}
     for block, settings in net.blocks:
@@ -112,13 +114,10 @@ def _network(net: Builder) -> tuple[solvers.Network, dict[tuple[str, str], tuple
             arrays[name][block.arcs] = values
     delivered = (block.arcs for delivery in net.deliveries.values() for block in delivery.flow.blocks)
     arrays["cost"][CONSTANT] = -sum((arrays["cost"][arcs] * arrays["upper"][arcs]).sum() for arcs in delivered)
-    supply, steps = np.zeros(net.node_count), np.full(net.node_count, net.horizon.steps)
+    supply = np.zeros(net.node_count)
     for nodes, volume in net.supplies:
         supply[nodes] += volume
-    for nodes, periods in net.nodes.values():
-        if periods.are_steps:
-            steps[nodes] = periods.first
-    order = np.argsort(steps, kind="stable")
+    order = np.argsort(_steps(net.nodes, net.node_count) % (net.horizon.steps + 1), kind="stable")  # -1 comes last
     number = np.full(order.size + 1, solvers.OUTSIDE)
     number[order] = np.arange(order.size)
     arrays |= {"supply": supply[order], "tail": number[arrays["tail"]], "head": number[arrays["head"]]}

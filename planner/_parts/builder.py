@@ -1,7 +1,7 @@
 """What a part says of itself as a network: nodes, arcs, limits, and what the objectives count."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import Enum
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 import solvers
-from planner._parts.flow import Block, Floats, Flow, Ints, Item, Periods, Values, within
+from planner._parts.flow import Block, Floats, Flow, Ints, Item, Nodes, Periods, Values, within
 from planner._parts.limit import Kind, Limit, Slack
 from scenarios import Horizon
 
@@ -36,13 +36,6 @@ def expands(kind: type, **labels: str) -> Callable[[F], F]:
     return register
 
 
-@dataclass(frozen=True, eq=False)
-class Arcs(Flow):
-    """The flow of one block, its slack included, with the limits on its `lower` and its `upper` side."""
-
-    limits: tuple[tuple[str, Limit], ...] = ()
-
-
 class Delivery(NamedTuple):
     """What the arcs lack of their upper bounds is shortage, lost in their order. Their prices are its penalties."""
 
@@ -56,9 +49,10 @@ class Builder:
 
     def __init__(self, horizon: Horizon, relaxed: Collection[Kind]) -> None:
         self.horizon, self.relaxed, self.item = horizon, relaxed, Item("", "")
-        self.steps, self.outside = Periods.steps(horizon), np.full(horizon.steps, solvers.OUTSIDE)
+        each = np.arange(horizon.steps)
+        self.steps, self.outside = Periods(each, each), np.full(horizon.steps, solvers.OUTSIDE)
         self.blocks: list[tuple[Block, dict[str, Any]]] = []
-        self.nodes: dict[tuple[str, str], tuple[Ints, Periods]] = {}
+        self.nodes: Nodes = {}
         self.supplies: list[tuple[Ints, Values]] = []
         self.slacks: dict[tuple[Item, str, Kind], Slack] = {}
         self.tallies: dict[Tally, list[Flow]] = {tally: [] for tally in Tally}
@@ -68,7 +62,8 @@ class Builder:
 
     @cached_property
     def water_years(self) -> Periods:
-        return Periods.water_years(self.horizon)
+        years, first, of_step = np.unique(self.horizon.water_year, return_index=True, return_inverse=True)
+        return Periods(first, of_step, tuple(map(str, years)), "in the water year from")
 
     def new_nodes(self, role: str, periods: Periods | None = None) -> Ints:
         """A node of the item's own in each step, or in each of these periods."""
@@ -113,7 +108,7 @@ class Builder:
         lag: int = 0,
         called: str = "",
         **settings: Values,
-    ) -> Arcs:
+    ) -> Flow:
         """An arc in each step, or in each of `periods`, with any `cost`, `gain`, `group` and `ratio`.
 
         Several lower bounds rise in turn, and a limit gives way down to the one before it, or to zero. `level` is
@@ -124,7 +119,7 @@ class Builder:
             head = np.append(head[lag:], np.full(min(lag, head.size), solvers.OUTSIDE))
         floors = list(lower) if isinstance(lower, Sequence) else [lower]
         bounds, most = [0.0, *map(_value, floors)], _value(upper)
-        shape = Block(self.item, role, slice(0), periods or self.steps, slice(None), tier, lag, called)
+        shape = Block(self.item, role, periods or self.steps, tier, lag, called)
         flow = self._add(shape, tail=tail, head=head, lower=bounds[-1], upper=most, **settings)
         beside = {key: settings[key] for key in ("cost", "gain") if key in settings} | {"tail": tail, "head": head}
         ways: list[tuple[Any, Kind, Values, Values]] = []
@@ -136,24 +131,22 @@ class Builder:
             if isinstance(limit, Limit):
                 flow += self._slack(limit, kind, replace(shape, tier=SLACK), volume, lower=least, upper=room, **beside)
         sides = [*(("lower", one) for one in floors), ("upper", upper)]
-        return Arcs(flow.terms, tuple((side, limit) for side, limit in sides if isinstance(limit, Limit)))
+        return Flow(flow.terms, tuple((side, limit) for side, limit in sides if isinstance(limit, Limit)))
 
     def inflow(self, inflow: Floats, taken: Values = 0.0, dead_end: Kind = Kind.DEAD_END) -> None:
         """The item's natural inflow, less what is `taken` whatever the plan. Its node must balance: a limit too."""
-        here = self.at(self.item.name)
+        here, limit = self.at(self.item.name), Limit("inflow")
         self.supply(here, inflow - taken)
-        if self.relaxed:
-            self._slack(Limit("inflow"), Kind.BALANCE, self._shape("lacking"), tail=self.outside, head=here)
-            self._slack(Limit("inflow"), dead_end, self._shape("stranded"), tail=here, head=self.outside)
-            self.loss(Limit("inflow", -inflow, called="negative inflow"))
+        self._slack(limit, Kind.BALANCE, Block(self.item, "lacking", self.steps), tail=self.outside, head=here)
+        self._slack(limit, dead_end, Block(self.item, "stranded", self.steps), tail=here, head=self.outside)
+        self.loss(Limit("inflow", -inflow, called="negative inflow"))
 
     def loss(self, limit: Limit) -> None:
         """Declare that a setting takes up to so much from the item's node, where there may not be that much."""
-        ends = {"tail": self.at(self.item.name), "head": self.outside}
-        self._slack(limit, Kind.LOSS, self._shape("unmet"), lower=-np.maximum(limit.bound, 0), upper=0.0, **ends)
-
-    def _shape(self, role: str) -> Block:
-        return Block(self.item, role, slice(0), self.steps, slice(None))
+        here, least = self.at(self.item.name), -np.maximum(limit.bound, 0)
+        self._slack(
+            limit, Kind.LOSS, Block(self.item, "unmet", self.steps), tail=here, head=self.outside, lower=least, upper=0
+        )
 
     def _slack(self, limit: Limit, kind: Kind, shape: Block, volume: Values = 1.0, **settings: Any) -> Flow:
         """The arcs by which a limit gives way, if it is relaxed, over the span of time in which it holds."""

@@ -1,13 +1,10 @@
 """Blocks of arcs, and volumes as expressions of their flows."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from scenarios import Horizon
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -42,14 +39,9 @@ class Periods:
     def are_steps(self) -> bool:
         return self.names is None
 
-    @staticmethod
-    def steps(horizon: Horizon) -> "Periods":
-        return Periods(np.arange(horizon.steps), np.arange(horizon.steps))
 
-    @staticmethod
-    def water_years(horizon: Horizon) -> "Periods":
-        years, first, of_step = np.unique(horizon.water_year, return_index=True, return_inverse=True)
-        return Periods(first, of_step, tuple(map(str, years)), "in the water year from")
+#: The numbers of nodes and their time axis, by their role and the name of their item.
+Nodes = dict[tuple[str, str], tuple[Ints, Periods]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +54,12 @@ class Block:
 
     item: Item
     role: str
-    arcs: slice
     periods: Periods
-    span: slice
     tier: int = 0
     lag: int = 0
     called: str = ""
+    arcs: slice = field(default_factory=lambda: slice(0))
+    span: slice = field(default_factory=lambda: slice(None))
 
     @property
     def steps(self) -> Ints:
@@ -80,6 +72,8 @@ class Flow:
     """A volume in each step, as a weighted sum of arcs. Flows can be added, and multiplied by `Values`."""
 
     terms: tuple[tuple[Block, Values], ...] = ()
+    #: For the flow of a single call of `Builder.arcs`: each `Limit` on it, after its side, "lower" or "upper".
+    limits: tuple[tuple[str, Any], ...] = ()
     __array_ufunc__ = None  # which has NumPy leave `array * flow` to this class
 
     def __add__(self, other: "Flow") -> "Flow":
@@ -105,12 +99,3 @@ class Flow:
 def within(values: Values, span: slice) -> Values:
     """The values of these periods."""
     return values[span] if isinstance(values, np.ndarray) else values
-
-
-def arc_weights(flows: Iterable[Flow], arcs: int) -> Floats:
-    """A cost for each arc, such that a flow's cost is the total of these volumes over all steps."""
-    weights = np.zeros(arcs)
-    for flow in flows:
-        for block, weight in flow.terms:
-            weights[block.arcs] += weight
-    return weights

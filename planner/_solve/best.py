@@ -7,8 +7,6 @@ from planner._network.model import Model
 from planner._parts.flow import Floats
 from planner._solve.objectives import aims
 
-__all__ = ["WarmStart"]
-
 
 class WarmStart:
     """Pass one to several runs, and each starts from the last run whose network had the same shape.

@@ -23,8 +23,6 @@ from planner._solve.tradeoff import axes, totals
 from planner._tolerances import NEGLIGIBLE
 from scenarios import ScenarioError, ScenarioWarning
 
-__all__ = ["choose"]
-
 COST, SHORTAGE = 0, 1
 Pair = Sequence[float] | Floats
 Answer = solvers.ConstrainedSolution | solvers.Compromise

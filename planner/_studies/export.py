@@ -15,8 +15,6 @@ from planner._tolerances import NEGLIGIBLE
 from scenarios import Problem, Scenario, ScenarioError, ScenarioWarning
 from solvers import FormatError, write_network
 
-__all__ = ["export"]
-
 _HELD = "Ranks are held by narrowed bounds: every feasible flow gives each rank in turn its least shortage."
 _LEFT_OUT = "Ranks are left out: nothing in this file rewards supplying a demand that has a rank and no penalty."
 

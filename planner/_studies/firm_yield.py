@@ -3,8 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,7 +11,7 @@ import xarray as xr
 import solvers
 from planner._diagnosis.explain import in_basin_terms
 from planner._errors import InfeasibleError
-from planner._inputs import Basin, as_scenario
+from planner._inputs import Basin, as_scenario, named
 from planner._network.dataset import dataset
 from planner._network.model import CONSTANT, Model, build_model
 from planner._parts.builder import Tally
@@ -20,11 +19,7 @@ from planner._parts.flow import Floats
 from planner._solve.best import WarmStart
 from planner._studies.run import run
 from planner._tolerances import LEAST_YIELD, NEGLIGIBLE
-from scenarios import Demand, Problem, Reservoir, Scenario, ScenarioError, ScenarioWarning
-
-__all__ = ["firm_yield"]
-
-Part = TypeVar("Part", Demand, Reservoir)
+from scenarios import Demand, Part, Problem, Reservoir, Scenario, ScenarioError, ScenarioWarning
 
 MOST_POINTS = 1000
 
@@ -49,7 +44,7 @@ def firm_yield(
     the hard limits, or where the yield has no limit.
     """
     scenario = as_scenario(basin)
-    firm = _named(scenario.demands, demand, "demand")
+    firm = named(scenario, "demand", demand)
     if not firm.demand.any():
         raise ScenarioError(
             f"the demand '{demand}' is zero in every step, so no multiple of it is a yield; give it one"
@@ -151,16 +146,7 @@ class FirmNetwork:
         return critical, drawn[:, critical].any(axis=1)
 
 
-def _named(parts: Sequence[Part], name: str, kind: str) -> Part:
-    names = [part.name for part in parts]
-    if name in names:
-        return parts[names.index(name)]
-    close = get_close_matches(str(name), names, n=1)
-    hint = f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(names)}" if names else "it has none"
-    raise ScenarioError(f"the scenario has no {kind} '{name}'; {hint}")
-
-
-def _swapped(parts: tuple[Part, ...], new: Part) -> tuple[Part, ...]:
+def _swapped(parts: tuple[Any, ...], new: Part) -> tuple[Any, ...]:
     return tuple(new if part.name == new.name else part for part in parts)
 
 
@@ -193,7 +179,7 @@ def _sizes(
 ) -> tuple[Reservoir | None, Floats]:
     """The reservoir whose capacity is varied, if any, and its capacities."""
     if name is not None:
-        reservoir = _named(scenario.reservoirs, name, "reservoir")
+        reservoir = named(scenario, "reservoir", name)
     elif len(scenario.reservoirs) == 1:
         reservoir = scenario.reservoirs[0]
     elif capacities is not None:
@@ -220,7 +206,7 @@ def _resized(scenario: Scenario, reservoir: Reservoir, sizes: Floats) -> list[Re
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ScenarioWarning)
         grown = scenario.modified(scale={path: 2}) if size else scenario.modified(set={path: 1})
-    larger, resized = _named(grown.reservoirs, reservoir.name, "reservoir"), []
+    larger, resized = named(grown, "reservoir", reservoir.name), []
     for wanted in sizes:
         part = (wanted - size) / (larger.capacity.max() - size)
         settings: dict[str, Any] = {

@@ -18,8 +18,6 @@ from planner._studies.run import run
 from planner._tolerances import ROUNDING
 from scenarios import Scenario, ScenarioWarning
 
-__all__ = ["frontier"]
-
 METHODS = ("parametric", "ratio-labelling", "dichotomic")
 
 

@@ -15,8 +15,6 @@ from planner._solve.best import WarmStart, best_flow
 from planner._solve.rolling import MISSABLE, misses, rolling_flow
 from scenarios import Foresight, Scenario, ScenarioWarning
 
-__all__ = ["run"]
-
 
 def run(basin: Basin, solver: str = "auto", *, warm_start: WarmStart | None = None) -> xr.Dataset:
     """The best plan for a scenario, a scenario file or a mapping, step by step.

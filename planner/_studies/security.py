@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import cache
 from typing import NamedTuple
 
@@ -11,12 +10,10 @@ import numpy as np
 import xarray as xr
 
 import solvers
-from planner._inputs import Basin, as_scenario
+from planner._inputs import Basin, as_scenario, named
 from planner._network.dataset import dataset, labels
 from planner._parts.flow import Floats
-from scenarios import Demand, Link, Scenario, ScenarioError
-
-__all__ = ["security"]
+from scenarios import Link, Scenario, ScenarioError
 
 #: Where all water starts. Reservoirs give without limit, so they are part of it.
 ORIGIN, TOWN = 0, 1
@@ -55,7 +52,7 @@ def security(basin: Basin, demand: str, *, max_share: float | str | None = None,
     scenario = as_scenario(basin)
     if unknown := [section for section, parts in scenario.parts.items() if parts and section not in _KNOWN]:
         raise ScenarioError(f"the security study cannot take {unknown[0]} into account; remove them with a policy")
-    town, default = _demand_named(scenario, demand), _read_share(max_share)
+    town, default = named(scenario, "demand", demand), _read_share(max_share)
     shares = {link.name: link.max_share or default for link in scenario.links}
     arcs = _arcs_towards(scenario, town.name)
     numbers = {None: ORIGIN, town.name: TOWN}
@@ -78,17 +75,6 @@ def security(basin: Basin, demand: str, *, max_share: float | str | None = None,
     result = dataset(scenario, "security", values, names, {"demand_name": town.name, "solver": ran})
     del result.attrs["foresight"]  # Each step stands alone.
     return result
-
-
-def _demand_named(scenario: Scenario, name: str) -> Demand:
-    demands = {demand.name: demand for demand in scenario.demands}
-    if name in demands:
-        return demands[name]
-    close = get_close_matches(str(name), demands, n=1)
-    hint = f"did you mean '{close[0]}'?" if close else f"the demands are: {', '.join(demands) or 'none'}"
-    if name in scenario.nodes:
-        raise ScenarioError(f"the {scenario.nodes[name]} '{name}' is not a demand; {hint}")
-    raise ScenarioError(f"there is no demand '{name}'; {hint}")
 
 
 def _read_share(given: float | str | None) -> float:

@@ -17,8 +17,6 @@ from planner._network.dataset import version
 from scenarios import Problem, ScenarioError, ScenarioWarning
 from solvers import FormatError, NamedNetwork, read_network
 
-__all__ = ["solve"]
-
 #: A message names at most this many lines.
 SHOWN = 8
 

@@ -12,8 +12,9 @@ from reports._result.dataset import step_labels
 from reports._result.words import MONTHS, count, listed
 from reports._studies.study import study_of
 
-#: The mappings at the top of a scenario that hold settings, where the others hold named items.
-_SETTINGS = ("units", "horizon", "foresight")
+_SECTIONS = ("reservoirs", "junctions", "sources", "demands", "links")
+#: The mappings at the top of a scenario that hold no parts.
+_SETTINGS = ("units", "horizon", "foresight", "policies")
 #: A list longer than this is a series, which is not spelled out. More items than this are left to `result.nc`.
 _LONGEST_LIST, _MOST_ITEMS = 12, 300
 
@@ -31,7 +32,7 @@ def subtitle(result: xr.Dataset) -> str:
 
 def cautions(result: xr.Dataset) -> Iterator[str]:
     """What a reader must know before trusting the findings."""
-    foresight = result.attrs.get("foresight")
+    foresight = result.attrs.get("foresight", "policies")
     if foresight == "perfect":
         yield (
             "These results assume perfect foresight: every future inflow and demand is known from the start. "
@@ -68,9 +69,9 @@ def provenance(result: xr.Dataset) -> dict[str, str]:
 def input_tables(result: xr.Dataset) -> Iterator[Table]:
     """The scenario's settings as they were typed, how its series were read, and its files."""
     scenario = _stored(result, "scenario", {})
-    sections = [key for key, items in scenario.items() if isinstance(items, dict) and key not in _SETTINGS]
-    for section in sorted(sections, key=lambda key: key == "policies"):
-        rows = [(name, _spelled(settings)) for name, settings in scenario[section].items()]
+    others = [key for key, items in scenario.items() if isinstance(items, dict) and key not in _SETTINGS]
+    for section in dict.fromkeys([*_SECTIONS, *others, "policies"]):
+        rows = [(name, _spelled(settings)) for name, settings in (scenario.get(section) or {}).items()]
         yield Table(section, section.capitalize(), pd.DataFrame(rows, columns=["Name", "Settings"]), most=_MOST_ITEMS)
     yield Table("outlets", "Outlets", pd.DataFrame({"Name": scenario.get("outlets") or []}))
     readings = pd.DataFrame(_stored(result, "readings", []), columns=["setting", "source", "period", "mean", "unit"])

@@ -12,11 +12,6 @@ from scenarios._document.problems import Invalid
 from scenarios._document.setting import Findings, Setting
 
 
-def one_or_more(setting: Setting) -> list[Setting]:
-    """The entries of a list, or a single one written without brackets."""
-    return [setting] if isinstance(setting.value, str) else setting.read(Setting.listed, [])
-
-
 @dataclass
 class Editor:
     """Makes changes one after another. It notes who added or removed each item, to put faults at their cause."""
@@ -29,7 +24,7 @@ class Editor:
     gone: dict[Key, dict[Key, Any]] = field(default_factory=dict)
 
     def apply(self, policy: Setting) -> None:
-        steps = [(self._remove, entry) for entry in one_or_more(policy["remove"])]
+        steps = [(self._remove, entry) for entry in policy["remove"].one_or_more()]
         steps += [(self._set, entry) for entry in policy["set"].named().values()]
         steps += [(self._scale, entry) for entry in policy["scale"].named().values()]
         for step, entry in steps:

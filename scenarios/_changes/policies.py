@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from scenarios._changes.editor import Editor, one_or_more
+from scenarios._changes.editor import Editor
 from scenarios._document.document import DEEPEST, Document, from_python
 from scenarios._document.form import Fields
 from scenarios._document.problems import Invalid, Problem, ScenarioError, nearest
@@ -41,7 +41,7 @@ def _in_order(policies: Setting, wanted: list[str], applied: tuple[str, ...]) ->
     done, known = dict.fromkeys(applied), policies.named()
 
     def visit(name: str, chain: list[str]) -> None:
-        for entry in one_or_more(policies[name]["use"]):
+        for entry in policies[name]["use"].one_or_more():
             for used in entry.read(lambda part: _parts_of(part.text(), known), []):
                 if used in chain:
                     loop = " -> ".join([*chain[chain.index(used) :], used])

@@ -4,20 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from scenarios._parts.basin import Basin
-from scenarios._parts.part import Route, routes
+from scenarios._parts.part import routes
 
 Graph = Mapping[str, list[str]]
-
-
-def all_routes(basin: Basin) -> list[Route]:
-    """Every way that the basin's parts open to water."""
-    return list(routes(part for parts in basin.parts.values() for part in parts))
 
 
 def onward(basin: Basin) -> Graph:
     """The nodes to which each node can send water directly."""
     following = defaultdict(list)
-    for tail, head in all_routes(basin):
+    for tail, head in routes(basin.parts):
         if tail is not None and head is not None:
             following[tail].append(head)
     return dict(following)

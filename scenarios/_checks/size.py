@@ -6,17 +6,11 @@ from scenarios._parts.part import KINDS
 MOST_ARCS = 50_000_000
 
 
-def expanded_size(root: Setting, steps: int) -> int:
-    """The number of arcs, to within a few a year; or that of nodes, in a basin that has more of those."""
-    items = [(kind, item) for section, kind in KINDS.items() for item in root[section].named().values()]
-    return steps * max(
-        sum(kind.arcs_a_step(item) for kind, item in items), sum(kind.section.nodes for kind, _ in items)
-    )
-
-
 def check_size(root: Setting, steps: int, max_arcs: int) -> None:
-    """Raise `ScenarioError` if the basin is past the limit."""
-    if (arcs := expanded_size(root, steps)) > max_arcs:
+    """Raise `ScenarioError` if the basin has more arcs, or more nodes. It counts to within a few a year."""
+    items = [(kind, item) for section, kind in KINDS.items() for item in root[section].named().values()]
+    a_step = max(sum(kind.arcs_a_step(item) for kind, item in items), sum(kind.section.nodes for kind, _ in items))
+    if (arcs := steps * a_step) > max_arcs:
         limit = f"{max_arcs // 10**6} million" if max_arcs and max_arcs % 10**6 == 0 else f"{max_arcs:,}"
         root["horizon"].error(
             f"{steps:,} steps of this basin expand to about {arcs:,} arcs, past the limit of {limit}; shorten the "

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from scenarios._checks.graph import Graph, all_routes, onward, reached, turned
+from scenarios._checks.graph import Graph, onward, reached, turned
 from scenarios._document.setting import Setting
 from scenarios._parts.basin import Basin
+from scenarios._parts.part import routes
 from scenarios._parts.reservoir import Reservoir
 
 #: A slip of units is a factor of a thousand. Real basins come within a tenth of that, but rarely.
@@ -38,7 +39,7 @@ def warn_of_basin(basin: Basin, root: Setting) -> None:
 
 
 def _warn_of_cut_off(basin: Basin, root: Setting, following: Graph, fed: list[str]) -> None:
-    stocks = [head for tail, head in all_routes(basin) if tail is None and head is not None]
+    stocks = [head for tail, head in routes(basin.parts) if tail is None and head is not None]
     wet = reached(following, fed + stocks)
     for demand in basin.demands:
         if demand.name not in wet and demand.demand.any():
@@ -54,7 +55,7 @@ def _warn_of_no_way_out(basin: Basin, following: Graph, fed: Fed) -> None:
     """Inflow that reaches no outlet, and at some time is more than all that it does reach can use or hold."""
     demands = {demand.name: demand.demand for demand in basin.demands}
     lakes = {lake.name: lake for lake in basin.reservoirs}
-    exits = [*basin.outlets, *(tail for tail, head in all_routes(basin) if head is None and tail is not None)]
+    exits = [*basin.outlets, *(tail for tail, head in routes(basin.parts) if head is None and tail is not None)]
     drained = reached(turned({tail: heads for tail, heads in following.items() if tail not in demands}), exits)
     for name in islice((name for name in fed if name not in drained), CLOSER_LOOKS):
         (part, setting), below = fed[name], reached(following, [name])

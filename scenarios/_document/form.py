@@ -28,13 +28,17 @@ _MEANT = {
 
 @dataclass(frozen=True, kw_only=True)
 class Form:
-    """Any value, kept as it is. `needs` and `excludes` name another key of the mapping that holds the setting."""
+    """Any value, kept as it is. `needs` and `excludes` name another key of the mapping that holds the setting.
+
+    If it `scales`, a policy can multiply it. A list or a mapping then does so as its entries do.
+    """
 
     help: str = ""
     default: Any = None
     required: bool = False
     needs: str = ""
     excludes: str = ""
+    scales: bool = False
     #: Whether the value is the name of a node that receives water.
     names_a_node: ClassVar[bool] = False
 
@@ -75,7 +79,9 @@ class Form:
 
     def scaled(self, document: Document, keys: Keys, factor: float, place: Place) -> Document:
         """The document with the setting at `keys` multiplied by a factor, which was written at `place`."""
-        inside = [key for key in document.at(*keys).names if type(self.child(key)).scaled is not Form.scaled]
+        if self.scales:
+            return self.child(0).scaled(document, keys, factor, place)
+        inside = [key for key in document.at(*keys).names if self.child(key).scales]
         hint = f"add one of {', '.join(inside)} to the path" if inside else "change it with 'set'"
         raise Invalid(f"is not a quantity or a series, so it cannot be scaled; {hint}")
 
@@ -133,11 +139,10 @@ class Listed(Form):
     entry: Form
     or_one: bool = False
 
-    def entries(self, setting: Setting) -> list[Setting]:
-        return [setting] if self.or_one and isinstance(setting.value, str) else setting.read(Setting.listed, [])
-
     def parse(self, setting: Setting, context: Any) -> Any:
-        return [self.entry.read(entry, context) for entry in self.entries(setting)]
+        return [
+            self.entry.read(entry, context) for entry in (setting.one_or_more() if self.or_one else setting.listed())
+        ]
 
     def schema(self, shared: Schema) -> Schema:
         return {"type": ["array", *SCALARS * self.or_one], "items": self.entry.schema(shared)}

@@ -20,15 +20,13 @@ from scenarios._document.document import DEEPEST, TOO_DEEP, Document, Key, Keys,
 from scenarios._document.problems import Invalid, Problem, ScenarioError, nearest
 from scenarios._document.setting import Findings, path_of
 
-__all__ = ["parse_value"]
-
 LARGEST_FILE = 20_000_000
 MOST_VALUES = 5_000_000
 
 _LOADER: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "null", "map", "seq"))}
-_MARKS = (
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -96,7 +94,7 @@ def parse_value(text: str) -> Any:
 
 
 def _decode(content: bytes, start: Place, findings: Findings) -> str:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+    encoding = next((name for mark, name in BYTE_ORDER_MARKS if content.startswith(mark)), "utf-8")
     if encoding == "utf-8" and content[:2].count(0) == 1:
         encoding = "utf-16-le" if content[0] else "utf-16-be"
     try:

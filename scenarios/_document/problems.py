@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from heapq import nsmallest
 
-__all__ = ["Problem", "ScenarioError", "ScenarioWarning"]
-
 #: What a terminal would obey, or a file could not hold.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
@@ -25,12 +23,7 @@ class Problem:
         place = f"{self.file}, line {self.line}" if self.file and self.line else self.file
         text = ": ".join(part for part in (place, self.setting, self.message) if part)
         text = re.sub(r"(\S{300})\S+", r"\1...", text) if len(text) < 20_000 else f"{text[:500]}...{text[-200:]}"
-        return "\n".join(map(printable, text.split("\n")))
-
-
-def printable(text: str) -> str:
-    """The text with control characters written as escapes."""
-    return UNPRINTABLE.sub(lambda found: repr(found[0])[1:-1], text)
+        return UNPRINTABLE.sub(lambda found: found[0] if found[0] == "\n" else repr(found[0])[1:-1], text)
 
 
 class ScenarioError(ValueError):

@@ -111,6 +111,10 @@ class Setting:
             raise Invalid(f"must be a list such as [a, b], not {describe(self.value)}")
         return [self._child(at, item) for at, item in enumerate(self.value)]
 
+    def one_or_more(self) -> list["Setting"]:
+        """The entries of a list, or a single one that is written without brackets."""
+        return [self] if isinstance(self.value, str) else self.read(Setting.listed, [])
+
     def text(self) -> str:
         if not isinstance(self.value, str | int | float):
             raise Invalid(f"must be text, not {describe(self.value)}")

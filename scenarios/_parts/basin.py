@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from scenarios._document.document import from_python
+import numpy as np
+
 from scenarios._document.problems import Problem
-from scenarios._document.setting import Findings, Setting, name_fault
+from scenarios._document.setting import Setting, name_fault
 from scenarios._parts.demand import Demand
 from scenarios._parts.format import Foresight
 from scenarios._parts.junction import Junction
@@ -71,10 +72,8 @@ ReadParts = Mapping[tuple[str, str], ReadPart]
 def read_context(root: Setting, tables: dict[Any, Any]) -> Context:
     """The nodes, the units and the horizon, which every part is read with."""
     nodes, units, horizon = _read_nodes(root), read_units(root["units"]), read_horizon(root["horizon"])
-    any_year = from_python({"start": "2001-01", "years": 1})
-    steps = horizon or read_horizon(Setting(any_year.data, (), any_year, Findings()))
-    assert steps is not None
-    return Context(units, steps, horizon is not None, nodes, tables)
+    any_year = Horizon(np.arange("2001-01", "2002-02", dtype="datetime64[M]").astype("datetime64[D]"), "month", 1)
+    return Context(units, horizon or any_year, horizon is not None, nodes, tables)
 
 
 def read_parts(root: Setting, context: Context, earlier: ReadParts) -> ReadParts:

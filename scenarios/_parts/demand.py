@@ -16,8 +16,6 @@ from scenarios._series.reader import Context
 from scenarios._values.horizon import Floats
 from scenarios._values.quantities import SAME_VOLUME, Share
 
-__all__ = ["Demand", "Tier"]
-
 #: Shares such as three of 33.33% are taken to cover the whole.
 TIERS_COVER = 2e-4
 _LEVELLED = Choice(("equal", "proportionate"))

@@ -10,8 +10,6 @@ from scenarios._parts.part import KINDS
 from scenarios._values.horizon import HORIZON
 from scenarios._values.quantities import UNITS, Factor
 
-__all__ = ["Foresight"]
-
 FORMAT = 1
 
 

@@ -4,8 +4,6 @@ from scenarios._document.setting import Setting
 from scenarios._parts.part import INFLOW, Part, part, setting
 from scenarios._values.horizon import Floats
 
-__all__ = ["Junction"]
-
 
 @part("junctions", nodes=True)
 class Junction(Part):

@@ -16,8 +16,6 @@ from scenarios._series.reader import Context
 from scenarios._values.horizon import Floats
 from scenarios._values.quantities import Share
 
-__all__ = ["Link"]
-
 
 class _SomeShare(Share):
     def parse(self, setting: Setting, context: Any) -> Any:
@@ -36,10 +34,8 @@ class Link(Part):
     tail: str = setting(Name(default="", help="The node where it starts, unless its name is `a -> b`."), key="from")
     head: str = setting(Name(default="", help="The node where it ends, unless its name is `a -> b`."), key="to")
     capacity: Floats = setting(Series("flow", default=np.inf, help="The most that is sent, default `unlimited`."))
-    min_flow: Floats = setting(Series("flow", at_most="capacity", default=0.0, help="A hard floor on the flow sent."))
-    cost: Floats = setting(
-        Series("price", signed=True, default=0.0, help="The price of each volume sent; negative for a benefit.")
-    )
+    min_flow: Floats = setting(Series("flow", at_most="capacity", help="A hard floor on the flow sent."))
+    cost: Floats = setting(Series("price", signed=True, help="The price of each volume sent; negative for a benefit."))
     loss: float = setting(Share(default=0.0, help="The share that does not arrive."))
     max_share: float | None = setting(
         _SomeShare(help="The largest share of a demand's supply that it may carry. Only `planner security` uses it.")

@@ -1,6 +1,6 @@
 """Declaring a kind of basin part. Its reading, paths, scaling, schema and table in the manual all follow."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import MISSING, dataclass, field, fields
 from inspect import getdoc
 from typing import Any, Self, TypeVar, dataclass_transform
@@ -13,13 +13,11 @@ from scenarios._document.setting import Setting
 from scenarios._series.form import Series
 from scenarios._series.reader import Context
 
-__all__ = ["Part"]
-
 #: No basin comes near this, and below it no product of a price and a volume overflows.
 LARGEST = 1e60
 #: A way that water can take from one node to another. None is the world outside the basin.
 Route = tuple[str | None, str | None]
-INFLOW = Series("flow", signed=True, default=0.0, help="Arrives whether wanted or not. It may be negative.")
+INFLOW = Series("flow", signed=True, help="Arrives whether wanted or not. It may be negative.")
 
 
 class ReadOnly:
@@ -124,9 +122,9 @@ def part(
     return declare
 
 
-def routes(parts: Iterable[Part]) -> Iterator[Route]:
-    """Every way that these parts open to water."""
-    return (route for one in parts for route in one._routes())
+def routes(parts: Mapping[str, Iterable[Part]]) -> list[Route]:
+    """Every way that the parts of a basin open to water."""
+    return [route for section in parts.values() for one in section for route in one._routes()]
 
 
 class Receiver(Name):

@@ -19,8 +19,6 @@ from scenarios._values.horizon import Floats
 from scenarios._values.quantities import OVER_100_PERCENT, SAME_VOLUME, Quantity, Share, or_words
 from scenarios._values.units import Kind, split_quantity
 
-__all__ = ["Reservoir"]
-
 
 @dataclass(frozen=True)
 class _Initial(Quantity):
@@ -69,23 +67,17 @@ _FINAL = _Final(
     help="The least storage after the last step: a volume, a share, or `initial`. Without it, the plan may empty the "
     "reservoir as the horizon ends.",
 )
-_MIN_STORAGE = Series(
-    "volume",
-    share_of="capacity",
-    at_most="capacity",
-    default=0.0,
-    help="A hard floor. It holds against evaporation too.",
-)
+_MIN_STORAGE = Series("volume", share_of="capacity", at_most="capacity", help="A hard floor, against evaporation too.")
 _EVAPORATION = Series(
     "evaporation",
     signed=True,
     needs="area",
-    default=0.0,
     help="Net depth, negative for rain (default mm/month). It is multiplied by the area at the mean of the step's "
     "start and end storage.",
 )
 _AREA = Area(
     default=(0.0, 0.0),
+    scales=True,
     help="One area (default km2), or `[storage, area]` points, for which the least-squares line through the lowest "
     "point is used.",
 )

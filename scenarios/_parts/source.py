@@ -13,8 +13,6 @@ from scenarios._values.horizon import Floats
 from scenarios._values.quantities import Quantity
 from scenarios._values.units import split_quantity
 
-__all__ = ["Source"]
-
 
 class _AnnualVolume(Quantity):
     """A volume, or a flow per month or year, as the volume in each water year of the horizon."""
@@ -36,7 +34,7 @@ class Source(Part):
     """
 
     capacity: Floats = setting(Series("flow", default=np.inf, help="The most that is taken, default `unlimited`."))
-    cost: Floats = setting(Series("price", signed=True, default=0.0, help="The price of each volume taken."))
+    cost: Floats = setting(Series("price", signed=True, help="The price of each volume taken."))
     licence: Floats | None = setting(
         _AnnualVolume(("volume", "flow"), help="The most taken in a water year. A part year gets its share."),
         key="annual_limit",

@@ -1,6 +1,6 @@
 """The form of a setting that may change over time."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,19 +20,20 @@ from scenarios._values.units import AMOUNT, Kind, Unit
 class Series(Form):
     """An array with a value for each step. `share_of` and `at_most` name a series that the part declares earlier.
 
-    With a default of infinity it may be written as `unlimited`. With one of None it is None when absent.
+    With a default of infinity it may be written as `unlimited`.
     """
 
     kind: Kind
     signed: bool = False
     share_of: str = ""
     at_most: str = ""
+    scales: bool = field(default=True, kw_only=True)
+    default: Any = field(default=0.0, kw_only=True)
 
     def read(self, setting: Setting, context: Any = None) -> Any:
         if setting.given and not (self.default == np.inf and setting.word in NO_LIMIT):
             return self.with_units(setting, context)[0]
-        default = np.nan if self.required else self.default
-        return None if default is None else np.full(context.horizon.steps, float(default))
+        return np.full(context.horizon.steps, np.nan if self.required else self.default)
 
     def with_units(self, setting: Setting, context: Context) -> tuple[Floats, tuple[Unit, ...]]:
         """The values, which are NaN after a fault, and the units that they were written in."""
@@ -44,9 +45,8 @@ class Series(Form):
             setting.error(f"is too large to hold in {context.first(np.isinf(values))}")
         most = context.part.get(self.at_most)
         if most is not None and (above := values > most * (1 + SAME_VOLUME)).any():
-            setting.error(
-                f"is above the {self.at_most} in {context.first(above)}; lower it or raise the {self.at_most}"
-            )
+            limit = f"the {self.at_most}"
+            setting.error(f"is above {limit} in {context.first(above)}; lower it or raise {limit}")
         return values if most is None else np.minimum(values, most), units
 
     def _entry(self, amounts: bool) -> Quantity:
@@ -57,10 +57,10 @@ class Series(Form):
         entry = self._entry(amounts=True)
         keys = {
             "value": replace(self._entry(amounts=False), help="A constant."),
-            "values": _Steps(entry, help="One value a step."),
-            "monthly": _Cycle(entry, "month", help="Twelve values, January first, or `{jan: 3, feb: 4, ...}`."),
+            "values": Listed(entry, scales=True, help="One value a step."),
+            "monthly": _Twelve(entry, "month", scales=True, help="Twelve values, January first, or by month name."),
             "annual": replace(entry, help="A total for the year, which `pattern` splits over the months."),
-            "pattern": _Weights(Factor(), "month", help="Twelve weights, January first. By default they are even."),
+            "pattern": _Twelve(Factor(), "month", help="Twelve weights, January first. By default they are even."),
             "file": Text(help="A dated table. The path is relative to the scenario file."),
             **TABLE_KEYS,
             "unit": UnitName(entry.kinds, help="The unit of the numbers."),
@@ -80,6 +80,7 @@ class Series(Form):
     def schema(self, shared: Schema) -> Schema:
         forms = (self._entry(amounts=False), self._keys.keys["values"], self._keys)
         schemas = [form.schema(shared) for form in forms]
+        schemas[1]["minItems"] = 1
         types = [name for schema in schemas for name in schema.pop("type")]
         joined = {"type": types, "allOf": [{"if": {"type": ["number", "string"]}, "then": schemas[0]}, *schemas[1:]]}
         return or_words(joined, *NO_LIMIT) if self.default == np.inf else joined
@@ -113,23 +114,10 @@ class Series(Form):
         return document.put(keys, Document(series.data, Origin(value.place(), series.origin.entries)))
 
 
-class _Steps(Listed):
-    def schema(self, shared: Schema) -> Schema:
-        return super().schema(shared) | {"minItems": 1}
-
-    def scaled(self, document: Document, keys: Keys, factor: float, place: Place) -> Document:
-        return self.entry.scaled(document, keys, factor, place)
-
-
-class _Weights(Named):
+class _Twelve(Named):
     """Twelve values, in a list or by the names of the months."""
 
     def schema(self, shared: Schema) -> Schema:
         entry, month = self.entry.schema(shared), {"pattern": Month().schema(shared)["pattern"]}
         by_name = {"additionalProperties": entry, "propertyNames": month, "minProperties": 12, "maxProperties": 12}
         return {"type": ["array", "object"], "items": entry, "minItems": 12, "maxItems": 12} | by_name
-
-
-class _Cycle(_Weights):
-    def scaled(self, document: Document, keys: Keys, factor: float, place: Place) -> Document:
-        return self.entry.scaled(document, keys, factor, place)

@@ -2,8 +2,6 @@
 
 from dataclasses import InitVar, dataclass
 
-__all__ = ["Reading"]
-
 #: The other ways to read a series' table: its data columns, and the years that it can start in.
 Choices = tuple[tuple[str, ...], range]
 

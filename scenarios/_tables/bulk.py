@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 
-from scenarios._tables.grid import Hints, cell_text
+from scenarios._tables.grid import cell_text
 
 #: A table of fewer cells does not repay importing pandas.
 FEWEST_CELLS = 50_000
@@ -13,26 +13,24 @@ _MISSING = ("", "NA", "NaN", "nan", "---")
 _NO_MARK = "\x01"
 
 
-def parse_bulk(lines: list[str], width: int, delimiter: str, hints: Hints) -> list[np.ndarray] | None:
+def parse_bulk(lines: list[str], width: int, delimiter: str, mark: str | None) -> list[np.ndarray] | None:
     """The columns of these lines: floats where all cells are numbers or missing, else text. None if pandas fails.
 
     No line may leave a quote open, or have more than `width` cells.
     """
-    mark = _NO_MARK if hints.mark in (None, delimiter) else hints.mark
+    mark = _NO_MARK if mark in (None, delimiter) else mark
     text = "\n".join([delimiter.join(map(str, range(width))), *lines])  # The heading has pandas pad short rows.
     if mark == _NO_MARK and mark in text:
         return None
     import pandas as pd
 
-    wanted = [column for column in range(width) if column not in hints.known]
     try:
         frame = pd.read_csv(
             io.BytesIO(text.encode()),
             sep=delimiter,
-            usecols=wanted,
             decimal=mark,
             keep_default_na=False,
-            na_values={str(column): [*_MISSING, *hints.words * (column in hints.numeric)] for column in wanted},
+            na_values=_MISSING,
             skipinitialspace=" " in text,  # which is much slower
             skip_blank_lines=False,
             low_memory=False,
@@ -41,8 +39,7 @@ def parse_bulk(lines: list[str], width: int, delimiter: str, hints: Hints) -> li
         return None
     if len(frame) != len(lines) or not isinstance(frame.index, pd.RangeIndex):
         return None
-    columns = hints.known | {int(str(name)): _cells(column.to_numpy()) for name, column in frame.items()}
-    return [columns[column] for column in range(width)]
+    return [_cells(column.to_numpy()) for _, column in frame.items()]
 
 
 def _cells(column: np.ndarray) -> np.ndarray:

@@ -1,10 +1,13 @@
 """Finding the columns that date a table's rows, from a sample of them."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, pairwise
+from itertools import pairwise
+
+import numpy as np
 
 from scenarios._tables.date_cells import (
     ANY,
@@ -25,6 +28,7 @@ from scenarios._tables.date_cells import (
 )
 from scenarios._tables.dates import is_steady
 from scenarios._tables.numbers import is_number
+from scenarios._tables.timeline import Ints
 
 Row = list[str]
 
@@ -71,6 +75,14 @@ class DateColumns:
         """The number of different dates in these rows."""
         return len({tuple(self.cells(row)) for row in rows if self.of(row)})
 
+    def read_all(self, columns: list[Row]) -> dict[str, Ints]:
+        """For each order, a stamp for each row of these cells. Its month is 0 where the row is no such date."""
+        meanings: dict[str, Ints] = defaultdict(lambda: np.zeros((len(columns[0]), 5), dtype=np.int64))
+        for row, found in enumerate(map(self.read, *columns)):
+            for order, stamp in found.items():
+                meanings[order][row] = stamp
+        return dict(meanings)
+
 
 def _word(heading: str) -> str:
     """A heading without its case, accents, punctuation and a suffix such as `_nu`."""
@@ -98,15 +110,8 @@ def find_dates(rows: list[Row], stated: DateFormat | None) -> DateColumns | None
     for month_of in (month_named, partial(whole, most=12)):
         if (wide := _by_month(rows, month_of)) and wide.count(rows):
             return wide
-    found: list[DateColumns] = []
-    counts: list[int] = []
-    singles = _single(rows, stated.read if stated else written_date)
-    for dates in chain(singles, _headed_parts(rows), _bare_parts(rows, stated)):
-        count = dates.count(rows)
-        if count and not any(counts) and count >= _NEARLY * len(rows):  # No other could date enough rows to beat it.
-            return dates
-        found.append(dates)
-        counts.append(count)
+    found = [*_single(rows, stated.read if stated else written_date), *_headed_parts(rows), *_bare_parts(rows, stated)]
+    counts = [dates.count(rows) for dates in found]
     if not stated and max(counts, default=0) <= max(2, len(rows) / 2):
         found += _numeric(rows)
         counts += (dates.count(rows) for dates in found[len(counts) :])

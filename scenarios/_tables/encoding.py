@@ -2,14 +2,9 @@
 
 import codecs
 
+from scenarios._document.parse import BYTE_ORDER_MARKS
 from scenarios._document.problems import Invalid
 
-_MARKED = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _WESTERN = "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256))
 _BINARY = "is not a text file, an xlsx workbook or NetCDF, or is damaged; save it again as CSV"
 
@@ -36,7 +31,7 @@ def decoded(content: bytes) -> tuple[str, bool]:
 
 def _wide_encoding(content: bytes) -> str | None:
     """UTF-16 or UTF-32, by its mark or by the zeros in every other byte."""
-    if marked := next((name for mark, name in _MARKED if content.startswith(mark)), None):
+    if marked := next((name for mark, name in BYTE_ORDER_MARKS if content.startswith(mark)), None):
         return marked
     even, odd, pairs = content[:2000:2].count(0), content[1:2000:2].count(0), len(content[:2000]) / 2
     if max(even, odd) > pairs / 2 > 4 * min(even, odd):

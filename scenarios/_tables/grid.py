@@ -2,7 +2,7 @@
 
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,18 +15,6 @@ Row = list[str]
 #: A few very long rows among many short ones would otherwise be padded out to fill memory.
 _MOST_PADDING = 20_000_000
 MOST_COLUMNS = 50_000
-
-
-class Hints(NamedTuple):
-    """What is known of a table before it is parsed, and lets a large one be parsed quickly."""
-
-    #: The decimal mark, unless it is unclear.
-    mark: str | None
-    #: Columns that have been read already, by their number.
-    known: dict[int, np.ndarray]
-    #: The columns seen to hold numbers, and the words, such as `M` or `Ice`, seen in them in place of one.
-    numeric: set[int]
-    words: tuple[str, ...]
 
 
 class Grid:
@@ -71,8 +59,8 @@ class Grid:
     def place(self, at: int) -> str:
         return f"{'line' if self.delimiter else 'row'} {self.places([at])[0]}"
 
-    def columns(self, rows: list[int], width: int, hints: Hints) -> list[np.ndarray]:
-        """These rows by column, as text, or as numbers where that is quicker."""
+    def columns(self, rows: list[int], width: int, mark: str | None) -> list[np.ndarray]:
+        """These rows by column, as text, or as numbers where that is quicker. `mark` is the decimal one, if known."""
         return transposed([self.row(at) for at in rows], width)
 
 

@@ -22,8 +22,6 @@ _MULTIPLES = {
 }
 _CODE_PAGES = (*(f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950, 850)), "mac_roman")
 
-_Form = Callable[[str], str]
-
 
 @dataclass(frozen=True, eq=False)
 class Column:
@@ -51,38 +49,21 @@ def _bare(text: str) -> str:
     return words.lstrip("0") if words.isdigit() else words
 
 
-class Headings:
-    """Finds columns by their headings. `legacy` is set where those are in an unnamed code page."""
-
-    def __init__(self, columns: Sequence[Column], legacy: bool) -> None:
-        self.columns, self._legacy = columns, legacy
-        self._indexes: dict[tuple[bool, _Form], dict[str, set[int]]] = {}
-
-    def matching(self, wanted: str) -> list[Column]:
-        """The columns that a name matches most closely."""
-        spellings = [wanted]
-        if self._legacy and not wanted.isascii():
-            for page in _CODE_PAGES:
-                for case in (wanted, wanted.lower(), wanted.upper(), wanted.capitalize(), wanted.title()):
-                    with suppress(UnicodeError):
-                        spellings.append(western(case.encode(page)))
-        forms: tuple[_Form, ...] = (str.strip, folded, _bare)
-        for minor, form in product((False, True), forms):
-            # A unit that was asked for must be there: 'Flow (cfs)' is not 'Flow (m3/s)'.
-            keys = {form(spelling) for spelling in spellings if form is not _bare or not _BRACKETS.search(spelling)}
-            index = self._index(minor, form)
-            if found := {at for key in keys if key for at in index.get(key, ())}:
-                return [self.columns[at] for at in sorted(found)]
-        return []
-
-    def _index(self, minor: bool, form: _Form) -> dict[str, set[int]]:
-        if (minor, form) not in self._indexes:
-            index: dict[str, set[int]] = {}
-            for at, column in enumerate(self.columns):
-                for label in column.minor if minor else (column.name, *column.labels):
-                    index.setdefault(form(label), set()).add(at)
-            self._indexes[minor, form] = index
-        return self._indexes[minor, form]
+def matching(columns: Sequence[Column], wanted: str, legacy: bool) -> list[Column]:
+    """The columns that a name matches most closely. `legacy` is set where headings are in an unnamed code page."""
+    spellings = [wanted]
+    for page in _CODE_PAGES if legacy and not wanted.isascii() else ():
+        for case in (wanted, wanted.lower(), wanted.upper(), wanted.capitalize(), wanted.title()):
+            with suppress(UnicodeError):
+                spellings.append(western(case.encode(page)))
+    forms: tuple[Callable[[str], str], ...] = (str.strip, folded, _bare)
+    for minor, form in product((False, True), forms):
+        # A unit that was asked for must be there: 'Flow (cfs)' is not 'Flow (m3/s)'.
+        keys = {form(own) for own in spellings if form is not _bare or not _BRACKETS.search(own)} - {""}
+        labelled = ((column, column.minor if minor else (column.name, *column.labels)) for column in columns)
+        if found := [column for column, labels in labelled if not keys.isdisjoint(map(form, labels))]:
+            return found
+    return []
 
 
 def data_names(columns: Sequence[Column]) -> tuple[str, ...]:
@@ -95,16 +76,16 @@ def data_names(columns: Sequence[Column]) -> tuple[str, ...]:
     )
 
 
-def choose(headings: Headings, names: Sequence[str], wanted: str | None) -> Column:
+def choose(columns: Sequence[Column], names: Sequence[str], wanted: str | None, legacy: bool) -> Column:
     """The column that a name picks, or without a name the only one that holds data."""
-    data = [column for column in headings.columns if column.is_data]
+    data = [column for column in columns if column.is_data]
     if wanted is None:
         if len(data) == 1:
             return data[0]
         if not data:
             raise Invalid("has dates but no column of numbers; check its delimiter, and that numbers stand alone")
         raise Invalid(f"has several columns; add 'column:' and {nearest('', names)}")
-    found = headings.matching(wanted)
+    found = matching(columns, wanted, legacy)
     if not found:
         raise Invalid(f"has no column '{wanted}'; {nearest(wanted, names)}")
     if len(found) > 1:

@@ -4,7 +4,7 @@ import re
 from bisect import bisect_left
 from collections import Counter
 from dataclasses import replace
-from itertools import pairwise, zip_longest
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,18 +12,16 @@ from scenarios._document.problems import Invalid
 from scenarios._tables.columns import name_columns, usual_heading
 from scenarios._tables.date_cells import ANY, DateFormat, written_date
 from scenarios._tables.date_columns import CONSECUTIVE, DateColumns, find_dates, is_time_heading, is_water_year
-from scenarios._tables.date_rows import read_dates
 from scenarios._tables.dates import Dating, stamps_of, water_year_start
-from scenarios._tables.grid import Grid, Hints, Row, cell_text, check_padding
+from scenarios._tables.grid import Grid, Row, cell_text, check_padding
 from scenarios._tables.headings import Column, folded, units_of_titles
-from scenarios._tables.numbers import Style, is_infinity, is_number, mark_seen
+from scenarios._tables.numbers import Style, is_number, mark_seen
 from scenarios._tables.table import Table
 from scenarios._tables.timeline import Ints
 from scenarios._values.horizon import MONTHS
 
 #: So many rows above the data may be headings or name a unit.
 _ABOVE = 40
-_DIGIT = re.compile("[0-9]")
 
 
 class NoDates(Invalid):
@@ -44,8 +42,7 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
         raise NoDates("has its dates along a row; turn it so that they run down a column")
     if dates is None:
         raise NoDates(_without_dates(sample, stated))
-    date_cells = [grid.column(live, column) for column in dates.columns]
-    meanings = read_dates(date_cells, dates)
+    meanings = dates.read_all([grid.column(live, column) for column in dates.columns])
     is_dated = sum((stamps[:, 1] for stamps in meanings.values()), np.zeros(len(live))) > 0
     numbers = np.array(live, dtype=int)
     dated, undated = numbers[is_dated].tolist(), numbers[~is_dated].tolist()
@@ -67,8 +64,7 @@ def find_table(grid: Grid, date_format: str | None, decimal: str | None) -> Tabl
     style = Style(decimal, mark_seen(cells), grid.delimiter, bool(re.match(r"\d\d?\.\d", example)))
     mark = style.stated or style.seen or ("." if grid.delimiter == "," else None)
     kept = np.flatnonzero(is_dated & (numbers >= rows[0]) & (numbers <= rows[-1]))
-    known = {dates.columns[0]: np.fromiter(date_cells[0], dtype=object)[kept]}
-    columns = grid.columns(rows, width, Hints(mark, known, *_words_for_numbers(spread)))
+    columns = grid.columns(rows, width, mark)
     stamps = stamps_of(
         {order: stamps[kept] for order, stamps in meanings.items()},
         lambda row: f"{grid.place(rows[row])} has '{dates.cells(grid.row(rows[row]))[0]}'",
@@ -121,14 +117,6 @@ def _uncommented(grid: Grid, at: int) -> Row:
 
 def _beside(row: Row, dates: DateColumns) -> Row:
     return [cell for column, cell in enumerate(row) if column not in dates.columns]
-
-
-def _words_for_numbers(rows: list[Row]) -> tuple[set[int], tuple[str, ...]]:
-    """The columns that hold a number in these rows, and the commonest words in those columns."""
-    columns = dict(enumerate(zip_longest(*rows, fillvalue="")))
-    numeric = {at for at, cells in columns.items() if any(map(is_number, cells))}
-    words = Counter(cell for at in numeric for cell in columns[at] if cell and not _DIGIT.search(cell))
-    return numeric, tuple(word for word, _ in words.most_common(10) if word.isascii() and not is_infinity(word))
 
 
 def _data_rows(grid: Grid, live: list[int], rows: list[int], undated: list[int], dates: DateColumns) -> list[int]:

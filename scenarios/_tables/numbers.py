@@ -87,8 +87,6 @@ def mark_seen(cells: list[str]) -> str | None:
 def read_numbers(cells: np.ndarray, style: Style) -> Numbers:
     """The numbers in a column. Infinity is garbled, as is text with digits that is no number; other text is missing."""
     warning = ""
-    if cells.dtype == float and cells.size and cells.min() >= -998 and cells.max() <= _HUGE:
-        return Numbers(cells, np.zeros(cells.size, dtype=bool))  # Nothing is missing, so nothing need be copied.
     if cells.dtype != object:
         values, garbled = cells.astype(float), np.isinf(cells)
     else:

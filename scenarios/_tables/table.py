@@ -10,7 +10,7 @@ import numpy as np
 from scenarios._document.problems import Invalid
 from scenarios._tables.dates import Dating
 from scenarios._tables.fit import Record
-from scenarios._tables.headings import Column, Headings, choose, data_names
+from scenarios._tables.headings import Column, choose, data_names, matching
 from scenarios._tables.numbers import Numbers, Style, read_numbers
 from scenarios._tables.timeline import WEEK, Ints, Timeline
 from scenarios._values.horizon import ONE_DAY, ONE_MONTH, Horizon
@@ -58,18 +58,14 @@ class Table:
         """The names of the columns that hold data."""
         return data_names(self.columns)
 
-    @cached_property
-    def _headings(self) -> Headings:
-        return Headings(self.columns, self.legacy)
-
     def record(self, name: str, heading: str | None, horizon: Horizon, start_year: int | None) -> Record:
         """The column with this heading, dated as suits the horizon. Messages call the table `name`."""
         warnings = [f"{name} {self.warning}"] if self.warning else []
         with about(name):
-            if self.nameless and heading is not None and not self._headings.matching(heading):
+            if self.nameless and heading is not None and not matching(self.columns, heading, self.legacy):
                 warnings.append(f"{name} has no heading '{heading}', so its only series is read; remove 'column'")
                 heading = None
-            column = choose(self._headings, self.names, heading)
+            column = choose(self.columns, self.names, heading, self.legacy)
             timeline, remark = self._timeline(horizon, start_year)
         if timeline.period == WEEK and self.dating.weeks_end is None and not _same_weeks(timeline, horizon):
             warnings.append(

@@ -12,7 +12,7 @@ from scenarios._document.problems import Invalid
 from scenarios._tables.bulk import FEWEST_CELLS, parse_bulk
 from scenarios._tables.date_cells import month_named, written_date
 from scenarios._tables.encoding import decoded
-from scenarios._tables.grid import Grid, Hints, Row, transposed
+from scenarios._tables.grid import Grid, Row, transposed
 from scenarios._tables.numbers import is_number
 
 #: Among equals the first wins, since a comma or a space may be part of a number.
@@ -61,12 +61,7 @@ def _delimiter(lines: list[str]) -> str:
     voters = [line for line in lines if line and not _is_comment(line)]
     votes: Counter[str] = Counter()
     for line in map(_start, voters[:: 1 + len(voters) // 100]):
-        scores: dict[str, int] = {}
-        digits = sum(map(str.isdigit, line))
-        for delimiter in _DELIMITERS:
-            scores[delimiter] = _clean_digits(line, delimiter)
-            if scores[delimiter] == digits:  # No other can leave more.
-                break
+        scores = {delimiter: _clean_digits(line, delimiter) for delimiter in _DELIMITERS}
         best = max(scores, key=scores.__getitem__)
         # Spaces split titles and notes too, which have words.
         prose = best == " " and sum(word.isalpha() and not month_named(word) for word in line.split()) > 0
@@ -135,11 +130,11 @@ class Delimited(Grid):
         """All of a line's cells, or at least the first `count`, perhaps with their padding."""
         return _split(line, self.delimiter) if '"' in line else line.split(self.delimiter, count)
 
-    def columns(self, rows: list[int], width: int, hints: Hints) -> list[np.ndarray]:
+    def columns(self, rows: list[int], width: int, mark: str | None) -> list[np.ndarray]:
         lines = [self.lines[at] for at in rows]
         bulk = len(rows) * width >= FEWEST_CELLS and not any(map(_leaves_a_quote_open, lines))
-        parsed = parse_bulk(lines, width, self.delimiter, hints) if bulk else None
-        return parsed or super().columns(rows, width, hints)
+        parsed = parse_bulk(lines, width, self.delimiter, mark) if bulk else None
+        return parsed or super().columns(rows, width, mark)
 
 
 class Spaced(Delimited):
@@ -159,17 +154,16 @@ class Spaced(Delimited):
     def _cells(self, line: str, count: int = -1) -> Row:
         return line.split(None, count) if _is_plain(line) else _split(line, " ")
 
-    def columns(self, rows: list[int], width: int, hints: Hints) -> list[np.ndarray]:
+    def columns(self, rows: list[int], width: int, mark: str | None) -> list[np.ndarray]:
         cells = [self.row(at) for at in rows]
         if any(len(row) < width for row in cells):
             cells = self._lined_up(rows, width) or self._same_numbers(rows, cells)
-            hints = hints._replace(words=())  # They were looked for before the cells were lined up.
         if len(rows) * width >= FEWEST_CELLS:
             tabbed = list(map("\t".join, cells))
             sound = all(
                 '"' not in line and line.count("\t") == len(row) - 1 for line, row in zip(tabbed, cells, strict=True)
             )
-            if sound and (parsed := parse_bulk(tabbed, width, "\t", hints)):
+            if sound and (parsed := parse_bulk(tabbed, width, "\t", mark)):
                 return parsed
         return transposed(cells, width)
 

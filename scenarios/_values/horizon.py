@@ -12,8 +12,6 @@ from scenarios._document.form import Choice, Count, Fields, Form, Schema, any_ca
 from scenarios._document.problems import Invalid
 from scenarios._document.setting import Setting
 
-__all__ = ["Horizon"]
-
 MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 LAST_YEAR = 9998
 #: NumPy warns of a bare number added to a date.

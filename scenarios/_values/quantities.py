@@ -1,6 +1,6 @@
 """Single quantities in a scenario's units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
@@ -23,6 +23,7 @@ class Quantity(Form):
 
     kinds: tuple[Kind, ...]
     signed: bool = False
+    scales: bool = field(default=True, kw_only=True)
 
     def parse(self, setting: Setting, context: Any) -> Any:
         return self.with_unit(setting, context.units)[0]

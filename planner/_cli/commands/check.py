@@ -3,29 +3,25 @@
 import math
 import warnings
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from planner._cli.application import app
-from planner._cli.console import explained, print_json, tell
-from planner._cli.options import File, Json, Policy, Scale, Set, load_basin
-
-if TYPE_CHECKING:
-    from scenarios import Problem, Scenario
+import planner
+from planner._cli.application import command
+from planner._cli.console import print_json, tell
+from planner._cli.options import Json
 
 
-@app.command()
-def check(file: File, policy: Policy = None, set: Set = None, scale: Scale = None, as_json: Json = False) -> None:
+@command()
+def check(basin: "planner.Scenario", as_json: Json = False) -> None:
     """Validate a scenario and each of its policies, and show how every series was read."""
-    with explained():
-        basin = load_basin(file, policy, set, scale)
-        messages = [*map(str, basin.warnings), *_try_policies(basin)]
-        if as_json:
-            print_json(_summary(basin, messages))
-        else:
-            _show(basin, len(messages))
+    messages = [*map(str, basin.warnings), *_try_policies(basin)]
+    if as_json:
+        print_json(_summary(basin, messages))
+    else:
+        _show(basin, len(messages))
 
 
-@app.command()
+@command()
 def schema() -> None:
     """Print the JSON Schema of a scenario file, for an editor to check and complete it."""
     import scenarios
@@ -33,9 +29,9 @@ def schema() -> None:
     print_json(scenarios.schema())
 
 
-def _try_policies(basin: "Scenario") -> list[str]:
+def _try_policies(basin: "planner.Scenario") -> list[str]:
     """The warnings that the policies bring. Raises one `ScenarioError` with the faults of them all."""
-    from scenarios import ScenarioError, ScenarioWarning
+    from scenarios import Problem, ScenarioError, ScenarioWarning
 
     faults: list[Problem] = []
     messages, seen = [], {*basin.warnings}
@@ -55,13 +51,13 @@ def _try_policies(basin: "Scenario") -> list[str]:
     return messages
 
 
-def _counts(basin: "Scenario") -> dict[str, int]:
+def _counts(basin: "planner.Scenario") -> dict[str, int]:
     counts = {section: len(parts) for section, parts in basin.parts.items()} | {"outlets": len(basin.outlets)}
     counts["links"] = counts.pop("links")  # They come after all the nodes.
     return counts
 
 
-def _summary(basin: "Scenario", messages: list[str]) -> dict[str, Any]:
+def _summary(basin: "planner.Scenario", messages: list[str]) -> dict[str, Any]:
     horizon = basin.horizon
     first, last = horizon.label(0), horizon.label(horizon.steps - 1)
     return {
@@ -78,7 +74,7 @@ def _summary(basin: "Scenario", messages: list[str]) -> dict[str, Any]:
     }
 
 
-def _show(basin: "Scenario", messages: int) -> None:
+def _show(basin: "planner.Scenario", messages: int) -> None:
     """Plain lines, since a table as narrow as the terminal would cut the names that are to be checked."""
     horizon = basin.horizon
     print(_plain(basin.name))

@@ -6,12 +6,10 @@ from contextlib import contextmanager
 from enum import StrEnum
 from typing import Annotated
 
-import typer
-
 import planner
-from planner._cli.application import app
-from planner._cli.console import deliver, results_folder, solving
-from planner._cli.options import File, Json, NoReport, Output, Policy, Scale, Set, load_basin
+from planner._cli.application import command
+from planner._cli.console import Results
+from planner._cli.options import option
 
 
 class Axis(StrEnum):
@@ -21,28 +19,19 @@ class Axis(StrEnum):
     PENALTY = "penalty"
 
 
-@app.command()
+@command()
 def frontier(
-    file: File,
+    basin: "planner.Scenario",
+    results: Results,
     shortage: Annotated[
-        Axis, typer.Option("--shortage", help="Measure shortage by its volume or by its penalty.")
+        Axis, option("--shortage", None, "Measure shortage by its volume or by its penalty.")
     ] = Axis.VOLUME,
-    policy: Policy = None,
-    set: Set = None,
-    scale: Scale = None,
-    output: Output = None,
-    solver: Annotated[
-        str, typer.Option("--solver", metavar="NAME", help="auto, parametric, ratio-labelling or dichotomic.")
-    ] = "auto",
-    as_json: Json = False,
-    no_report: NoReport = False,
+    solver: Annotated[str, option("--solver", "NAME", "auto, parametric, ratio-labelling or dichotomic.")] = "auto",
 ) -> None:
     """Trace the whole trade-off between cost and shortage."""
-    with solving():
-        basin = load_basin(file, policy, set, scale)
-        with _progress() as progress:
-            result = planner.frontier(basin, solver, shortage=shortage.value, progress=progress)
-        deliver(result, results_folder(output, file), as_json, no_report)
+    with _progress() as progress:
+        result = planner.frontier(basin, solver, shortage=shortage.value, progress=progress)
+    results.deliver(result)
 
 
 @contextmanager

@@ -3,8 +3,8 @@ import pytest
 
 import planner
 import solvers
+from tests.planner.network.test_random_basins import assert_same_plan, plan_or_none
 from tests.planner.oracle import random_basin
-from tests.planner.test_random_basins import assert_same_plan, plan_or_none
 from tests.solvers.test_equal_flow import FAMILY, PARAMETRIC
 
 pytestmark = pytest.mark.filterwarnings("ignore::scenarios.ScenarioWarning")

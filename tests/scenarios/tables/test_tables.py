@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 
 import scenarios
-from tests.scenarios.tables import read, workbook
+from tests.scenarios.tables.samples import read, workbook
 
 CLEAN = "date,flow\n2000-01,1\n2000-02,2\n2000-03,3\n"
 WATER_MONTHS = "Oct,Nov,Dec,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep"

@@ -13,9 +13,9 @@ import planner
 import reports
 from planner._batch import outcome as outcomes
 from planner._batch.checkpoint import FILE
-from planner._cli.many import parse_values
+from planner._cli.ranges import parse_values
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 INFLOW, DEMAND = "reservoirs.lake.inflow", "demands.town.demand"
 
 

@@ -5,8 +5,8 @@ import pytest
 
 import planner
 from solvers._rolling import rolling
+from tests.planner.network.test_random_basins import assert_same_plan, plan_or_none
 from tests.planner.oracle import balance_error, random_basin
-from tests.planner.test_random_basins import assert_same_plan, plan_or_none
 
 pytestmark = pytest.mark.filterwarnings("ignore::scenarios.ScenarioWarning")
 

@@ -67,7 +67,7 @@ def test_a_failed_certificate_falls_back_only_under_auto(cli, monkeypatch):
 
 def test_help_loads_no_numerical_library():
     code = "import sys, planner._cli; print({'numba', 'xarray', 'numpy'} & set(sys.modules))"
-    root = Path(__file__).parents[2]
+    root = Path(__file__).parents[3]
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=root).stdout == "set()\n"
 
 
@@ -114,5 +114,5 @@ def test_the_schema_names_the_keys_and_allows_no_others(cli):
 
 def test_loading_a_scenario_needs_no_slow_library():
     code = "import sys, scenarios as s; s.load(s.example()); print({'networkx', 'pydantic', 'pandas'} & {*sys.modules})"
-    root = Path(__file__).parents[2]
+    root = Path(__file__).parents[3]
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=root).stdout == "set()\n"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import scenarios
-from tests.scenarios.tables import random_table, read
+from tests.scenarios.tables.samples import random_table, read
 
 INSERTS = [
     b",",

@@ -12,7 +12,7 @@ import planner
 from planner._batch import sweep as study
 from planner._batch.outcome import FAILED, SOLVED, Outcome
 from planner._batch.workers import LocalEngine
-from tests.planner.test_sweep import DEMAND, INFLOW, ROOT, write_basin
+from tests.planner.batch.test_sweep import DEMAND, INFLOW, ROOT, write_basin
 
 VARIED = {"vary_scale": {"reservoirs.*.inflow": [0.5, 0.7, 0.9, 1.1], "demands.*.demand": [0.8, 1, 1.2]}}
 

@@ -1,28 +1,16 @@
-"""What the commands that make many runs share: lists and ranges of values, and the exit status."""
+"""Lists and ranges of values, as a sweep takes them."""
 
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from planner._cli.console import FAILED, NO_PLAN, deliver, fail
-
-if TYPE_CHECKING:
-    import xarray as xr
+import planner
 
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*([^\d\s:.+-][^:]*?)?\s*"
 _RANGE = re.compile(f"{_NUMBER}:{_NUMBER}(?::{_NUMBER})?", re.ASCII)
 #: No machine could count through a longer range.
 _LONGEST = 10**18
-
-
-def deliver_runs(result: "xr.Dataset", folder: Path, as_json: bool, no_report: bool) -> None:
-    """`deliver`, and an error if not one run has a plan."""
-    deliver(result, folder, as_json, no_report)
-    if not (result["status"] == "solved").any():
-        status = FAILED if (result["status"] == "failed").all() else NO_PLAN
-        fail(f"no run has a plan. The first: {result['reason'].values.flat[0]}", status)
 
 
 class _Range(Sequence[str]):
@@ -44,30 +32,32 @@ class _Range(Sequence[str]):
 
 def parse_values(option: str, text: str) -> Sequence[Any]:
     """The values in `a,b,c` or in `first:last:step`, which includes both ends and may have a unit."""
-    from scenarios import ScenarioError, parse_value
+    from scenarios import parse_value
 
     items = _split(text)
     if not all(item.strip() for item in items):
-        raise ScenarioError(f"{option}: '{text}' has an empty value; write a,b,c or first:last:step")
+        raise planner.ScenarioError(f"{option}: '{text}' has an empty value; write a,b,c or first:last:step")
     if re.search(r"\d,0\d\d(?![\d.])", text) and not text.lstrip().startswith(("{", "[", '"', "'")):
-        raise ScenarioError(f"{option}: commas part the values in '{text}'; write numbers without them, as 1000,2000")
+        raise planner.ScenarioError(
+            f"{option}: commas part the values in '{text}'; write numbers without them, as 1000,2000"
+        )
     if len(items) == 1 and (found := _range(option, text)) is not None:
         return found
     return [value for item in items for value in _range(option, item) or [parse_value(item)]]
 
 
 def _range(option: str, text: str) -> _Range | None:
-    from scenarios import ScenarioError
-
     match = _RANGE.fullmatch(text)
     if match is None:
         return None
     units = set(filter(None, match.groups()[1::2]))
     if match[5] is None or len(units) > 1:
-        raise ScenarioError(f"{option}: write the range '{text}' as first:last:step in one unit, such as 0.6:1:0.1")
+        raise planner.ScenarioError(
+            f"{option}: write the range '{text}' as first:last:step in one unit, such as 0.6:1:0.1"
+        )
     first, last, step = (Decimal(number) for number in match.groups()[::2])
     if not step or (step < 0 and last > first):
-        raise ScenarioError(f"{option}: steps of {step} never lead from {first} to {last}; change the step")
+        raise planner.ScenarioError(f"{option}: steps of {step} never lead from {first} to {last}; change the step")
     return _Range(first, last, step.copy_sign(last - first), next(iter(units), ""))
 
 

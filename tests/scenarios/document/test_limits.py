@@ -22,7 +22,7 @@ def capped(*arguments):
         resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
 
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    command, root = [sys.executable, *map(str, arguments)], Path(__file__).parents[2]
+    command, root = [sys.executable, *map(str, arguments)], Path(__file__).parents[3]
     return subprocess.run(command, capture_output=True, text=True, cwd=root, env=environment, preexec_fn=cap)
 
 

@@ -15,7 +15,7 @@ from reports._output.spreadsheets import file_stem, save_workbook
 from reports._studies.study import study_of
 from tests.reports.basins import FORMULA, NAMES
 
-SAVED = Path(__file__).parent / "data" / "format-1.nc"
+SAVED = Path(__file__).parents[1] / "data" / "format-1.nc"
 
 
 def test_files_hold_the_plan(valley, tmp_path):
@@ -74,7 +74,7 @@ def test_a_run_without_a_report_imports_nothing_for_one(tmp_path):
         f"reports.write_results(plan, {str(tmp_path)!r}, report=False);"
         "print({'matplotlib', 'jinja2', 'openpyxl', 'networkx'} & set(sys.modules))"
     )
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, cwd=Path(__file__).parents[2], check=True)
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, cwd=Path(__file__).parents[3], check=True)
     assert done.stdout.strip().endswith(b"set()")
 
 

@@ -7,8 +7,8 @@ import planner
 import solvers
 from benchmarks.make_basin import make_basin
 from solvers._mincost import level_search, simplex
+from tests.planner.network.test_random_basins import assert_same_plan, plan_or_none
 from tests.planner.oracle import balance_error, random_basin
-from tests.planner.test_random_basins import assert_same_plan, plan_or_none
 
 pytestmark = pytest.mark.filterwarnings("ignore::scenarios.ScenarioWarning")
 
