@@ -2,14 +2,22 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PEERS := $(VENV)/peers
+OLDEST := $(VENV)/oldest
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-oldest lint docs bench
 
 demo: $(VENV)/.installed
 	$(BIN)/planner demo
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n 2
+
+test-oldest: $(OLDEST)/.installed
+	NUMBA_CACHE_DIR=$(abspath $(OLDEST))/cache $(OLDEST)/bin/python -m pytest -n 2
+
+# The manual's tables of keys are written from the declarations.
+docs: $(VENV)/.installed
+	$(BIN)/python docs/make_key_tables.py
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -30,7 +38,14 @@ $(VENV)/.installed-dev: $(VENV)/.installed
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@
 
-# Pywr needs an older pandas than the planner does, so the peers have an environment of their own.
+# Every lower bound in pyproject.toml, exactly, and Pywr beside them.
+$(OLDEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(OLDEST)
+	sed -nE 's/^(    |cluster = \[)"([A-Za-z0-9]+)[^>]*>=([0-9.]+)".*/\2==\3/p' pyproject.toml > $(OLDEST)/bounds.txt
+	$(OLDEST)/bin/python -m pip install --quiet --constraint $(OLDEST)/bounds.txt --editable ".[test]" "pywr==1.31.*"
+	touch $@
+
+# Pywr would hold pandas back, so the peers have an environment of their own.
 $(PEERS)/.installed:
 	$(PYTHON) -m venv $(PEERS)
 	$(PEERS)/bin/python -m pip install --quiet "ortools>=9.15" "pywr>=1.31"

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import scenarios
+
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^( *)```python\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
 PAGES = [
@@ -28,3 +30,12 @@ def test_an_example_script_writes_its_file(script, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(script), run_name="__main__")
     assert any(path.stat().st_size > 10_000 for path in tmp_path.iterdir())
+
+
+def test_the_tables_of_keys_are_those_of_the_declarations():
+    maker = runpy.run_path(str(ROOT / "docs" / "make_key_tables.py"))
+    page, schema = maker["PAGE"].read_text("utf-8"), scenarios.schema()
+    assert maker["with_tables"](page) == page, "run: make docs"
+    manual = page + (ROOT / "docs" / "series.md").read_text("utf-8")
+    keys = {key for mapping in (schema, *schema["$defs"].values()) for key in mapping.get("properties", ())}
+    assert {key for key in keys if not re.search(rf"[`.{{ ]{key}[`:]", manual)} == set()

@@ -86,7 +86,5 @@ def _money(model: Model, solution: solvers.Solution) -> tuple[Floats, Floats]:
                 cost[block.steps] += price * flow
             terms += float(np.abs(price) @ np.maximum(np.abs(flow), np.abs(lower)))
     if not abs((total := cost.sum() + penalty.sum()) - solution.objective) <= NEGLIGIBLE * terms:
-        raise solvers.Uncertified(
-            f"the plan costs {total:.12g}, but the solver's objective is {solution.objective:.12g}"
-        )
+        raise solvers.Uncertified(f"it costs {total:.12g}, but the solver's objective is {solution.objective:.12g}")
     return cost, penalty

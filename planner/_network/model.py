@@ -58,11 +58,9 @@ class Model:
 
     def shortage(self, rank: int | None = None) -> Floats:
         """Arc costs whose total is the shortage of the demands of this rank, or of all."""
-        cost = np.zeros(self.network.arcs)
-        for delivery in self.deliveries.values():
-            for block in delivery.flow.blocks if rank in (None, delivery.rank) else ():
-                cost[block.arcs] = -1.0
-                cost[CONSTANT] += self.network.upper[block.arcs].sum()
+        flows = [delivery.flow for delivery in self.deliveries.values() if rank in (None, delivery.rank)]
+        cost = 0.0 - self.weights(flows)
+        cost[CONSTANT] = sum(self.network.upper[block.arcs].sum() for flow in flows for block in flow.blocks)
         return cost
 
     @property

@@ -32,8 +32,8 @@ def series_tables(result: xr.Dataset, names: Iterable[str] = SERIES) -> Iterator
     """Each series that the result holds, for the files only: a column an item, and a row a step of each plan."""
     dated = result.assign_coords(time=step_labels(result))
     missed = missed_variables(result)
-    # A variable that is not declared in this package says which kind of part it belongs to.
-    others = [str(name) for name in result if "part" in result[name].attrs and name not in missed]
+    # A variable that is not declared in this package names its kind of part, and a limit or a miss its setting too.
+    others = [str(name) for name in result if result[name].attrs.keys() & {"part", "setting"} == {"part"}]
     for name in (*names, *others, *(name for name in missed if result[name].fillna(0).any())):
         if name in result and result[name].size and "time" in result[name].dims:
             series = dated[name]

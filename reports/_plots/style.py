@@ -111,7 +111,7 @@ def styled(plot: Callable[P, T]) -> Callable[P, T]:
     @functools.wraps(plot)
     def drawn(*args: P.args, **kwargs: P.kwargs) -> T:
         with style(), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing from")
+            warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
             return plot(*args, **kwargs)
 
     return drawn

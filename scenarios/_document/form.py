@@ -186,6 +186,13 @@ class Section(Named):
     def item(self) -> "Fields":
         return cast(Fields, self.entry)
 
+    def whole(self) -> Schema:
+        ends = {
+            "patternProperties": {"->|\u2192": {}},
+            "additionalProperties": given("from", "to") | {"type": "object"},
+        }
+        return super().whole() | ({"allOf": [ends]} if self.links else {})
+
 
 @dataclass(frozen=True)
 class Fields(Form):

@@ -67,7 +67,7 @@ _FINAL = _Final(
     help="The least storage after the last step: a volume, a share, or `initial`. Without it, the plan may empty the "
     "reservoir as the horizon ends.",
 )
-_MIN_STORAGE = Series("volume", share_of="capacity", at_most="capacity", help="A hard floor, against evaporation too.")
+_MIN_STORAGE = Series("volume", share_of="capacity", at_most="capacity", help="A hard floor, even against evaporation.")
 _EVAPORATION = Series(
     "evaporation",
     signed=True,
@@ -103,7 +103,7 @@ class Reservoir(Part):
     volume per km2. `target_penalty` is the price for the whole step.
     """
 
-    capacity: Floats = setting(Series("volume", required=True, help="The most it holds; as a series, a flood curve."))
+    capacity: Floats = setting(Series("volume", required=True, help="The most stored, or a flood-control curve."))
     initial: float = setting(_Initial(required=True, default=np.nan, help="Storage before the first step."))
     min_storage: Floats = setting(_MIN_STORAGE)
     final: float = setting(_FINAL)

@@ -17,7 +17,7 @@ from scenarios._document.problems import Invalid
 from scenarios._document.setting import Setting
 from scenarios._series.pieces import Pieces, cut
 from scenarios._series.readings import Reading
-from scenarios._series.tabled import TABLE_KEYS, Tabled, read_tabled
+from scenarios._series.tabled import TABLE_KEYS, Pieced, read_tabled
 from scenarios._tables.arrays import kind_of
 from scenarios._tables.sources import Source, open_source
 from scenarios._values.horizon import MONTHS, Floats, Horizon, month_of
@@ -60,16 +60,6 @@ class Context:
 
 
 @dataclass(frozen=True, eq=False)
-class _Draft:
-    """A value for each piece, in the scenario's terms, and where it came from."""
-
-    values: Floats
-    units: tuple[Unit, ...]
-    source: str
-    table: Tabled | None = None
-
-
-@dataclass(frozen=True, eq=False)
 class SeriesReader:
     """`keys` are those of the series as a mapping. Percentages are allowed where they can be of `whole`."""
 
@@ -90,7 +80,7 @@ class SeriesReader:
                 self.keys.check(setting)
             return None
         if kind_of(setting.value):
-            draft: _Draft | None = self._table(setting, setting, None)
+            draft: Pieced | None = self._table(setting, setting, None)
         elif isinstance(setting.value, dict):
             draft = self._mapping(setting)
         else:
@@ -100,21 +90,20 @@ class SeriesReader:
         self.context.readings.append(self._reading(setting, draft))
         return self._by_step(draft), draft.units
 
-    def _by_step(self, draft: _Draft) -> Floats:
+    def _by_step(self, draft: Pieced) -> Floats:
         if self.kind in AMOUNT:
             return self.context.pieces.total(draft.values)
-        by_day = draft.table is not None and draft.table.finer_than_monthly
-        return self.context.pieces.mean(draft.values, self.calendar.days if by_day else self.calendar.months)
+        return self.context.pieces.mean(
+            draft.values, self.calendar.days if draft.finer_than_monthly else self.calendar.months
+        )
 
-    def _reading(self, setting: Setting, draft: _Draft) -> Reading:
-        unit, table = draft.units[0], draft.table
+    def _reading(self, setting: Setting, draft: Pieced) -> Reading:
+        unit, period = draft.units[0], draft.period or self.context.span
         ones = self._convert(np.ones(self.calendar.steps), unit)
         mean = float(draft.values.sum() / ones.sum()) if ones.any() else 0.0
-        if table is None:
-            return Reading(setting.path, draft.source, unit.name, self.context.span, mean)
-        return Reading(setting.path, draft.source, unit.name, table.period, mean, table.repair, table.choices)
+        return Reading(setting.path, draft.source, unit.name, period, mean, draft.repair, draft.choices)
 
-    def _mapping(self, setting: Setting) -> _Draft | None:
+    def _mapping(self, setting: Setting) -> Pieced | None:
         self.keys.check(setting)
         forms = [form for form in self.keys.one_of if setting[form].given]
         if len(forms) != 1:
@@ -167,7 +156,7 @@ class SeriesReader:
         setting.warn(f"{what} is finer than monthly, yet read in units.flow, {unit.name}; add 'unit' to make sure")
         return unit
 
-    def _entries(self, entries: list[Setting], pick: np.ndarray, unit: Unit | None, form: str) -> _Draft:
+    def _entries(self, entries: list[Setting], pick: np.ndarray, unit: Unit | None, form: str) -> Pieced:
         """The series in which piece `p` takes entry `pick[p]`. Each entry may carry its own unit."""
         numbers, spelled = np.full(len(entries), np.nan), []
         for at, entry in enumerate(entries):
@@ -192,12 +181,12 @@ class SeriesReader:
             used.append(own)
         if unit is None and len(used) > 1:
             _warn_of_bare_entries(entries, spelled, numbers, used)
-        return _Draft(values, tuple(used), form)
+        return Pieced(values, tuple(used), form)
 
-    def _value(self, setting: Setting, unit: Unit | None) -> _Draft:
+    def _value(self, setting: Setting, unit: Unit | None) -> Pieced:
         return self._entries([setting], np.zeros(self.calendar.steps, dtype=int), unit, "constant")
 
-    def _values(self, setting: Setting, unit: Unit | None) -> _Draft:
+    def _values(self, setting: Setting, unit: Unit | None) -> Pieced:
         entries, horizon = setting.listed(), self.context.horizon
         if len(entries) != horizon.steps:
             hint = (
@@ -208,10 +197,10 @@ class SeriesReader:
             self._bare(setting, True, "the list")
         return self._entries(entries, self.context.pieces.step, unit, "list")
 
-    def _monthly(self, setting: Setting, unit: Unit | None) -> _Draft:
+    def _monthly(self, setting: Setting, unit: Unit | None) -> Pieced:
         return self._entries(_twelve(setting), self.calendar.month_number % 12, unit, "monthly cycle")
 
-    def _annual(self, setting: Setting, unit: Unit | None) -> _Draft:
+    def _annual(self, setting: Setting, unit: Unit | None) -> Pieced:
         if self.kind not in AMOUNT:
             raise Invalid(f"'annual' splits a yearly total, which a {self.kind} is not; use 'monthly' or 'value'")
         units, calendar = self.context.units, self.calendar
@@ -225,9 +214,9 @@ class SeriesReader:
         total = number * units.factor(own) * (12 if own.per else 1)
         weights = setting["pattern"].read(_weights, np.full(12, 1 / 12))
         yearly = own if own.per else self._unit(f"{own.name}/yr", amounts=False)
-        return _Draft(total * weights[calendar.month_number % 12] * calendar.months, (yearly,), "annual total")
+        return Pieced(total * weights[calendar.month_number % 12] * calendar.months, (yearly,), "annual total")
 
-    def _table(self, setting: Setting, data: Setting, unit: Unit | None) -> _Draft | None:
+    def _table(self, setting: Setting, data: Setting, unit: Unit | None) -> Pieced | None:
         name, source = open_source(data, self.context.tables)
         self.context.inputs[name, source.digest] = None
         table = read_tabled(
@@ -239,9 +228,7 @@ class SeriesReader:
             self.kind,
             lambda finer: unit or self._bare(setting, finer, name),
         )
-        if table is None:
-            return None
-        return _Draft(self._convert(table.values, table.unit), (table.unit,), table.source, table)
+        return table and replace(table, values=self._convert(table.values, table.units[0]))
 
 
 def unit_kinds(kind: Kind, amounts: bool, shares: bool) -> tuple[Kind, ...]:

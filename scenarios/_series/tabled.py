@@ -70,16 +70,16 @@ TABLE_KEYS: dict[str, Form] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Tabled:
-    """A number in `unit` for each piece of the horizon, and how it was read."""
+class Pieced:
+    """A value for each piece of the horizon, the units that it was written in, and what its `Reading` will say."""
 
     values: Floats
-    unit: Unit
-    finer_than_monthly: bool
+    units: tuple[Unit, ...]
     source: str
-    period: str
-    repair: str
-    choices: Choices
+    finer_than_monthly: bool = False
+    period: str = ""
+    repair: str = ""
+    choices: Choices = ((), range(0))
 
 
 def read_tabled(
@@ -90,8 +90,8 @@ def read_tabled(
     pieces: Horizon,
     kind: Kind,
     unit_for: Callable[[bool], Unit],
-) -> Tabled | None:
-    """The series, or None once its faults are recorded. `unit_for` is told if the table is finer than monthly."""
+) -> Pieced | None:
+    """The series in its own unit, or None after a fault. `unit_for` is told if the table is finer than monthly."""
     faults = len(setting.findings.errors)
     given = {key: form.read(setting[key]) for key, form in TABLE_KEYS.items() if key != "fill"}
     options = Options(given["sheet"], given["date_format"], _MARKS.get(given["decimal"]))
@@ -111,9 +111,9 @@ def read_tabled(
     warnings = [*record.warnings, fitted.warning, _other_unit(record, unit, kind), _suspect_value(record, unit)]
     for warning in filter(None, warnings):
         setting.warn(warning)
-    return Tabled(
+    return Pieced(
         values=fitted.values,
-        unit=as_rate(unit, "month" if period == MONTH else "day") if amounts else unit,
+        units=(as_rate(unit, "month" if period == MONTH else "day") if amounts else unit,),
         finer_than_monthly=period != MONTH,
         source=record.where + ("" if start_year is None else f", from {start_year} on"),
         period=f"{record.span()}, {record.timeline.name}{record.remark}",

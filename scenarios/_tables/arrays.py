@@ -10,10 +10,9 @@ from scenarios._document.problems import Invalid
 from scenarios._tables.columns import has_numbers
 from scenarios._tables.date_cells import ANY, meaning
 from scenarios._tables.dates import Dating
-from scenarios._tables.grid import Grid, cell_text
+from scenarios._tables.grid import Grid, cell_text, check_size
 from scenarios._tables.headings import Column
 from scenarios._tables.layout import NoDates, find_table
-from scenarios._tables.limits import check_size
 from scenarios._tables.numbers import Style
 from scenarios._tables.table import Table, about
 from scenarios._tables.timeline import Ints

@@ -15,6 +15,7 @@ Row = list[str]
 #: A few very long rows among many short ones would otherwise be padded out to fill memory.
 _MOST_PADDING = 20_000_000
 MOST_COLUMNS = 50_000
+LARGEST_FILE = 10**9
 
 
 class Grid:
@@ -75,6 +76,14 @@ def cell_text(value: Any) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return Typed(repr(value).removesuffix(".0"))
     return " ".join(str(value).strip().splitlines())
+
+
+def check_size(size: int, when: str = "") -> None:
+    """Refuse so many bytes if they are past the limit."""
+    if size > LARGEST_FILE:
+        raise Invalid(
+            f"is {size / 1e9:.2f} GB{when}, and a data file is limited to 1 GB; keep only the columns and years needed"
+        )
 
 
 def check_padding(widths: list[int]) -> None:

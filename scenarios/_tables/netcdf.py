@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios._document.problems import Invalid
-from scenarios._tables.limits import LARGEST_FILE, check_size
+from scenarios._tables.grid import LARGEST_FILE, check_size
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 #: The seconds that reading may take, and more for each byte.

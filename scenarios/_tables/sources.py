@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 from scenarios._document.problems import Invalid, nearest
 from scenarios._document.setting import Setting
 from scenarios._tables import arrays, netcdf, workbook
+from scenarios._tables.grid import check_size
 from scenarios._tables.headings import folded
 from scenarios._tables.layout import NoDates, find_table
-from scenarios._tables.limits import check_size
 from scenarios._tables.table import Table, about
 from scenarios._tables.text import read_text
 

@@ -8,8 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from scenarios._document.problems import Invalid
-from scenarios._tables.grid import Grid, cell_text
-from scenarios._tables.limits import check_size
+from scenarios._tables.grid import Grid, cell_text, check_size
 
 #: A sheet lists only the cells that it uses, so a small file can describe a vast empty grid.
 _MOST_CELLS = 50_000_000

@@ -142,3 +142,20 @@ def test_an_unbounded_plan_names_its_loop(solver):
     error = refusal(solver, sources={"well": None}, links={"well -> sea": {"cost": [0, 0, -1, *[0] * 9]}})
     assert error.loop == ("well", "well -> sea")
     assert "2020-03" in str(error)
+
+
+@pytest.mark.parametrize(("narrow", "other"), [("link", "source"), ("source", "link")])
+def test_a_link_is_not_taken_for_a_source_of_its_name(narrow, other):
+    capacities, town = {narrow: 1, other: 9}, {"demand": 2, "min_supply": "100%"}
+    error = refusal(
+        sources={"import": {"capacity": capacities["source"]}},
+        junctions={"works": None},
+        demands={"a": town, "b": town, "c": town},
+        links={"import": {"from": "import", "to": "works", "capacity": capacities["link"]}}
+        | dict.fromkeys(["works -> a", "works -> b", "works -> c"]),
+    )
+    assert f"capacity of the {narrow} 'import' is too small by 5 hm3" in str(error)
+    assert f"the {other} 'import'" not in str(error)
+    assert {(limit.section, limit.item, limit.setting) for limit in error.limits} == {
+        (f"{narrow}s", "import", "capacity")
+    }

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 
@@ -55,6 +57,6 @@ def test_the_expanded_network_costs_what_the_plan_costs():
         demand.setdefault("penalty", 70)
     expansion = planner.expand(basin)
     assert solvers.solve(expansion.network).objective == pytest.approx(planner.run(basin).objective)
-    graph = expansion.to_networkx()
+    graph = pickle.loads(pickle.dumps(expansion)).to_networkx()
     assert graph.number_of_edges() == expansion.network.arcs
     assert graph.nodes["weir0", "2000-01"]["supply"] == basin["junctions"]["weir0"]["inflow"][0]

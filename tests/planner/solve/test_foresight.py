@@ -85,3 +85,25 @@ def test_an_emptied_lake_that_still_loses_water_is_recorded():
 def test_a_limit_that_no_decisions_could_meet_is_an_error():
     with pytest.raises(planner.InfeasibleError, match="min_supply"):
         planner.run(basin(1, town={"min_supply": 0.9}))
+
+
+def test_the_cheapest_of_equal_misses_is_taken_at_its_own_tiers_price():
+    """Of 10 units owed, 8 are there. The town's first tier is cheaper than the farm, though its last is dearer."""
+    tiers = [{"share": 0.5, "price": 1}, {"share": 0.5, "price": 100}]
+    settings = basin(1, months=2, lake={"initial": 20}, town={"demand": [6, 5], "min_supply": 1, "penalty": tiers})
+    settings["demands"] |= {"farm": {"demand": [1, 5], "min_supply": 1, "penalty": 10}}
+    settings["demands"] |= {"park": {"demand": [5, 0], "penalty": 5}}
+    settings["links"] |= {"lake -> farm": None, "lake -> park": None}
+    plan = planner.run(settings)
+    np.testing.assert_allclose(plan.missed_supply[1], [2, 0, 0], atol=1e-9)
+    assert plan.objective == pytest.approx(2)
+
+
+def test_storage_missed_below_a_target_is_charged_and_weighed():
+    """Two units must be missed. In the lake they would cost 30 each, and at the town they cost 10."""
+    lake = {"initial": 12, "min_storage": 4, "target": {"storage": [0, 4], "penalty": 30}}
+    settings = basin(1, months=2, lake=lake, town={"demand": [0, 5], "min_supply": 1, "penalty": 10})
+    settings["demands"] |= {"park": {"demand": [5, 0], "penalty": 5}}
+    settings["links"] |= {"lake -> park": None}
+    plan = planner.run(settings)
+    assert (plan.missed_storage.sum(), plan.missed_supply.sum(), plan.objective) == pytest.approx((0, 2, 20))

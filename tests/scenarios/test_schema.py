@@ -1,0 +1,161 @@
+"""The JSON Schema and the reader agree, as judged by an independent validator."""
+
+import copy
+import warnings
+from pathlib import Path
+
+import jsonschema
+import pytest
+import yaml
+
+import scenarios
+
+SCHEMA = scenarios.schema()
+VALIDATOR = jsonschema.Draft202012Validator(SCHEMA)
+PINNED = Path(__file__).parents[1] / "released" / "basin"
+BASIN = {
+    "horizon": {"start": "2020-01", "years": 1},
+    "reservoirs": {"lake": {"capacity": 100, "initial": 50}},
+    "junctions": {"weir": None},
+    "sources": {"well": None},
+    "demands": {"town": {"demand": 5}},
+    "outlets": ["sea"],
+    "links": {"lake -> town": None, "well -> town": None},
+}
+TWELVE = "1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1"
+MONTHS = "jan: 1, Feb: 1, march: 1, 4: 1, may: 1, jun: 1, jul: 1, aug: 1, Sept.: 1, oct: 1, nov: 1"
+#: For each setting, the values that are legal and those that are not, as they would be typed.
+PROBES = {
+    "format": ("1 | '1' | 1.0", "2 | 0 | one"),
+    "name": ("2024 | true | NO | null", "[a] | {a: 1}"),
+    "colour": ("", "blue"),
+    "units": ("{volume: TAF, flow: cfs} | {volume: acre-feet} | {currency: 978}", "{volume: m3/s} | {flow: hm3} | hm3"),
+    "horizon": (
+        "{start: 2020-1, months: '3'} | {start: 2020-01-15, end: 2020-03-01, step: Day}"
+        " | {start: 2020-01, years: 1, end: null}",
+        "null | {start: 2020-01} | {years: 1} | {start: 2020-01, years: 1, months: 2} | {start: 2020, years: 1}"
+        " | {start: 2020-13, years: 1} | {start: 2020-01, years: 0} | {start: 2020-01, years: 1.5}",
+    ),
+    "horizon.step": ("week | MONTH", "hour | 7"),
+    "horizon.water_year_start": ("10 | oct | October | '04'", "13 | 0 | autumn"),
+    "foresight": (
+        "perfect | Perfect | {window: 3} | {window: 3, commit: null}",
+        "none | 3 | {commit: 1} | {window: 0}",
+    ),
+    "outlets": ("[sea, 1.5] | null", "sea | [sea, null] | [sea, ''] | [[sea]]"),
+    "reservoirs.lake": ("{capacity: 9, initial: 1, area: 2, evaporation: 3}", "null | {capacity: 9} | 9"),
+    "reservoirs.lake.capacity": (
+        f"1e3 | 0.1 km3 | 300TAF | 90 million m3 | 100 hm³ | [{TWELVE}] | {{monthly: [{TWELVE}]}}",
+        "-5 | -5 hm3 | big | 5 bananas | 5 m3/s | 50% | unlimited | true | null | [] | {} | {annual: 5} | '1,000'",
+    ),
+    "reservoirs.lake.initial": ("50% | 100 % | 2 TAF", "150% | -1 | initial | [1] | {value: 1}"),
+    "reservoirs.lake.final": ("initial | Initial | 10%", "start | -1 | 101%"),
+    "reservoirs.lake.min_storage": ("10% | {value: 10, unit: '%'}", "2 mm"),
+    "reservoirs.lake.evaporation": ("null", "100"),
+    "reservoirs.lake.area": ("5 | 40 ha | [[0, 1], [100 hm3, 5 km2]]", "[] | [1, 2] | [[0, 1, 2]] | 5 hm3 | [[0, -1]]"),
+    "reservoirs.lake.target": ("{storage: 50%, penalty: 1}", "{storage: 5} | {storage: 5, penalty: -1} | 5"),
+    "reservoirs.lake.downstream": ("weir", "[weir] | ''"),
+    "junctions.weir.inflow": (
+        f"-3 | 2 m3 s-1 | 4 cumecs | 3 Ml per day | {{monthly: {{{MONTHS}, dec: 1}}}} | {{value: 1, growth: -2%}}"
+        f" | {{annual: 12, pattern: [{TWELVE}]}} | {{values: [{TWELVE}], unit: hm3}} | {{value: 1, file: null}}",
+        f"3 hm3 | {{monthly: [1, 2]}} | {{monthly: {{{MONTHS}}}}} | {{monthly: {{{MONTHS}, xyz: 1}}}}"
+        f" | {{value: 1, annual: 2}} | {{value: 1, column: a}} | {{value: 1, pattern: [{TWELVE}]}} | {{scale: 2}}"
+        " | {value: 1, growth: 5} | {value: 1, unit: km2} | {value: [1]} | {value: 1, scale: much}",
+    ),
+    "sources.well.capacity": ("unlimited | .inf | Unlimited", "infinite | -1"),
+    "sources.well.cost": ("-2 | 0.5 EUR/m3 | 3 €/Ml", "cheap | 3 EUR | 3 hm3"),
+    "sources.well.annual_limit": ("12 | 12 hm3/yr", "-1 | [1] | 5%"),
+    "demands.town": (
+        "{demand: 1, supply: Equal, group: 7} | {demand: 1, penalty: null, priority: 1}",
+        "{} | {demand: 1, group: a} | {demand: 1, supply: free, group: a} | {demand: 1, penalty: 1, priority: 1}",
+    ),
+    "demands.town.priority": ("2 | '2' | 2.0", "0 | 1.5 | first | true"),
+    "demands.town.min_supply": ("0.5 | '1.0' | 100% | 7.5 percent", "50 | '50' | 1.5 | 100.5% | -1%"),
+    "demands.town.penalty": (
+        f"[{TWELVE}] | [{{share: 30%, price: 1}}, {{share: 0.7, price: {{value: 2}}}}]",
+        "-1 | [{share: 1}] | [{share: 1, price: 1}, 2] | [{share: 1, price: 1}, null] | [{share: 30, price: 1}]",
+    ),
+    "demands.town.return": ("{to: sea, fraction: 20%}", "sea | {to: sea} | {to: sea, fraction: 20}"),
+    "links.lake -> town.loss": ("5% | 0.05", "5 | [0.1] | 5 hm3"),
+    "links.lake -> town.max_share": ("40%", "0 | 0% | 2"),
+    "links.main": ("{from: well, to: town} | {from: well, to: town, cost: null}", "null | {from: well} | {to: town}"),
+    "policies.p": (
+        "null | {use: base, remove: outlets.sea} | {description: 1, set: {name: [1]}, scale: {a: 110%}}",
+        "{scale: {a: -1}} | {scale: {a: null}} | {scale: {a: +10%}} | {set: [a]} | {drop: a} | {use: {a: 1}}",
+    ),
+}
+
+
+class Editor(yaml.SafeLoader):
+    """Reads YAML as editors do: version 1.2, in which a date or NO is text."""
+
+
+Editor.yaml_implicit_resolvers = {
+    first: [(tag, pattern) for tag, pattern in resolvers if not tag.endswith("timestamp") and first not in "NnYyOo"]
+    + [(tag, pattern) for tag, pattern in resolvers if tag.endswith("null") and first in "Nn"]
+    for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+}
+
+
+def as_json(value):
+    if isinstance(value, dict):
+        return {str(key): as_json(item) for key, item in value.items()}
+    return [as_json(item) for item in value] if isinstance(value, list) else value
+
+
+def is_valid(text):
+    return VALIDATOR.is_valid(as_json(yaml.load(text, Editor)))
+
+
+def is_read(text, folder):
+    (folder / "probe.yaml").write_text(text, "utf-8")
+    try:
+        with warnings.catch_warnings(action="ignore", category=scenarios.ScenarioWarning):
+            scenarios.load(folder / "probe.yaml")
+    except scenarios.ScenarioError:
+        return False
+    return True
+
+
+def typed(path, value):
+    basin = holder = copy.deepcopy(BASIN)
+    *keys, last = path.split(".")
+    for key in keys:
+        holder[key] = holder = holder.get(key) or {}
+    holder[last] = "VALUE"
+    return yaml.safe_dump(basin).replace("VALUE", value)
+
+
+@pytest.mark.parametrize("path", PROBES)
+def test_the_schema_and_the_reader_agree(path, tmp_path):
+    for values, legal in zip(PROBES[path], (True, False), strict=True):
+        for value in filter(None, values.split(" | ")):
+            text = typed(path, value)
+            assert (is_read(text, tmp_path), is_valid(text)) == (legal, legal), value
+
+
+def test_a_file_that_extends_another_may_give_any_few_keys(tmp_path):
+    (tmp_path / "base.yaml").write_text(typed("reservoirs.lake.target", "{storage: 5, penalty: 1}"))
+    few = "horizon: {months: 3}\nreservoirs: {lake: {final: 1, target: {penalty: 2}}}\ndemands: {town: }"
+    assert is_valid(f"extends: base.yaml\n{few}") and is_read(f"extends: base.yaml\n{few}", tmp_path)
+    assert not is_valid(few)
+    assert not is_valid("extends: base.yaml\nreservoirs: {lake: {inflow: {unit: cfs}}}")
+
+
+def test_the_bundled_and_the_released_scenarios_are_valid():
+    for file in (scenarios.example(), scenarios.example("starter"), *PINNED.glob("*.yaml")):
+        VALIDATOR.validate(as_json(yaml.load(file.read_text("utf-8"), Editor)))
+
+
+def test_the_schema_is_one_and_every_key_has_help():
+    jsonschema.Draft202012Validator.check_schema(SCHEMA)
+
+    def keys(schema):
+        if isinstance(schema, dict):
+            yield from schema.get("properties", {}).items()
+        for inner in schema.values() if isinstance(schema, dict) else schema if isinstance(schema, list) else ():
+            yield from keys(inner)
+
+    found = list(keys(SCHEMA))
+    assert {"window", "start_year", "fraction", "use", "currency"} <= dict(found).keys()
+    assert [key for key, setting in found if not setting.get("description", "").endswith(".")] == []
