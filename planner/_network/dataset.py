@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict
+from functools import cache
 from importlib import metadata
 from typing import Any
 
@@ -57,6 +58,7 @@ def labels(scenario: Scenario) -> dict[str, Any]:
     return found | {"node": list(scenario.nodes), "node_kind": list(scenario.nodes.values())}
 
 
+@cache
 def version() -> str:
     """The installed version of Basin Planner."""
     try:

@@ -107,7 +107,6 @@ def three_numbers(first: str, middle: str, last: str, second: int = 0) -> Meanin
     return found | meaning("ymd", first, int(middle), int(last), second) if len(first) == len(last) == 2 else found
 
 
-@lru_cache(maxsize=2048)
 def seconds_in(clock: tuple[str | None, ...]) -> int:
     """The second of the day, from the groups of `CLOCK`."""
     hour, minute, second = (int(part or 0) for part in clock[:3])

@@ -21,6 +21,7 @@ from scenarios._tables.date_cells import (
     month_named,
     packed_date,
     plain_word,
+    seconds_in,
     three_numbers,
     whole,
     written_date,
@@ -38,6 +39,7 @@ _SEARCHED = 40
 CONSECUTIVE = 150
 #: Columns that date this share of the rows that the best do are their equals.
 _NEARLY = 0.8
+_TIME_OF_DAY = re.compile(r"[ T]([01][0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?")
 _WATER_YEAR = re.compile(r"w(ater ?y(ea)?r|y|yr)|hydro\w* ?(year|jahr)|(ano|annee) hi?y?dro\w*|wasserjahr|abflussjahr")
 _PARTS = {
     "year": re.compile(r"(cal(endar)? ?)?y(ea)?r|c?y|yy|yyyy|jahr|annee|an|ann?o|jaar"),
@@ -77,11 +79,26 @@ class DateColumns:
 
     def read_all(self, columns: list[Row]) -> dict[str, Ints]:
         """For each order, a stamp for each row of these cells. Its month is 0 where the row is no such date."""
-        meanings: dict[str, Ints] = defaultdict(lambda: np.zeros((len(columns[0]), 5), dtype=np.int64))
-        for row, found in enumerate(map(self.read, *columns)):
-            for order, stamp in found.items():
-                meanings[order][row] = stamp
-        return dict(meanings)
+        cells, seconds = _by_day(columns[0]) if self.read is written_date else (columns[0], 0)
+        distinct: dict[tuple[str, ...], int] = {}
+        rows = np.array([distinct.setdefault(row, len(distinct)) for row in zip(cells, *columns[1:], strict=True)])
+        meanings: dict[str, Ints] = defaultdict(lambda: np.zeros((len(distinct), 5), dtype=np.int64))
+        for at, row in enumerate(distinct):
+            for order, stamp in self.read(*row).items():
+                meanings[order][at] = stamp
+        found = {order: stamps[rows] for order, stamps in meanings.items()}
+        for stamps in found.values():
+            stamps[:, 3] += seconds * (stamps[:, 1] > 0)
+        return found
+
+
+def _by_day(cells: Row) -> tuple[Row, Ints]:
+    """The cells at midnight, and the seconds taken off them, so that a gauge's hundred rows a day are read once."""
+    cut = -6 if cells[len(cells) // 2][-6:-5] in " T" else -9
+    clocks = {tail: _TIME_OF_DAY.fullmatch(tail) for tail in {cell[cut:] for cell in cells}}
+    seconds = {tail: seconds_in((*clock.groups(), None)) for tail, clock in clocks.items() if clock}
+    days = [cell[: cut + 1] + "00:00" if cell[cut:] in seconds else cell for cell in cells]
+    return days, np.array([seconds.get(cell[cut:], 0) for cell in cells])
 
 
 def _word(heading: str) -> str:

@@ -1,10 +1,11 @@
 """Algorithms 2 and 3 of the paper on the minimal circulation with one side constraint: pairs of cycles.
 
 A flow that meets the constraint is improved along two residual cycles at once, one that adds weight
-and one that sheds it, each with the best ratio of cost to weight. Departures from the paper:
+and one that sheds it. Departures from the paper:
 
-- The best cycle of one sign is hard to find when both signs exist. Newton's search on the multiplier
-  finds better and better ones, and ends in an improving pair or in a proof that there is none.
+- It takes the cycles with the best ratio of cost to weight, which are hard to find when both signs
+  exist. Newton's search on the multiplier finds better and better ones, and ends in a pair that
+  improves the flow, often not the best, or in a proof that there is none.
 - Negative cycles of no weight, which the paper overlooks, are cancelled too.
 - After each step the real-valued flow is made basic, so the search ends at the exact optimum.
 - The paper's Theorem 3, that Algorithm 3 finds the best whole flow, is false: that problem contains

@@ -6,8 +6,9 @@ paths, moves the level by whole steps while that lowers the cost, and halves the
 The paper's circulation form drops the supplies, since its new arcs have no lower bounds. Here
 flows are measured from any feasible one, which makes a circulation with the same solutions.
 Its Property 4, that the level moves by at most one step a phase, fails when capacities are rounded
-anew, so the level walks until the cost turns. Real capacities are never multiples of a step: they
-are taken as they are once the step is small. See `bracket` for the last step.
+anew, so the level walks until the cost turns or all but levels out. Real capacities are never
+multiples of a step: they are taken as they are once the step is small. See `bracket` for
+the last step.
 """
 
 import numpy as np

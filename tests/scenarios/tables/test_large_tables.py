@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 
 import scenarios
+from scenarios._tables.date_cells import packed_date, written_date
+from scenarios._tables.date_columns import DateColumns, find_dates
 from scenarios._tables.text import Delimited, Spaced, read_text
 from tests.scenarios.tables.samples import read
 from tests.scenarios.tables.test_random_tables import check_layout
@@ -159,3 +161,35 @@ def test_one_line_spaced_otherwise_shifts_no_column(column, form):
     lines[at] = form.format(*lines[at].split(" ", 1))
     for name in "al":
         np.testing.assert_allclose(column("\n".join(lines), name).values, totals(frame[name]))
+
+
+FORMS = ["{y}-{a}-{b}", "{y}/{a}.{b}", "{a}/{b}/{y}", "{a}.{b}.{y}", "{a}-{name}-{y}", "{a} {name} {y}"]
+FORMS += ["{y}{a}{b}", "{a}{b}{y}", "{y}|{a}|{b}", "{y}|{a}|{b}|"]
+TIMES = ["", "", "", " 00:00", "T9:30", "T17:45", " 23:59:59", " 24:00", " 24:00:01", " 12:75", " 01:00:00 PM", "é"]
+
+
+def random_date(rng):
+    a, b = (rng.choice(["{}", "{:02}"]).format(rng.choice([0, 1, 2, 2, 4, 12, 13, 28, 29, 30, 31, 32])) for _ in "ab")
+    year = rng.choice(["0000", "0001", "1900", "1967", "2000", "9999", "67"])
+    name = rng.choice(["Feb", "OCT", "mai", "Mon", "xyz"])
+    return rng.choice(FORMS).format(y=year, a=a, b=b, name=name) + rng.choice(TIMES)
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        DateColumns((0,), written_date),
+        DateColumns((0,), packed_date),
+        find_dates([["year", "month", "day"], ["2000", "1", "1"], ["2000", "1", "2"]], None),
+    ],
+    ids=["written", "packed", "parts"],
+)
+@pytest.mark.parametrize("middle", [" 06:15", "T06:15:30"])
+def test_dates_read_at_once_mean_what_each_does_alone(dates, middle):
+    rng, count = random.Random(1), len(dates.columns)
+    rows = [[*random_date(rng).split("|", count - 1), "", ""][:count] for _ in range(20_000)]
+    rows[len(rows) // 2][0] = f"2000-01-01{middle}"
+    meanings = dates.read_all([list(cells) for cells in zip(*rows, strict=True)])
+    found = [{order: tuple(all_[at]) for order, all_ in meanings.items() if all_[at, 1]} for at in range(len(rows))]
+    assert found == [dates.of(row) for row in rows]
+    assert sum(map(bool, found)) > 100
