@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers._arrays import Floats, Ints
-from solvers._tolerances import flow_scale
+from solvers._tolerances import CANCELLED, FLOW_NOISE, SUMMED, flow_scale, typical
 
 __all__ = ["OUTSIDE", "Network"]
 
@@ -175,3 +175,15 @@ def throughput(net: Network, flow: Floats) -> Floats:
     size, amount = net.nodes + 1, np.abs(flow)
     passing = np.bincount(net.tail + 1, amount, size) + np.bincount(net.head + 1, net.gain * amount, size)
     return passing[1:] + np.abs(net.supply)
+
+
+def flow_error(net: Network, flow: Floats) -> Floats:
+    """The rounding error that each arc's flow may carry, judged by the flows at its own two ends.
+
+    A flow that is nearer than that to a bound belongs on it, so a great river at its capacity adds next to nothing.
+    """
+    passing = np.append(throughput(net, flow), 0.0)
+    error = CANCELLED * np.abs(flow) + FLOW_NOISE * np.maximum(passing[net.tail], passing[net.head])
+    off_bound = np.minimum(np.abs(flow - net.lower), np.abs(net.upper - flow))
+    # Beside a bound, even the noise of some larger flow further off can be told for what it is.
+    return np.where(off_bound <= error + FLOW_NOISE * typical(flow), off_bound, error) + SUMMED * np.abs(flow)

@@ -6,6 +6,8 @@ from solvers._arrays import Floats
 
 #: A sum that is this small beside its terms is zero.
 CANCELLED = 1e-12
+#: What adding up exact terms can lose, as a share of their size: a few units in the last place.
+SUMMED = 1e-15
 #: The ratio test lets a flow pass its bound by this share of the typical flow, to choose a sound pivot.
 OVERSHOOT = 1e-12
 #: An arc enters when its reduced cost is this large beside the terms that make it up ...

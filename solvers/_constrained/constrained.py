@@ -22,11 +22,13 @@ from solvers._constrained.two_cycles import two_cycles, whole_two_cycles
 from solvers._equalflow.mip import mixed_integer
 from solvers._errors import Uncertified, Unsupported
 from solvers._mincost.solve import METHODS
-from solvers._network import Network, per_arc, scale_of
-from solvers._tolerances import CANCELLED, FEASIBLE, typical
+from solvers._network import Network, flow_error, per_arc
+from solvers._tolerances import CANCELLED, FEASIBLE
 
 __all__ = ["ConstrainedSolution", "constrained"]
 
+#: An answer is withheld if it misses its bound by this many times what rounding could explain.
+_MARGIN = 10.0
 #: The papers' methods, and the most arcs that each takes.
 _EXACT = {"parametric-search": parametric_search.MOST_ARCS, "ratio-circulation": 1000, "two-cycles": 2000}
 
@@ -98,8 +100,8 @@ def constrained(
         answer = _answer(net, weights, crossing.flow, crossing.multiplier, ran)
         answer = replace(answer, fallback=fallback, _crossing=crossing)
     check_feasible(net, answer.flow, levels_of(net, answer.flow))
-    excess, size = answer.total - bound, dot(np.abs(weights), np.abs(answer.flow) + typical(answer.flow))
-    if (abs(excess) if equality else excess) > FEASIBLE * (size + np.abs(weights).sum() * scale_of(net)):
+    excess, error = answer.total - bound, dot(np.abs(weights), flow_error(net, answer.flow))
+    if (abs(excess) if equality else excess) > FEASIBLE * abs(bound) + _MARGIN * error:
         raise Uncertified(f"the flow misses the side constraint by {abs(excess):g}")
     return replace(answer, _whole=integer)
 

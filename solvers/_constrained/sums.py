@@ -15,7 +15,7 @@ from solvers._mincost.lexicographic import tied_arcs
 from solvers._mincost.movable import around
 from solvers._mincost.simplex import optimal_basis, solution_of
 from solvers._mincost.solve import solve_from
-from solvers._network import Network
+from solvers._network import Network, flow_error
 from solvers._solution import Solution, Start, basis_of
 from solvers._tolerances import CANCELLED, FLOW_NOISE, TIED, largest, typical
 
@@ -24,8 +24,8 @@ NEARBY = 0.25
 
 
 def dot(one: Floats, other: Floats) -> float:
-    """The inner product, without BLAS, whose threads cost more than they save and vary the rounding."""
-    return float(np.einsum("i,i", one, other))
+    """The inner product, added up pairwise. BLAS's threads cost more than they save, and vary the rounding."""
+    return float(np.multiply(one, other).sum())
 
 
 def weighted(first: Floats, second: Floats, multiplier: float) -> Floats:
@@ -37,10 +37,14 @@ def weighted(first: Floats, second: Floats, multiplier: float) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Extreme:
-    """A flow that is best for `cost`, or, with no `solution`, a ray along which that cost falls for ever."""
+    """A flow that is best for `cost`, or, with no `solution`, a ray along which that cost falls for ever.
+
+    `error` is the rounding that each arc's flow may carry.
+    """
 
     cost: Floats
     flow: Floats
+    error: Floats
     solution: Solution | None = None
 
     @property
@@ -58,10 +62,9 @@ class Line:
 
     def excess(self, found: Extreme) -> float:
         """How far a flow is over the line, or how fast a ray rises across it; 0 if only rounding is left."""
-        excess = dot(self.side, found.flow) - (0.0 if found.ray else self.value)
-        noise = CANCELLED * dot(self.size, np.abs(found.flow))
-        noise += FLOW_NOISE * typical(found.flow) * self.size[found.flow != 0].sum()
-        return excess if abs(excess) > noise else 0.0
+        value = 0.0 if found.ray else self.value
+        excess = dot(self.side, found.flow) - value
+        return excess if abs(excess) > dot(self.size, found.error) + CANCELLED * abs(value) else 0.0
 
     def flipped(self) -> "Line":
         return Line(-self.side, -self.value, self.size)
@@ -83,7 +86,7 @@ class Sums:
         except Unbounded:
             return self._ray(cost)
         self._start = Start(solution.flow, basis_of(solution))
-        return Extreme(cost, solution.flow, solution)
+        return Extreme(cost, solution.flow, flow_error(self.net, solution.flow), solution)
 
     def then_least(self, best: Extreme, cost: Floats) -> Floats:
         """The flow of least `cost` among those that tie with `best`. May raise `Unbounded`."""
@@ -133,7 +136,8 @@ class Sums:
         ray = self._solve(net.replace(supply=np.zeros(net.nodes), cost=cost, lower=lower, upper=upper), None)
         if not ray.objective < 0:
             raise Uncertified("the cost seemed to fall without limit, but there is no direction in which it does")
-        return Extreme(cost, np.where(np.abs(ray.flow) > FLOW_NOISE * largest(ray.flow), ray.flow, 0.0))
+        flow = np.where(np.abs(ray.flow) > FLOW_NOISE * largest(ray.flow), ray.flow, 0.0)
+        return Extreme(cost, flow, CANCELLED * np.abs(flow) + FLOW_NOISE * typical(flow) * (flow != 0))
 
     def _solve(self, net: Network, start: Start | None) -> Solution:
         solution = solve_from(net, start, self._method)

@@ -12,6 +12,8 @@ from solvers._basis.start import put
 from solvers._columns import Columns, columns_of
 from solvers._compiled import inner
 from solvers._frontier.problem import SIZES, TRACKED, Problem
+from solvers._network import scale_of
+from solvers._tolerances import CANCELLED
 
 #: Why a kernel returns: it has reached the far end, found a ray, or used up its work or its pivots.
 ARRIVED, UNBOUNDED, PAUSED = 0, 1, 2
@@ -27,6 +29,7 @@ STATUS = np.dtype(
         ("pivots", np.int64),
         ("entering", np.int64),
         ("weight", np.float64),  # the weight of the second cost at which the basis is optimal
+        ("scale", np.float64),  # the size of an ordinary flow, or 0 where all numbers are whole
     ],
     align=True,
 )
@@ -62,7 +65,9 @@ def open_ledger(problem: Problem, columns: Columns, basis: Basis) -> Ledger:
     )
     width = TRACKED + problem.totals
     rows, stops = np.zeros((ROOM, width)), np.zeros(ROOM, np.int64)
-    return Ledger(second, tracked, np.zeros(width), np.zeros(2), rows, stops, np.zeros(1, STATUS))
+    status = np.zeros(1, STATUS)
+    status["scale"] = 0.0 if problem.is_whole else scale_of(net)
+    return Ledger(second, tracked, np.zeros(width), np.zeros(2), rows, stops, status)
 
 
 @inner
@@ -107,20 +112,32 @@ def _write_row(ledger: Ledger) -> None:
 
 
 @inner
+def _size(value: float, lower: float, upper: float, scale: float) -> float:
+    """What a flow adds to the size of a row, as in `Problem.row`."""
+    off_bound = min(abs(value - lower), abs(upper - value)) / CANCELLED
+    return off_bound if scale and off_bound <= max(abs(value), scale) else abs(value)
+
+
+@inner
 def _account(basis: Basis, ledger: Ledger, entering: int, sense: float, step: float) -> None:
     """Add the step about to be taken to the running row. Its parts are summed first, to round only once."""
     running, tracked, count = ledger.running, ledger.tracked, basis.tally[0].moves
+    scale = ledger.status[0].scale
     first = second = first_size = second_size = 0.0
     for k in range(count + 1):
         column = basis.moves[k].column if k < count else entering
         change = step * (basis.moves[k].change if k < count else sense)
         if change != 0.0:
-            value, cost, cost2 = basis.flows[column].value, basis.arcs[column].cost, ledger.second[column]
-            growth = abs(value + change) - abs(value)
+            flow, cost, cost2 = basis.flows[column], basis.arcs[column].cost, ledger.second[column]
+            growth = _size(flow.value + change, flow.lower, flow.upper, scale)
+            growth -= _size(flow.value, flow.lower, flow.upper, scale)
             first, first_size = first + cost * change, first_size + abs(cost) * growth
             second, second_size = second + cost2 * change, second_size + abs(cost2) * growth
             for entry in range(tracked.start[column], tracked.start[column + 1]):
                 running[TRACKED + tracked.place[entry]] += tracked.value[entry] * change
+    if scale:
+        first_size += abs(running[0] + first) - abs(running[0])
+        second_size += abs(running[1] + second) - abs(running[1])
     running[0] += first
     running[1] += second
     running[SIZES] += first_size

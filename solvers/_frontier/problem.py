@@ -1,5 +1,6 @@
 """A network with two costs, and what is written down about each flow that a method meets."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,9 +9,9 @@ import numpy as np
 
 from solvers._arrays import Floats, Ints
 from solvers._network import Network, scale_of
-from solvers._tolerances import CANCELLED, typical
+from solvers._tolerances import CANCELLED, SUMMED, typical
 
-#: A row holds a flow's two costs, then the size of the terms in each, then its tracked totals.
+#: A row holds a flow's two costs, then the size of the inexact terms in each, then its tracked totals.
 SIZES, TRACKED = 2, 4
 #: Whole numbers below this are exact in floating point.
 EXACT_BELOW = 2.0**53
@@ -46,17 +47,28 @@ class Problem:
         return np.array([typical(cost[moves]) for cost in self.costs]) * scale_of(self.net)
 
     def row(self, flow: Floats) -> Floats:
-        """The row of a flow."""
+        """The row of a flow. Its totals are summed exactly, so a term that stands on its bound adds no error."""
         terms = self.costs * flow
+        totals = np.array([math.fsum(own[own != 0].tolist()) for own in terms])
         tracked = np.bincount(self.track + 1, flow, self.totals + 1)[1:]
-        return np.concatenate([terms.sum(axis=1), np.abs(terms).sum(axis=1), tracked])
+        if self.is_whole:
+            return np.concatenate([totals, np.abs(terms).sum(axis=1), tracked])
+        off_bound = np.minimum(np.abs(flow - self.net.lower), np.abs(self.net.upper - flow)) / CANCELLED
+        sizes = np.where(off_bound <= np.maximum(np.abs(flow), scale_of(self.net)), off_bound, np.abs(flow))
+        return np.concatenate([totals, (np.abs(self.costs) * sizes).sum(axis=1) + np.abs(totals), tracked])
 
     def noise(self, rows: Floats) -> Floats:
         """The rounding error that the two costs in each row may carry: none, where the arithmetic is exact."""
         points, sizes = rows[..., :SIZES], rows[..., SIZES:TRACKED]
         if self.is_whole and (sizes < EXACT_BELOW).all() and (points == np.round(points)).all():
             return np.zeros_like(points)
-        return CANCELLED * np.maximum(sizes, self.least_sizes)
+        return CANCELLED * np.maximum(sizes, np.abs(points))
+
+    @cached_property
+    def constant_error(self) -> Floats:
+        """The error in each cost that all rows share. Fixed arcs carry constants, which cancel other terms."""
+        fixed = np.where(self.net.lower == self.net.upper, np.abs(self.net.lower), 0.0)
+        return np.zeros(2) if self.is_whole else 10 * SUMMED * (np.abs(self.costs) * fixed).sum(axis=1)
 
 
 @dataclass(frozen=True, eq=False)
