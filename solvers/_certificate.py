@@ -7,9 +7,10 @@ import numpy as np
 from solvers._arrays import Bools, Floats
 from solvers._columns import level_bounds
 from solvers._errors import Uncertified
+from solvers._mincost.movable import connected_parts
 from solvers._network import Network, outflow, scale_of, throughput
 from solvers._solution import Solution
-from solvers._tolerances import COST_NOISE, FEASIBLE, FLOW_NOISE, OPTIMAL, flow_floor, largest
+from solvers._tolerances import COST_NOISE, FEASIBLE, FLOW_NOISE, OPTIMAL, flow_floor, largest, least_floor
 
 __all__ = ["certify"]
 
@@ -40,20 +41,24 @@ def check_feasible(net: Network, flow: Floats, level: Floats) -> None:
     """Raise `Uncertified` unless the flow meets every balance, bound and group."""
     if not (np.isfinite(flow).all() and np.isfinite(level).all()):
         raise Uncertified("a flow is not finite")
-    floor = _flow_floor(net, flow)
+    least = least_floor(flow, scale_of(net))
+    # The floors of separate parts take time to find, and most flows pass without them.
+    if _fault(net, flow, level, least, least) and (fault := _fault(net, flow, level, *flow_floors(net, flow))):
+        raise Uncertified(fault)
+
+
+def _fault(net: Network, flow: Floats, level: Floats, at_node: Floats | float, at_arc: Floats | float) -> str:
+    """The first balance, bound or group that the flow misses by more than these floors and its own rounding."""
     error = np.abs(outflow(net, flow) - net.supply)
-    if error.max(initial=0.0) > floor:
-        wrong = error > FEASIBLE * throughput(net, flow) + floor
-        if wrong.any():
-            raise Uncertified(f"node {np.argmax(wrong)} is out of balance by {error[np.argmax(wrong)]:g}")
-    slack = FEASIBLE * np.abs(flow) + floor
-    wrong = (flow + slack < net.lower) | (flow - slack > net.upper)
-    if wrong.any():
-        raise Uncertified(f"arc {np.argmax(wrong)} is outside its bounds")
+    if (error > at_node).any() and (wrong := error > FEASIBLE * throughput(net, flow) + at_node).any():
+        return f"node {np.argmax(wrong)} is out of balance by {error[np.argmax(wrong)]:g}"
+    slack = FEASIBLE * np.abs(flow) + at_arc
+    if (wrong := (flow + slack < net.lower) | (flow - slack > net.upper)).any():
+        return f"arc {np.argmax(wrong)} is outside its bounds"
     arcs = np.flatnonzero(net.group >= 0)
-    wrong = np.abs(flow[arcs] - net.ratio[arcs] * level[net.group[arcs]]) > slack[arcs]
-    if wrong.any():
-        raise Uncertified(f"arc {arcs[np.argmax(wrong)]} does not follow its group's level")
+    if (wrong := np.abs(flow[arcs] - net.ratio[arcs] * level[net.group[arcs]]) > slack[arcs]).any():
+        return f"arc {arcs[np.argmax(wrong)]} does not follow its group's level"
+    return ""
 
 
 def check_infeasible(net: Network, potential: Floats) -> None:
@@ -80,12 +85,28 @@ def check_infeasible(net: Network, potential: Floats) -> None:
 
 def at_bounds(net: Network, flow: Floats) -> tuple[Bools, Bools]:
     """Which arcs stand at their lower bound, and which at their upper."""
-    slack = FEASIBLE * np.abs(flow) + _flow_floor(net, flow)
-    return flow - slack <= net.lower, flow + slack >= net.upper
+    own = FEASIBLE * np.abs(flow)
+    above, below, floor = flow - own - net.lower, net.upper - flow - own, flow_floor(net.supply, flow, scale_of(net))
+    nearest = np.minimum(above, below)
+    if ((nearest <= floor) & (nearest > least_floor(flow, scale_of(net)))).any():
+        floors = flow_floors(net, flow)[1]
+        return above <= floors, below <= floors
+    return above <= floor, below <= floor
 
 
-def _flow_floor(net: Network, flow: Floats) -> float:
-    return flow_floor(net.supply, flow, scale_of(net))
+def flow_floors(net: Network, flow: Floats) -> tuple[Floats, Floats]:
+    """The error allowed in each node's balance, and in each arc's bounds, however small their own terms.
+
+    It is that of `flow_floor`, but less in a part of the network that is cut off from the rest and has only small
+    flows. A great lake elsewhere must not hide what a village lacks.
+    """
+    part = connected_parts(net)
+    greatest = np.zeros(net.arcs)
+    np.maximum.at(greatest, part, np.abs(flow))
+    least, most = least_floor(flow, scale_of(net)), flow_floor(net.supply, flow, scale_of(net))
+    at_arc, at_node = np.minimum(least + FEASIBLE * greatest[part], most), np.full(net.nodes + 1, least)
+    at_node[net.tail], at_node[net.head] = at_arc, at_arc
+    return at_node[:-1], at_arc
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,7 +47,12 @@ def flow_scale(supply: Floats, lower: Floats, upper: Floats) -> float:
 
 def flow_floor(supply: Floats, flow: Floats, scale: float) -> float:
     """The error allowed in any balance or bound, however small its own terms."""
-    return FEASIBLE * typical(supply, flow) + FLOW_NOISE * max(largest(flow), min(scale, 1.0))
+    return FEASIBLE * typical(supply, flow) + least_floor(flow, scale)
+
+
+def least_floor(flow: Floats, scale: float) -> float:
+    """The part of that which is the rounding error of the largest flow."""
+    return FLOW_NOISE * max(largest(flow), min(scale, 1.0))
 
 
 def largest(values: Floats) -> float:

@@ -55,6 +55,11 @@ def connected_to(net: Network, free: Bools, seeds: Bools) -> Ints:
     return arcs[np.isin(part, part[seeds[arcs]])]
 
 
+def connected_parts(net: Network) -> Ints:
+    """For each arc, one of the arcs that it is joined to through nodes or groups, but not through the outside."""
+    return _parts(net.tail.copy(), net.head.copy(), net.group.copy(), net.nodes, net.groups)
+
+
 @kernel
 def _parts(tail: Ints, head: Ints, group: Ints, nodes: int, groups: int) -> Ints:
     """A label for each arc's connected part, by union-find over the arcs."""

@@ -14,14 +14,14 @@ from solvers._arrays import Bools, Floats
 from solvers._basis.layout import FLOATING_ROOT, Basis
 from solvers._basis.primal import PAUSED, UNBOUNDED, artificial_signs, descend, pivot
 from solvers._basis.start import allocate, artificial, downhill_arcs, install, put, take
-from solvers._certificate import certify, check_infeasible
+from solvers._certificate import certify, check_infeasible, flow_floors
 from solvers._columns import Columns, columns_of
 from solvers._errors import Infeasible, SolverError, Unbounded, Uncertified
 from solvers._mincost.level_search import search_levels, worthwhile
 from solvers._mincost.presolve import Reduction, reduce
 from solvers._network import Network
 from solvers._solution import Solution, Start
-from solvers._tolerances import flow_floor, largest
+from solvers._tolerances import flow_floor, largest, least_floor
 
 #: An artificial arc costs this many times the dearest real one.
 ARTIFICIAL_PREMIUM = 16.0
@@ -131,8 +131,15 @@ def _optimise(basis: Basis, columns: Columns) -> None:
 
 def _lacks_flow(basis: Basis, columns: Columns) -> bool:
     values = basis.flows["value"]
-    left = largest(values[artificial(basis)])
-    return left > 0 and left > 0.5 * flow_floor(columns.net.supply, take(basis, values), columns.scale)
+    left = 2 * np.abs(values[artificial(basis)])
+    if not left.any():
+        return False
+    own = take(basis, values)
+    if left.max() <= least_floor(own, columns.scale):
+        return False
+    if left.max() > flow_floor(columns.net.supply, own, columns.scale):
+        return True
+    return bool((left > flow_floors(columns.net, columns.solution(own, np.zeros(0), "").flow)[0]).any())
 
 
 def potentials(basis: Basis) -> Floats:
