@@ -16,7 +16,7 @@ class Elastic:
     """The basin's model with slack arcs for all of its `limits`."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.model = build_model(scenario, set(Kind) - {Kind.BALANCE})
+        self.model = build_model(scenario, set(Kind) - {Kind.BALANCE}, priced=False)
         self.limits, self.network = self.model.slacks, self.model.network
         sizes = np.abs(np.append(self.network.supply, self.network.lower[CONSTANT + 1 :].clip(0)))
         self._noise = LEAST_MISS * float(np.quantile(sizes[sizes > 0], 0.25)) if sizes.any() else 0.0

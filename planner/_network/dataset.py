@@ -1,7 +1,7 @@
 """What every result of a basin has: its time axis, units, labels and provenance."""
 
 import json
-from dataclasses import asdict
+from dataclasses import fields
 from functools import cache
 from importlib import metadata
 from typing import Any
@@ -11,16 +11,18 @@ import xarray as xr
 import reports
 from planner._network.model import kind_of
 from planner._parts.builder import EXPANDERS
-from scenarios import Scenario
+from scenarios import Reading, Scenario
 
 #: The labels that a plan has even where the basin has no such part.
 _ALWAYS = "reservoir downstream link link_from link_to source demand supply_rule return_to"
+_READING = [entry.name for entry in fields(Reading)]
 
 
 def dataset(
     scenario: Scenario, study: str, values: dict[str, Any], names: dict[str, Any], attributes: dict[str, Any]
 ) -> xr.Dataset:
     """A study's Dataset, with the time axis, units and provenance that every result has."""
+    readings = [{key: getattr(reading, key) for key in _READING} for reading in scenario.readings]
     return reports.build_dataset(
         values,
         names,
@@ -39,7 +41,7 @@ def dataset(
             "scenario": scenario.to_json(),
             "input_hashes": json.dumps(dict(scenario.inputs), ensure_ascii=False),
             "applied_policies": json.dumps(scenario.applied, ensure_ascii=False),
-            "readings": json.dumps([asdict(reading) for reading in scenario.readings], ensure_ascii=False),
+            "readings": json.dumps(readings, ensure_ascii=False),
             "warnings": json.dumps([str(warning) for warning in scenario.warnings], ensure_ascii=False),
         }
         | attributes,

@@ -69,9 +69,9 @@ class Model:
         return sorted({delivery.rank for delivery in self.deliveries.values() if delivery.rank is not None})
 
 
-def build_model(scenario: Scenario, relaxed: Collection[Kind] = ()) -> Model:
+def build_model(scenario: Scenario, relaxed: Collection[Kind] = (), *, priced: bool = True) -> Model:
     """The basin's network, in which limits of the `relaxed` kinds can give way."""
-    net = Builder(scenario.horizon, relaxed)
+    net = Builder(scenario.horizon, relaxed, priced)
     once = Periods(np.zeros(1, dtype=np.int64), np.zeros_like(net.outside), ("",))
     net.arcs("constant", net.outside[:1], net.outside[:1], periods=once, lower=1.0, upper=1.0)
     # Parts are taken by name, so that not even rounding depends on the order of the file.

@@ -1,6 +1,6 @@
 """What a part says of itself as a network: nodes, arcs, limits, and what the objectives count."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from enum import Enum
 from functools import cached_property
@@ -45,10 +45,13 @@ class Delivery(NamedTuple):
 
 
 class Builder:
-    """Collects what the present `item` declares. Limits of the `relaxed` kinds get slack arcs."""
+    """Collects what the present `item` declares. Limits of the `relaxed` kinds get slack arcs.
 
-    def __init__(self, horizon: Horizon, relaxed: Collection[Kind]) -> None:
-        self.horizon, self.relaxed, self.item = horizon, relaxed, Item("", "")
+    If only a diagnosis is wanted the network is not `priced`, and a part may leave out arcs that only price a choice.
+    """
+
+    def __init__(self, horizon: Horizon, relaxed: Collection[Kind], priced: bool) -> None:
+        self.horizon, self.relaxed, self.priced, self.item = horizon, relaxed, priced, Item("", "")
         each = np.arange(horizon.steps)
         self.steps, self.outside = Periods(each, each), np.full(horizon.steps, solvers.OUTSIDE)
         self.blocks: list[tuple[Block, dict[str, Any]]] = []
@@ -99,7 +102,7 @@ class Builder:
         tail: Ints,
         head: Ints,
         *,
-        lower: Bound | Sequence[Bound] = 0.0,
+        lower: Bound | list[Bound] = 0.0,
         upper: Bound = np.inf,
         level: Limit | None = None,
         volume: Values = 1.0,
@@ -117,18 +120,17 @@ class Builder:
         """
         if lag:
             head = np.append(head[lag:], np.full(min(lag, head.size), solvers.OUTSIDE))
-        floors = list(lower) if isinstance(lower, Sequence) else [lower]
+        floors = lower if isinstance(lower, list) else [lower]
         bounds, most = [0.0, *map(_value, floors)], _value(upper)
         shape = Block(self.item, role, periods or self.steps, tier, lag, called)
         flow = self._add(shape, tail=tail, head=head, lower=bounds[-1], upper=most, **settings)
         beside = {key: settings[key] for key in ("cost", "gain") if key in settings} | {"tail": tail, "head": head}
-        ways: list[tuple[Any, Kind, Values, Values]] = []
+        ways: list[tuple[Any, Kind, Values, Values]] = [(level, Kind.LEVEL, 0, np.inf), (level, Kind.LEVEL, -np.inf, 0)]
         if self.relaxed:
             ways += [(one, Kind.FLOOR, bounds[at] - bounds[at + 1], 0.0) for at, one in enumerate(floors)]
             ways += [(upper, Kind.CAPACITY, 0.0, np.where(np.isfinite(most), np.inf, 0.0))]
-            ways += [(level, Kind.LEVEL, 0.0, np.inf), (level, Kind.LEVEL, -np.inf, 0.0)]
-        for limit, kind, least, room in ways:
-            if isinstance(limit, Limit):
+        for limit, usual, least, room in ways:
+            if isinstance(limit, Limit) and (kind := usual if limit.kind is None else limit.kind) in self.relaxed:
                 flow += self._slack(limit, kind, replace(shape, tier=SLACK), volume, lower=least, upper=room, **beside)
         sides = [*(("lower", one) for one in floors), ("upper", upper)]
         return Flow(flow.terms, tuple((side, limit) for side, limit in sides if isinstance(limit, Limit)))
@@ -150,13 +152,10 @@ class Builder:
 
     def _slack(self, limit: Limit, kind: Kind, shape: Block, volume: Values = 1.0, **settings: Any) -> Flow:
         """The arcs by which a limit gives way, if it is relaxed, over the span of time in which it holds."""
-        kind = kind if limit.kind is None else limit.kind
-        if kind not in self.relaxed:
-            return Flow()
         least, most = settings.get("lower", 0.0), settings.get("upper", np.inf)
-        holds = np.flatnonzero(np.broadcast_to(least < most, shape.periods.first.shape))
-        if not holds.size:
+        if kind not in self.relaxed or not (room := np.less(least, most)).any():
             return Flow()
+        holds = np.flatnonzero(room) if room.ndim else [0, shape.steps.size - 1]
         span = slice(holds[0], holds[-1] + 1)
         flow = self._add(replace(shape, span=span), **{key: within(values, span) for key, values in settings.items()})
         key, missed = (self.item, limit.setting, kind), flow * (volume if np.any(most) else -volume)

@@ -14,8 +14,9 @@ from scenarios import Demand, Tier
 @expands(Demand, supply_rule="supply", return_to="return_to")
 def demand(demand: Demand, net: Builder) -> Outputs:
     """Each tier is a `delivery` arc that earns its price. A ranked demand has one tier, without a price."""
-    tiers, levelled = demand.tiers or (Tier(share=1.0, price=np.zeros(demand.demand.size)),), demand.supply != "free"
+    tiers = demand.tiers if demand.tiers and net.priced else (Tier(share=1.0, price=np.zeros(demand.demand.size)),)
     here, end = net.at(demand.name), net.at(demand.return_to if demand.return_fraction else None)
+    levelled = demand.supply != "free"
     here, end, grouped = _at_one_level(demand, net, here, end) if levelled else (here, end, {})
     gain, flow = 1.0 if end is net.outside else demand.return_fraction, Flow()
     note = f"; with 'supply: {demand.supply}' that lowers the delivery in every step" * levelled

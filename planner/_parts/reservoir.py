@@ -35,7 +35,7 @@ def reservoir(lake: Reservoir, net: Builder) -> Outputs:
         bounds: dict[str, Any] = {"lower": [empty, *floors], "upper": Limit("capacity", full, Kind.DAM)}
         return net.arcs(role, here, here, lag=1, gain=gain, volume=1 / (1 + half), **bounds, **settings)
 
-    if lake.target is None:
+    if lake.target is None or not net.priced:
         carried = zone("storage", lambda held: held)
     else:
         target, price = lake.target * (1 + half), lake.target_penalty / (1 + half)
