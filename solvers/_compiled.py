@@ -11,13 +11,14 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 __all__ = ["inner", "kernel", "on_compile", "shared"]
 
@@ -41,16 +42,34 @@ def shared(function: _F) -> _F:
 def kernel(function: _F) -> _F:
     """Compile, on first use, a function that Python calls, and keep the result on disk."""
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = numba.njit(**options)(function)
     folder = _cache_folder(Path(function.__code__.co_filename))
-    if folder is None:
-        return cast(_F, numba.njit(**options)(function))
     config: Any = numba.config
-    with _LOCK:
+    with _LOCK, suppress(RuntimeError):  # which is Numba's word that it can write nowhere
         previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
         try:
-            return cast(_F, numba.njit(cache=True, **options)(function))
+            # Where this folder cannot be written to, Numba would take one of its own, which can go stale.
+            if folder is not None and Path((saved := _Forgiving(function)).cache_path).is_relative_to(folder):
+                vars(compiled)["_cache"] = saved  # as `cache=True` does, with Numba's own class
         finally:
             config.CACHE_DIR = previous
+    return cast(_F, compiled)
+
+
+class _Forgiving(FunctionCache):
+    """A cache that is damaged, full or locked costs a compilation, never the run."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # Unpickling a damaged file can raise nearly anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
 
 
 @contextmanager

@@ -1,6 +1,10 @@
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numba
+import pytest
 
 import solvers
 from solvers import _compiled
@@ -18,3 +22,31 @@ def test_compiling_is_announced_once_and_only_when_it_happens():
         with solvers.on_compile(lambda: told.append("compiling")):
             assert (double(1), double(1.5)) == (2, 3)
     assert told == ["compiling"]
+
+
+USE_A_KERNEL = """
+import solvers
+from solvers._mincost.movable import connected_parts
+with solvers.on_compile(lambda: print("compiling")):
+    print(connected_parts(solvers.Network(0, [0, 1, 3], [1, 2, 4])).tolist())
+"""
+
+
+@pytest.mark.parametrize(("ending", "damage"), [("nbi", "cut"), ("nbc", "cut"), ("nbc", "zeros"), ("nbi", "folder")])
+def test_a_damaged_or_unwritable_cache_is_compiled_again(tmp_path, ending, damage):
+    def run():
+        settings = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, "cwd": Path(__file__).parents[2]}
+        done = subprocess.run([sys.executable, "-c", USE_A_KERNEL], capture_output=True, text=True, **settings)
+        assert done.stdout.endswith("[1, 1, 2]\n"), done.stderr
+        return "compiling" in done.stdout
+
+    assert run()
+    (file,) = tmp_path.rglob(f"*.{ending}")
+    content = file.read_bytes()
+    if damage == "folder":  # which not even the administrator can read or write as a file
+        file.unlink()
+        file.mkdir()
+    else:
+        file.write_bytes(content[: len(content) // 2] if damage == "cut" else bytes(len(content)))
+    assert run()
+    assert run() == (damage == "folder")
