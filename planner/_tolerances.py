@@ -7,4 +7,4 @@ NEGLIGIBLE = 1e-9
 #: A limit missed by less than this share of the basin's typical volume is met. The solvers forgive ten times as much.
 LEAST_MISS = 1e-10
 #: What is left of a sum of this size, or beside a flow of this size, is only the error of adding up.
-SUMMED = 1e-14
+LAST_DIGITS = 1e-14

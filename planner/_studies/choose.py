@@ -20,7 +20,7 @@ from planner._parts.flow import Floats
 from planner._solve.best import pursue
 from planner._solve.objectives import tie_rule
 from planner._solve.tradeoff import axes, totals
-from planner._tolerances import NEGLIGIBLE, SUMMED
+from planner._tolerances import LAST_DIGITS, NEGLIGIBLE
 from scenarios import ScenarioError, ScenarioWarning
 
 COST, SHORTAGE = 0, 1
@@ -149,7 +149,7 @@ class _TradeOff:
 
     def _rounding(self, axis: int, total: float) -> float:
         """Totals that differ by less are the same, so that a frontier's end can be asked for."""
-        return NEGLIGIBLE * abs(total) + SUMMED * float(self.axes[axis][CONSTANT])
+        return NEGLIGIBLE * abs(total) + LAST_DIGITS * float(self.axes[axis][CONSTANT])
 
     def _amount(self, axis: int, total: float) -> str:
         scenario = self.model.scenario

@@ -18,7 +18,7 @@ from planner._parts.builder import Tally
 from planner._parts.flow import Floats
 from planner._solve.best import WarmStart
 from planner._studies.run import run
-from planner._tolerances import NEGLIGIBLE, SUMMED
+from planner._tolerances import LAST_DIGITS, NEGLIGIBLE
 from scenarios import Demand, Part, Problem, Reservoir, Scenario, ScenarioError, ScenarioWarning
 
 MOST_POINTS = 1000
@@ -118,7 +118,7 @@ class FirmNetwork:
 
     def factor(self, solution: solvers.Solution) -> float:
         """The demand's level, exactly zero where only rounding is delivered."""
-        if solution.flow[self.deliveries].max() <= SUMMED * np.abs(solution.flow[CONSTANT + 1 :]).max():
+        if solution.flow[self.deliveries].max() <= LAST_DIGITS * np.abs(solution.flow[CONSTANT + 1 :]).max():
             return 0.0
         return float(solution.level[self.model.network.group[self.deliveries.start]])
 

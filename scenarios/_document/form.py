@@ -1,5 +1,6 @@
 """The forms that a setting can take. Each says how it is read, scaled, reached by a path and shown in the schema."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
@@ -287,8 +288,8 @@ def given(*keys: str, like: Schema | None = None) -> Schema:
 
 def any_case(*words: str) -> str:
     """A pattern for one of the words, since JSON Schema has no flag to ignore case."""
-    spelled = ("".join(f"[{a.lower()}{a.upper()}]" if a.isalpha() or a == "." else a for a in word) for word in words)
-    return f"({'|'.join(spelled).replace('[..]', '[.]')})"
+    spelled = ("".join(f"[{a.lower()}{a.upper()}]" if a.isalpha() else re.escape(a) for a in word) for word in words)
+    return f"({'|'.join(spelled)})"
 
 
 def _or_empty(schema: Schema) -> Schema:

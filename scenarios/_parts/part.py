@@ -95,8 +95,8 @@ P = TypeVar("P", bound=Part)
 def setting(form: Form, *, key: str = "", also: tuple[str, ...] = ()) -> Any:
     """An attribute that is read from the key of the same name, or from `key`.
 
-    A form that gives several values fills the attributes named in `also` too. An optional setting is optional
-    in the constructor, so adding one breaks no program.
+    A form that gives several values fills the attributes named in `also` too. Any other optional setting is
+    optional in the constructor, so adding one breaks no program.
     """
     default = MISSING if form.required or also else form.default
     return field(default=default, metadata={"form": form, "key": key, "also": also})

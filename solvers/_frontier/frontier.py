@@ -117,8 +117,6 @@ def frontier_of(problem: Problem, trace: Trace, method: str, fallback: str | Non
     """The corners among the points that a method met."""
     costs, noise = trace.rows[:, :SIZES], problem.noise(trace.rows)
     corners = corners_among(as_points(costs, noise))
-    points, tracked = (
-        np.where(np.abs(costs) <= noise + problem.constant_error, 0.0, costs)[corners],
-        trace.rows[corners, TRACKED:],
-    )
+    is_zero = np.abs(costs) <= noise + problem.constant_error
+    points, tracked = np.where(is_zero, 0.0, costs)[corners], trace.rows[corners, TRACKED:]
     return Frontier(points, tracked, method, trace.pivots, fallback, problem, trace, corners)
