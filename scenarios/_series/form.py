@@ -20,13 +20,15 @@ from scenarios._values.units import AMOUNT, Kind, Unit
 class Series(Form):
     """An array with a value for each step. `share_of` and `at_most` name a series that the part declares earlier.
 
-    With a default of infinity it may be written as `unlimited`.
+    With a default of infinity it may be written as `unlimited`. A step takes the mean over its days, or with
+    `monthly` over its shares of months, which suits what is charged for each month.
     """
 
     kind: Kind
     signed: bool = False
     share_of: str = ""
     at_most: str = ""
+    monthly: bool = False
     scales: bool = field(default=True, kw_only=True)
     default: Any = field(default=0.0, kw_only=True)
 
@@ -37,7 +39,7 @@ class Series(Form):
 
     def with_units(self, setting: Setting, context: Context) -> tuple[Floats, tuple[Unit, ...]]:
         """The values, which are NaN after a fault, and the units that they were written in."""
-        reader = SeriesReader(context, self.kind, self._keys, context.part.get(self.share_of))
+        reader = SeriesReader(context, self.kind, self._keys, context.part.get(self.share_of), self.monthly)
         values, units = setting.read(reader.read, None) or (np.full(context.horizon.steps, np.nan), ())
         if not self.signed and (values < 0).any():
             setting.error(f"cannot be negative, but is in {context.first(values < 0)}")

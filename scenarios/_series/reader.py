@@ -67,6 +67,7 @@ class SeriesReader:
     kind: Kind
     keys: Fields
     whole: Floats | None
+    monthly: bool
 
     @property
     def calendar(self) -> Horizon:
@@ -93,9 +94,7 @@ class SeriesReader:
     def _by_step(self, draft: Pieced) -> Floats:
         if self.kind in AMOUNT:
             return self.context.pieces.total(draft.values)
-        return self.context.pieces.mean(
-            draft.values, self.calendar.days if draft.finer_than_monthly else self.calendar.months
-        )
+        return self.context.pieces.mean(draft.values, self.calendar.months if self.monthly else self.calendar.days)
 
     def _reading(self, setting: Setting, draft: Pieced) -> Reading:
         unit, period = draft.units[0], draft.period or self.context.span

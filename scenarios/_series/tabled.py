@@ -76,7 +76,6 @@ class Pieced:
     values: Floats
     units: tuple[Unit, ...]
     source: str
-    finer_than_monthly: bool = False
     period: str = ""
     repair: str = ""
     choices: Choices = ((), range(0))
@@ -114,7 +113,6 @@ def read_tabled(
     return Pieced(
         values=fitted.values,
         units=(as_rate(unit, "month" if period == MONTH else "day") if amounts else unit,),
-        finer_than_monthly=period != MONTH,
         source=record.where + ("" if start_year is None else f", from {start_year} on"),
         period=f"{record.span()}, {record.timeline.name}{record.remark}",
         repair=fitted.repair,

@@ -65,8 +65,17 @@ def test_every_form_of_series_gives_each_step_its_own_days(step, tmp_path):
 def test_licences_and_costs_total_the_same(step):
     plan = planner.run(supplied(step, 5, annual_limit=24, cost=1))
     assert (plan.abstraction.sum(), plan.objective) == pytest.approx((34, 34 + 10 * (85 - 34)))
-    plan = planner.run(supplied(step, 5, cost={"monthly": CYCLE}))
-    assert plan.objective == pytest.approx(5 * (52 + 3 + 5 + 8 + 3 + 1))
+    plan = planner.run(supplied(step, "1 hm3/d", cost={"monthly": CYCLE}))
+    assert plan.objective == pytest.approx(sum(CYCLE[day.month - 1] for day in DAYS.tolist()))
+
+
+def test_a_week_across_two_months_weights_prices_and_levels_by_days():
+    cycle = {"monthly": [100, 800] + [0] * 10}
+    settings = supplied("week", "1 hm3/d", cost=cycle) | {"reservoirs": {"lake": {"capacity": cycle, "initial": 0}}}
+    settings["horizon"] = {"start": "2021-01-27", "end": "2021-02-02", "step": "week"}
+    settings["demands"]["town"]["penalty"] = 1000
+    plan = planner.run(settings)
+    assert (plan.objective, plan.capacity.item()) == pytest.approx((5 * 100 + 2 * 800, 300))
 
 
 @pytest.mark.parametrize("step", STEPS)
