@@ -18,7 +18,14 @@ FAILED, BAD_INPUT, NO_PLAN, INTERRUPTED = 1, 2, 3, 130
 
 def tell(message: str) -> None:
     """Say something on standard error, which keeps standard output for results."""
-    print(message, file=sys.stderr, flush=True)
+    print(readable(message), file=sys.stderr, flush=True)
+
+
+def readable(text: str) -> str:
+    """The text as a fault would show it: with no huge value whole, and nothing that a terminal would obey."""
+    from scenarios import Problem
+
+    return "\n".join(str(Problem(line)) for line in text.split("\n"))
 
 
 def fail(message: object, status: int) -> NoReturn:
@@ -100,7 +107,7 @@ class Results(NamedTuple):
             print_json(reports.summary(result))
         else:
             reports.print_summary(result)
-            print(f"Results are in {self.folder}")
+            print(readable(f"Results are in {self.folder}"))
         if "status" in result and not (result["status"] == "solved").any():
             status = FAILED if (result["status"] == "failed").all() else NO_PLAN
             fail(f"no run has a plan. The first: {result['reason'].values.flat[0]}", status)

@@ -20,7 +20,7 @@ from reports._output.provenance import cautions, input_tables, provenance, subti
 from reports._output.summary import summary
 from reports._plots.style import style
 from reports._result.errors import ReportError
-from reports._result.words import number, percent
+from reports._result.words import number, percent, printable
 from reports._studies.study import Chart, study_of
 
 if TYPE_CHECKING:
@@ -148,7 +148,7 @@ def page(result: xr.Dataset, tables: Sequence[Table], pictures: Sequence[Picture
         raise ReportError(f"{where}: {words}{hint}") from None
     if not text.strip():
         raise ReportError(f"{layout.filename}: this template makes an empty page")
-    return text.encode("utf-8", "replace")
+    return printable(text, layout=True).encode()
 
 
 def _shown(tables: Iterable[Table]) -> list[dict[str, Any]]:

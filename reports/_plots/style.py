@@ -112,9 +112,18 @@ def styled(plot: Callable[P, T]) -> Callable[P, T]:
     def drawn(*args: P.args, **kwargs: P.kwargs) -> T:
         with style(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-            return plot(*args, **kwargs)
+            figure = plot(*args, **kwargs)
+            _make_printable(figure)
+            return figure
 
     return drawn
+
+
+def _make_printable(figure: Any) -> None:
+    from matplotlib.text import Text
+
+    for text in figure.findobj(Text):
+        text.set_text(printable(text.get_text(), layout=True))
 
 
 def canvas(ax: "Axes | None" = None, *, height: float = 4.2) -> tuple["Figure", "Axes"]:

@@ -15,7 +15,8 @@ MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
 )
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+#: Controls, what reorders the text that follows, and what no file can hold. Joiners and direction marks are spelling.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def number(value: Any) -> str:
@@ -67,6 +68,11 @@ def listed(names: Iterable[Any], most: int = 5) -> str:
     return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
-def printable(text: Any) -> str:
-    """The text with a space for each control character, which a terminal would obey and a workbook would refuse."""
+def printable(text: Any, *, layout: bool = False) -> str:
+    """The text with a space for each control character, which a terminal would obey and a workbook would refuse.
+
+    With `layout`, tabs and line breaks stay.
+    """
+    if layout:
+        return _UNPRINTABLE.sub(lambda found: found[0] if found[0] in "\t\n" else " ", str(text))
     return _UNPRINTABLE.sub(" ", str(text))

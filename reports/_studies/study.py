@@ -85,7 +85,9 @@ def build_dataset(
     """
     study = study_named(attributes["study"])
     result = labelled(values, labels, study.variables, study.labels, edges, water_year, volume_unit, currency)
-    result.attrs.update(attributes)
+    for name, note in attributes.items():
+        # No file can hold a lone surrogate, which is how Python reads a file name in another encoding.
+        result.attrs[name] = note.encode(errors="backslashreplace").decode() if isinstance(note, str) else note
     return result
 
 

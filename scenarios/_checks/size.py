@@ -12,8 +12,9 @@ def check_size(root: Setting, steps: int, max_arcs: int) -> None:
     a_step = max(sum(kind.arcs_a_step(item) for kind, item in items), sum(kind.section.nodes for kind, _ in items))
     if (arcs := steps * a_step) > max_arcs:
         limit = f"{max_arcs // 10**6} million" if max_arcs and max_arcs % 10**6 == 0 else f"{max_arcs:,}"
+        fits = f" to {max_arcs // a_step:,} steps" * (max_arcs >= 2 * a_step)
         root["horizon"].error(
             f"{steps:,} steps of this basin expand to about {arcs:,} arcs, past the limit of {limit}; shorten the "
-            "horizon, use a longer step, or raise the limit with --max-arcs (max_arcs in Python)"
+            f"horizon{fits}, use a longer step, or raise the limit with --max-arcs (max_arcs in Python)"
         )
         root.findings.raise_errors()

@@ -7,7 +7,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from decimal import Decimal
+from decimal import MAX_EMAX, Context, Decimal
 from pathlib import Path
 from typing import Any
 
@@ -132,6 +132,8 @@ def is_labelled(value: Any) -> bool:
 
 def _plain(value: Any, depth: int) -> Any:
     """A copy made of dicts with text keys, lists, scalars, and pandas and xarray objects."""
+    if type(value) is int and value.bit_length() > 1000:  # Python refuses to write the longest, even in a message.
+        return f"{Decimal(value).normalize(Context(17, Emax=MAX_EMAX)):e}"
     if value is None or type(value) in (str, int, float):
         return value
     if depth > DEEPEST:

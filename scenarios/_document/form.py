@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, ClassVar, cast
@@ -14,6 +15,7 @@ from scenarios._document.setting import LONGEST_NAME, MOST_FAULTS, Setting, desc
 Schema = dict[str, Any]
 #: An editor takes some text for a number or a truth value, where the reader sees only the text.
 SCALARS = ["string", "number", "boolean"]
+MOST_COUNTED = 999_999_999
 #: Other words for a key, which no likeness of spelling would find.
 _MEANT = {
     **dict.fromkeys(("max_flow", "max_storage", "max_volume", "volume"), "capacity"),
@@ -110,9 +112,15 @@ class Count(Form):
 
     def parse(self, setting: Setting, context: Any) -> Any:
         digits = setting.word.removesuffix(".0") or setting.text()
+        with suppress(ValueError):
+            if float(digits) > MOST_COUNTED:
+                return self.too_large(setting)
         if not (digits.isascii() and digits.isdigit() and len(digits) < 10 and int(digits) > 0):
-            raise Invalid(f"must be a whole number from 1, not '{setting.value}'")
+            raise Invalid(f"must be a whole number from 1, not {describe(setting.value)}")
         return int(digits)
+
+    def too_large(self, setting: Setting) -> int:
+        raise Invalid(f"{describe(setting.value)} is too large; give a whole number from 1 to {MOST_COUNTED:,}")
 
     def schema(self, shared: Schema) -> Schema:
         return {"type": ["integer", "string"], "minimum": 1, "pattern": r"^\s*0*[1-9]\d{0,8}(\.0)?\s*$"}

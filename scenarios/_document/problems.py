@@ -8,6 +8,15 @@ from heapq import nsmallest
 
 #: What a terminal would obey, or a file could not hold.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+#: A name may also hold what reorders or breaks a line, and a message shows that as an escape too.
+_ESCAPED = re.compile(f"(?!\n){UNPRINTABLE.pattern}|[\u2028-\u202e\u2066-\u2069]")
+#: What is too long to read, with the part of it to keep: a number, a word, a quotation and a line.
+_TOO_LONG = (
+    (r"(\d[\d,]{11})[\d,]{28,}", r"\1..."),
+    (r"(?<!\S)(\S{60})\S{180,}(\S{60})", r"\1...\2"),
+    (r"(?<!\w)('[^'\n]{60})[^'\n]{140,}(?='(?!\w))", r"\1..."),
+    (r"(?m)^(.{500}).{1300,}(.{200})$", r"\1...\2"),
+)
 
 
 @dataclass(frozen=True)
@@ -22,8 +31,11 @@ class Problem:
     def __str__(self) -> str:
         place = f"{self.file}, line {self.line}" if self.file and self.line else self.file
         text = ": ".join(part for part in (place, self.setting, self.message) if part)
-        text = re.sub(r"(\S{300})\S+", r"\1...", text) if len(text) < 20_000 else f"{text[:500]}...{text[-200:]}"
-        return UNPRINTABLE.sub(lambda found: found[0] if found[0] == "\n" else repr(found[0])[1:-1], text)
+        if text.count("\n") > 100:
+            text = text.replace("\n", " ")
+        for pattern, kept in _TOO_LONG:
+            text = re.sub(pattern, kept, text)
+        return _ESCAPED.sub(lambda found: repr(found[0])[1:-1], text)
 
 
 class ScenarioError(ValueError):

@@ -141,4 +141,4 @@ def describe(value: Any) -> str:
         return "a mapping" if isinstance(value, dict) else "a list"
     if is_labelled(value):
         return f"a {type(value).__name__}"
-    return "nothing" if value is None else f"'{str(value)[:60]}'"
+    return "nothing" if value is None else f"'{str(value)[:60]}{'...' * (len(str(value)) > 60)}'"

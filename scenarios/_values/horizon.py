@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios._document.form import Choice, Count, Fields, Form, Schema, any_case
+from scenarios._document.form import MOST_COUNTED, Choice, Count, Fields, Form, Schema, any_case
 from scenarios._document.problems import Invalid
 from scenarios._document.setting import Setting
 
 MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 LAST_YEAR = 9998
+_END_OF_TIME = np.datetime64(f"{LAST_YEAR + 1}-01-01")
 #: NumPy warns of a bare number added to a date.
 ONE_DAY, ONE_MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 
@@ -105,13 +106,19 @@ class Date(Form):
         return {"type": ["string"], "pattern": self._PATTERN}
 
 
+class _Length(Count):
+    def too_large(self, setting: Setting) -> int:
+        """`read_horizon` refuses it, and knows how much would fit."""
+        return MOST_COUNTED
+
+
 HORIZON = Fields(
     "horizon",
     {
         "start": Date(required=True, help="The first month, such as `1990-10`, or with finer steps the first day."),
         "end": Date(help="The last month, or with finer steps the last day."),
-        "years": Count(default=0, help="The length in years."),
-        "months": Count(default=0, help="The length in months."),
+        "years": _Length(default=0, help="The length in years."),
+        "months": _Length(default=0, help="The length in months."),
         "step": Choice(("month", "week", "day"), default="month", help="`month` (default), `week` or `day`."),
         "water_year_start": Month(
             help="A month, by default that of `start`. A water year is named for the calendar year in which it ends."
@@ -139,8 +146,8 @@ def read_horizon(setting: Setting) -> Horizon | None:
         stop = months_after(start, np.array([months]))[0]
     if start is None or stop is None:
         return None
-    if not start < stop <= np.datetime64(f"{LAST_YEAR + 1}-01-01"):
-        lengths[0].error(f"the horizon must end after it starts, and by the year {LAST_YEAR}")
+    if not start < stop <= _END_OF_TIME:
+        lengths[0].error(_why_not(start, stop, str(lengths[0].keys[-1])))
         return None
     if step == "month":
         starts = np.arange(start, stop, dtype="datetime64[M]").astype("datetime64[D]")
@@ -149,6 +156,16 @@ def read_horizon(setting: Setting) -> Horizon | None:
     edges = np.append(starts, stop)
     edges.flags.writeable = False
     return Horizon(edges, step, first or int(start.astype("datetime64[M]").astype(np.int64)) % 12 + 1)
+
+
+def _why_not(start: np.datetime64, stop: np.datetime64, key: str) -> str:
+    if stop <= start:
+        return "the horizon must end after it starts; give a later end"
+    # A start within a month leaves no room for the last one.
+    months = int((_END_OF_TIME.astype("datetime64[M]") - (start - ONE_DAY).astype("datetime64[M]")).astype(int)) - 1
+    most = {"years": months // 12, "months": months}.get(key, 0)
+    cure = f"give at most {most} {key}" if most > 0 else "start and end it earlier"
+    return f"the horizon must end by the year {LAST_YEAR}; {cure}"
 
 
 def month_of(text: str) -> int:

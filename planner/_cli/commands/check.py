@@ -80,7 +80,7 @@ def _show(basin: "planner.Scenario", messages: int) -> None:
     print(_plain(basin.name))
     print(
         f"{horizon.label(0)} to {horizon.label(horizon.steps - 1)}, {_counted(horizon.steps, horizon.step)}; "
-        f"volumes in {basin.volume_unit}, money in {basin.currency}"
+        f"volumes in {basin.volume_unit}, money in {_plain(basin.currency)}"
     )
     print(", ".join(_counted(count, kind[:-1]) for kind, count in _counts(basin).items() if count))
     rows = [
