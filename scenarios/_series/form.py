@@ -12,7 +12,17 @@ from scenarios._document.setting import Setting
 from scenarios._series.reader import ONLY_WITH, Context, SeriesReader, unit_kinds
 from scenarios._series.tabled import TABLE_KEYS
 from scenarios._values.horizon import Floats, Month
-from scenarios._values.quantities import NO_LIMIT, SAME_VOLUME, Factor, Quantity, Share, UnitName, or_words, times
+from scenarios._values.quantities import (
+    NO_LIMIT,
+    SAME_VOLUME,
+    Factor,
+    Quantity,
+    Share,
+    UnitName,
+    or_words,
+    times,
+    warn_of_gallons,
+)
 from scenarios._values.units import AMOUNT, Kind, Unit
 
 
@@ -41,6 +51,7 @@ class Series(Form):
         """The values, which are NaN after a fault, and the units that they were written in."""
         reader = SeriesReader(context, self.kind, self._keys, context.part.get(self.share_of), self.monthly)
         values, units = setting.read(reader.read, None) or (np.full(context.horizon.steps, np.nan), ())
+        warn_of_gallons(setting, units, context.units)
         if not self.signed and (values < 0).any():
             setting.error(f"cannot be negative, but is in {context.first(values < 0)}")
         if np.isinf(values).any():

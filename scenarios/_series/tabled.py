@@ -124,7 +124,8 @@ def _other_unit(record: Record, unit: Unit, kind: Kind) -> str:
     """A warning if the column's headings name units and none of them means what `unit` does."""
     headed, titled = ([found for label in labels for found in units_in(label, kind)] for labels in record.labels)
     named = headed or titled
-    if kind == "price" or not named or any(_agree(found, unit, record.timeline.period, kind) for _, found in named):
+    meant = [one for _, found in named for one in found.meanings()]
+    if kind == "price" or not named or any(_agree(one, unit, record.timeline.period, kind) for one in meant):
         return ""
     return f"{record.where} is headed '{named[0][0]}', but is read in {unit.name}; check 'unit'"
 

@@ -1,5 +1,7 @@
 """Single quantities in a scenario's units."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -34,6 +36,7 @@ class Quantity(Form):
         unit = parse_unit(text, self.kinds, units.currency) if text else units.bare(self.kinds[0])
         if number < 0 and not self.signed:
             raise Invalid(f"cannot be negative, but is {setting.value}")
+        warn_of_gallons(setting, (unit,), units)
         return number * units.factor(unit), unit
 
     def schema(self, shared: Schema) -> Schema:
@@ -82,7 +85,9 @@ class UnitName(Form):
     kinds: tuple[Kind, ...]
 
     def parse(self, setting: Setting, context: Any) -> Any:
-        return parse_unit(setting.text(), self.kinds, context.units.currency if context else "")
+        unit = parse_unit(setting.text(), self.kinds, context.units.currency if context else "")
+        warn_of_gallons(setting, (unit,), context.units if context else None)
+        return unit
 
     def schema(self, shared: Schema) -> Schema:
         name = "Or".join(kind.title() for kind in self.kinds) + "Unit"
@@ -104,6 +109,14 @@ UNITS = Fields(
 def read_units(setting: Setting) -> Units:
     volume, flow, currency = UNITS.read(setting).values()
     return Units(volume, flow or parse_unit(f"{volume.name}/month", ("flow",)), currency.strip())
+
+
+def warn_of_gallons(setting: Setting, written: Iterable[Unit], own: Units | None) -> None:
+    """Warn of gallons that may be US or imperial, unless the scenario's `own` units have had that warning."""
+    unit = next((unit for unit in written if unit.ambiguous), None)
+    if unit and not (own and (own.volume.ambiguous or own.flow.ambiguous)):
+        us, imperial = (re.sub("MG/d$", "MGD", meant.name) for meant in unit.meanings())
+        setting.warn(f"is read in US gallons; write {us} to confirm that, or {imperial} for imperial ones, 20% larger")
 
 
 def or_words(schema: Schema, *words: str) -> Schema:

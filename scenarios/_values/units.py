@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from scenarios._document.form import any_case
@@ -18,7 +18,9 @@ AMOUNT: dict[Kind, Kind] = {"flow": "volume", "evaporation": "depth"}
 
 _FOOT = 0.3048
 _ACRE_FOOT = 1233.48183754752
-_MILLION_GALLONS = 3785.411784
+_MILLION_US_GALLONS, _MILLION_IMPERIAL_GALLONS = 3785.411784, 4546.09
+#: A million gallons, with no word on whose. They are read as US gallons, with a warning.
+_ANY_GALLONS = "MG"
 
 # Each row is a size, in m3, m2 or m, and its spellings. The first is the one that results carry.
 _VOLUMES = (
@@ -33,7 +35,9 @@ _VOLUMES = (
     (_ACRE_FOOT, "AF acft acreft acrefoot acrefeet"),
     (1e3 * _ACRE_FOOT, "TAF kAF thousandacrefeet"),
     (1e6 * _ACRE_FOOT, "MAF millionacrefeet"),
-    (_MILLION_GALLONS, "MG Mgal milliongallon"),
+    (_MILLION_US_GALLONS, f"{_ANY_GALLONS} Mgal milliongallon"),
+    (_MILLION_US_GALLONS, "USMG USMgal millionUSgallon"),
+    (_MILLION_IMPERIAL_GALLONS, "ImpMG ImpMgal imperialMG UKMG UKMgal MIG millionimperialgallon millionUKgallon"),
 )
 _AREAS = ((1e6, "km2 sqkm"), (1e4, "ha hectare"), (1.0, "m2 sqm"), (43560 * _FOOT**2, "acre ac"))
 _DEPTHS = ((1e-3, "mm"), (1e-2, "cm"), (1.0, "m"), (0.0254, "in inch inches"), (_FOOT, "ft foot feet"))
@@ -55,13 +59,15 @@ _SHORT_FLOWS = {
     "ft3s": "ft3/s",
     "lps": "l/s",
     "mgd": "mg/d",
+    "usmgd": "usmg/d",
+    **dict.fromkeys(("impmgd", "imperialmgd", "ukmgd", "migd"), "impmg/d"),
     "mld": "ml/d",
     "afy": "af/yr",
 }
 _SYMBOLS = {"€": "eur", "£": "gbp", "$": "usd"}
 _EXAMPLES: dict[Kind, str] = {
-    "volume": "m3, Ml, Gl, hm3, Mm3, km3, ft3, AF, TAF, MAF, MG",
-    "flow": "m3/s, l/s, Ml/d, hm3/month, hm3/yr, AF/month, TAF/month, cfs, MGD",
+    "volume": "m3, Ml, Gl, hm3, Mm3, km3, ft3, AF, TAF, MAF, USMG, ImpMG",
+    "flow": "m3/s, l/s, Ml/d, hm3/month, hm3/yr, AF/month, TAF/month, cfs, USMGD, ImpMGD",
     "area": "km2, ha, m2, acre",
     "evaporation": "mm/month, mm/d, mm/yr, in/month, ft/month, ft/yr",
     "share": "%",
@@ -77,6 +83,21 @@ class Unit:
     size: float
     name: str
     per: Period | None = None
+
+    @property
+    def ambiguous(self) -> bool:
+        """Whether it counts gallons without saying whose."""
+        return self.name.split("/")[-1 if self.kind == "price" else 0] == _ANY_GALLONS
+
+    def meanings(self) -> tuple["Unit", ...]:
+        """Each unit that its writer may have meant: itself, or one in US and one in imperial gallons."""
+        if not self.ambiguous:
+            return (self,)
+        before, _, after = self.name.rpartition(_ANY_GALLONS)
+        return tuple(
+            replace(self, size=self.size / _MILLION_US_GALLONS * whose.size, name=before + whose.name + after)
+            for whose in (_SIMPLE["usmg"], _SIMPLE["impmg"])
+        )
 
 
 @dataclass(frozen=True)

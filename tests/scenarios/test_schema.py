@@ -30,6 +30,7 @@ PROBES = {
     "name": ("2024 | true | NO | null", "[a] | {a: 1}"),
     "colour": ("", "blue"),
     "units": ("{volume: TAF, flow: cfs} | {volume: acre-feet} | {currency: 978}", "{volume: m3/s} | {flow: hm3} | hm3"),
+    "units.flow": ("mgd | USMGD | ImpMGD | MIGD | UK mgd | ImpMG/d", "ImpMG | gallons"),
     "horizon": (
         "{start: 2020-1, months: '3'} | {start: 2020-01-15, end: 2020-03-01, step: Day}"
         " | {start: 2020-01, years: 1, end: null}",

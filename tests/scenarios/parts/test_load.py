@@ -43,7 +43,7 @@ def load(tmp_path):
         ("120 ML/day", 0.12 * DAYS),
         ("7 Gl/week", DAYS),
         ("100 cfs", 0.244657555 * DAYS),
-        ("10 MGD", 0.03785411784 * DAYS),
+        ("10 USMGD", 0.03785411784 * DAYS),
         ("24 Mm3/yr", 2),
         ("1000 ac-ft/month", 1.23348183754752),
         ("{value: 3, unit: MCM/month, scale: 2, growth: 10%}", [6] * 12 + [6.6] * 2),
