@@ -23,6 +23,8 @@ __all__ = ["write_workbook"]
 
 # Where a cell starts, also for a spreadsheet that splits at semicolons, and a formula would follow.
 _FORMULA = re.compile(r"(^|;)(?=[\s\"]*[=+\-@])(?![+-][0-9.]+$)")
+# In a workbook's text `_x0041_` stands for the letter A, unless its first sign is written in that way too (ECMA-376).
+_CODE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_TEXT, _SHEET_NAME = 1_048_576, 16_384, 32_767, 31
 
 
@@ -71,14 +73,14 @@ def save_workbook(result: xr.Dataset, tables: Sequence[Table], path: Path, most_
             contents.append((table.name, f"{table.title}: {words}"))
         else:
             most_cells -= table.frame.size
-            name = unique(file_stem(table.name)[: _SHEET_NAME - 4], ["summary", "history", *sheets])
+            name = _sheet_name(table.name, ["summary", "history", *sheets])
             sheets[name] = table
             contents.append((name, f"{table.title}. {table.note}".strip()))
     book = Workbook(write_only=True)
     try:
         _add_summary(book.create_sheet("Summary"), result, contents)
         for name, table in sheets.items():
-            _add_table(book.create_sheet(name), table)
+            _add_table(book.create_sheet(_escaped(name)), table)
         book.save(path)
     except BaseException:
         # A half-written sheet would complain a second time, with a traceback, when it is collected.
@@ -99,6 +101,16 @@ def unique(name: str, taken: Iterable[str]) -> str:
     others = {other.casefold() for other in taken}
     names = (name, *(f"{name}_{number}" for number in range(2, len(others) + 2)))
     return next(one for one in names if one.casefold() not in others)
+
+
+def _sheet_name(name: str, taken: Sequence[str]) -> str:
+    """Short enough also for a reader that leaves it escaped."""
+    names = (unique(file_stem(name)[:length], taken) for length in range(_SHEET_NAME - 4, 0, -1))
+    return next(one for one in names if len(_escaped(one)) <= _SHEET_NAME)
+
+
+def _escaped(text: str) -> str:
+    return _CODE.sub("_x005F_", text)
 
 
 def _add_summary(sheet: Any, result: xr.Dataset, contents: list[tuple[str, str]]) -> None:
@@ -157,7 +169,7 @@ def _text(sheet: Any, value: Any, *, bold: bool = False) -> Any:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
 
-    cell = WriteOnlyCell(sheet, printable(value)[:_EXCEL_TEXT])
+    cell = WriteOnlyCell(sheet, _escaped(printable(value))[:_EXCEL_TEXT])
     cell.data_type = "s"
     if _FORMULA.match(cell.value):
         cell.quotePrefix = True  # It then stays text when somebody edits the cell.

@@ -9,8 +9,10 @@ import openpyxl
 import pandas as pd
 import pytest
 import xarray as xr
+from openpyxl.utils.escape import unescape
 
 import reports
+from reports._analysis.table import Table
 from reports._output.spreadsheets import file_stem, save_workbook
 from reports._studies.study import study_of
 from tests.reports.basins import FORMULA, NAMES
@@ -49,6 +51,19 @@ def test_no_cell_is_a_formula(awkward):
     cells = [cell for sheet in openpyxl.load_workbook(awkward / "results.xlsx") for row in sheet for cell in row]
     assert {cell.data_type for cell in cells} == {"s", "n"}
     assert set(NAMES) <= {cell.value for cell in cells}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["_x0041_", "a_x000d_b", "_x0041_x0042_", "_x005F_x0041_", "_x0041", "_x0041_" * 5])
+def test_a_name_that_looks_like_a_code_survives_in_a_workbook(by_hand, tmp_path, name):
+    """Read as ECMA-376 prescribes, which openpyxl does not do by itself."""
+    table = Table(name, "Title", pd.DataFrame({name: [name]}))
+    save_workbook(by_hand.assign_attrs(title=name), [table, table], tmp_path / "a.xlsx")
+    summary, *sheets = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    assert {unescape(cell.value) for cell in (summary["B1"], sheets[0]["A1"], sheets[0]["A2"])} == {name}
+    titles = [unescape(sheet.title) for sheet in sheets]
+    assert titles == [name, f"{name}_2"] or (len(name) > 31 and name.startswith(titles[0]))
+    assert set(titles) <= {unescape(cell.value) for cell in summary["A"] if cell.value}
 
 
 def test_names_stay_text_in_the_terminal_and_out_of_file_names(awkward, capsys):
