@@ -8,6 +8,7 @@ from solvers._arrays import Floats, Ints
 from solvers._balanced.problem import NO_LIMIT, Answer
 from solvers._balanced.request import Request
 from solvers._errors import Infeasible, Unbounded, Uncertified
+from solvers._highs import failure, loaded, run
 from solvers._tolerances import FEASIBLE, HUGE, TIED, largest, typical
 
 #: HiGHS's tolerances are absolute. A delivery this many times off the unit of flow is solved again in its own.
@@ -26,7 +27,7 @@ def highs(request: Request, integer: bool) -> Answer:
         real = _real(request, unit)
     except Unbounded:
         if integer:
-            _run(_programme(request, 1.0, integer=True, aim=0.0))
+            _run(_programme(request, 1.0, integer=True, aim=0.0), whole=True)
         raise
     except Uncertified:
         # The delivery may be of the size of a bound that was taken to stand for no limit.
@@ -37,7 +38,7 @@ def highs(request: Request, integer: bool) -> Answer:
     if not integer:
         return real
     model = _programme(request, 1.0, integer=True)
-    flow = np.round(_run(model).col_value[: net.arcs]) + 0.0
+    flow = np.round(_run(model, whole=True).col_value[: net.arcs]) + 0.0
     return Answer(max(request.delivered(flow), 0.0), flow, real.cut, real.iterations)
 
 
@@ -53,20 +54,18 @@ def _real(request: Request, unit: float) -> Answer:
     return Answer(max(float(values[net.arcs]), 0.0) + 0.0, flow, cut, model.getInfo().simplex_iteration_count)
 
 
-def _run(model: Any) -> Any:
-    model.run()
-    if model.getModelStatus().name != "kOptimal":
+def _run(model: Any, whole: bool = False) -> Any:
+    if (status := run(model, whole)) != "kOptimal":
         # Presolve cannot always tell an infeasible programme from an unbounded one.
         model.setOptionValue("presolve", "off")
         model.clearSolver()
-        model.run()
-    status = model.getModelStatus().name
+        status = run(model, whole)
     if status == "kInfeasible":
         raise Infeasible(_NO_FLOW)
     if status == "kUnbounded":
         raise Unbounded(NO_LIMIT)
     if status != "kOptimal":
-        raise Uncertified(f"HiGHS stopped with the status {status[1:]}")
+        raise failure(status)
     return model.getSolution()
 
 
@@ -95,20 +94,15 @@ def _programme(request: Request, unit: float, integer: bool = False, aim: float 
     if integer:
         kinds = highspy.HighsVarType
         lp.integrality_ = [kinds.kInteger] * net.arcs + [kinds.kContinuous] * (1 + net.groups)
-    model = highspy.Highs()
-    for name, value in {
-        "output_flag": False,
+    options = {
         "presolve": "on" if integer or net.arcs >= PRESOLVE_FROM else "off",
-        "small_matrix_value": 1e-12,
         "primal_feasibility_tolerance": 0.1 * FEASIBLE,
         "dual_feasibility_tolerance": 0.1 * FEASIBLE,
         "mip_feasibility_tolerance": FEASIBLE,
         "mip_rel_gap": 0.0,
         "mip_abs_gap": 0.0,
-    }.items():
-        model.setOptionValue(name, value)
-    model.passModel(lp)
-    return model
+    }
+    return loaded(lp, options)
 
 
 def _matrix(request: Request, grouped: Ints) -> tuple[Ints, Ints, Floats]:

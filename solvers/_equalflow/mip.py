@@ -1,8 +1,6 @@
 """Whole-number flows on any network, as a mixed-integer programme solved by HiGHS."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from threading import Event
 from typing import Any
 
 import numpy as np
@@ -11,6 +9,7 @@ from solvers._arrays import Floats
 from solvers._certificate import check_feasible
 from solvers._columns import levels_of
 from solvers._errors import Infeasible, Unbounded, Uncertified
+from solvers._highs import failure, loaded, run
 from solvers._network import OUTSIDE, Network
 from solvers._solution import Solution
 from solvers._tolerances import FEASIBLE, typical
@@ -49,35 +48,22 @@ def mixed_integer(net: Network, limits: Sequence[Limit] = ()) -> Solution:
 def _optimum(net: Network, cost: Floats, limits: Sequence[Limit], whole: bool) -> Floats | None:
     """The best flow, or None where the problem is infeasible or unbounded."""
     # Presolve sometimes takes a feasible problem for an infeasible one, so that verdict is asked for twice.
+    verdict = False
     for presolve in ("on", "off"):
         model = _programme(net, cost, limits, whole)
         model.setOptionValue("presolve", presolve)
         if whole and presolve == "off":
             # Without presolve, branching on unlimited arcs may never end.
             model.setOptionValue("mip_max_nodes", 10_000)
-        _run(model)
-        status = model.getModelStatus().name
+        status = run(model, whole)
         if status == "kOptimal":
             return np.array(model.getSolution().col_value[: net.arcs])
-        if status == "kSolutionLimit" and not model.getSolution().value_valid:
+        if status == "kSolutionLimit" and not model.getSolution().value_valid and verdict:
             break
-        if status not in ("kInfeasible", "kUnbounded", "kUnboundedOrInfeasible"):
-            raise Uncertified(f"HiGHS stopped with the status {status[1:]}")
+        verdict = status in ("kInfeasible", "kUnbounded", "kUnboundedOrInfeasible")
+        if not verdict and presolve == "off":
+            raise failure(status)
     return None
-
-
-def _run(model: Any) -> None:
-    """Solve on another thread, so that this one hears Ctrl-C and can end a long search."""
-    stop = Event()
-    model.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
-    with ThreadPoolExecutor(1) as pool:
-        search = pool.submit(model.run)
-        try:
-            while not wait([search], timeout=0.1).done:
-                pass
-        finally:
-            stop.set()
-    search.result()
 
 
 def _programme(net: Network, cost: Floats, limits: Sequence[Limit], whole: bool) -> Any:
@@ -114,9 +100,4 @@ def _programme(net: Network, cost: Floats, limits: Sequence[Limit], whole: bool)
     if whole:
         kinds = highspy.HighsVarType
         lp.integrality_ = [kinds.kInteger] * net.arcs + [kinds.kContinuous] * (net.groups + 1)
-    model = highspy.Highs()
-    options: dict[str, Any] = {"output_flag": False, "small_matrix_value": 1e-12, "mip_feasibility_tolerance": FEASIBLE}
-    for name, setting in (options | {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}).items():
-        model.setOptionValue(name, setting)
-    model.passModel(lp)
-    return model
+    return loaded(lp, {"mip_feasibility_tolerance": FEASIBLE, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0})

@@ -1,5 +1,7 @@
 """The network as a general linear programme, solved by HiGHS."""
 
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,21 +9,25 @@ import numpy as np
 from solvers._certificate import certify
 from solvers._columns import Columns, columns_of
 from solvers._errors import Infeasible, Unbounded, Uncertified
+from solvers._highs import failure, loaded, run
 from solvers._network import Network
 from solvers._solution import Solution, Start
-from solvers._tolerances import FEASIBLE, typical
+from solvers._tolerances import CANCELLED, FEASIBLE, typical
+
+#: Presolve and the default tolerances are the usual causes of a doubtful verdict.
+_CAREFUL = {"presolve": "off", **{f"{side}_feasibility_tolerance": 0.1 * FEASIBLE for side in ("primal", "dual")}}
+_PRIMAL = 4
 
 
 def highs(net: Network, start: Start | None = None) -> Solution:
     """A certified least-cost flow. HiGHS always starts cold."""
     columns = columns_of(net)
-    try:
+    with suppress(Uncertified, Infeasible):
         return _solve(columns, {})
-    except (Uncertified, Infeasible):
-        # Presolve and the default tolerances are the usual causes of a doubtful verdict.
-        tight = 0.1 * FEASIBLE
-        options = {"presolve": "off", "primal_feasibility_tolerance": tight, "dual_feasibility_tolerance": tight}
-        return _solve(columns, options)
+    with suppress(Uncertified):
+        return _solve(columns, _CAREFUL)
+    # The dual simplex gives up, at times with no status at all, where some costs are vast beside the rest.
+    return _solve(columns, _CAREFUL | {"simplex_strategy": _PRIMAL})
 
 
 def _solve(columns: Columns, options: dict[str, Any]) -> Solution:
@@ -32,14 +38,13 @@ def _solve(columns: Columns, options: dict[str, Any]) -> Solution:
     model.setOptionValue("simplex_iteration_limit", 10_000 + 30 * columns.cost.size)
     for name, value in options.items():
         model.setOptionValue(name, value)
-    model.run()
-    status = model.getModelStatus().name
+    status = run(model)
     if status in ("kUnboundedOrInfeasible", "kUnbounded") or (status == "kUnknown" and options):
         _explain_no_optimum(model, columns, status)
     if status == "kInfeasible":
         raise Infeasible("no flow meets every balance and bound")
     if status != "kOptimal":
-        raise Uncertified(f"HiGHS stopped with the status {status[1:]}")
+        raise failure(status)
     answer = model.getSolution()
     values, potential = np.array(answer.col_value[:-1]) * flow_unit, np.array(answer.row_dual) * cost_unit
     solution = columns.solution(values, potential, "highs", model.getInfo().simplex_iteration_count)
@@ -52,12 +57,25 @@ def _explain_no_optimum(model: Any, columns: Columns, status: str) -> None:
     size = columns.cost.size
     model.changeColsCost(size, np.arange(size, dtype=np.int32), np.zeros(size))
     model.clearSolver()
-    model.run()
-    verdict = model.getModelStatus().name
+    verdict = run(model)
     if verdict == "kInfeasible":
         raise Infeasible("no flow meets every balance and bound")
-    if verdict == "kOptimal" and status != "kUnknown":
+    if verdict == "kOptimal" and status != "kUnknown" and _has_ray(columns):
         raise Unbounded()
+
+
+def _has_ray(columns: Columns) -> bool:
+    """Whether the cost can fall for ever, which HiGHS may also say of costs that are merely vast."""
+    lower, upper = np.where(np.isinf(columns.lower), -1.0, 0.0), np.where(np.isinf(columns.upper), 1.0, 0.0)
+    cost = np.where(lower < upper, columns.cost, 0.0)
+    rays = replace(columns, supply=np.zeros_like(columns.supply), lower=lower, upper=upper, cost=cost)
+    model = linear_programme(rays, cost_unit=typical(cost) or 1.0)
+    for name, value in _CAREFUL.items():
+        model.setOptionValue(name, value)
+    if run(model) != "kOptimal":
+        return False
+    terms = cost * np.clip(model.getSolution().col_value[:-1], lower, upper)
+    return bool(terms.sum() < -CANCELLED * np.abs(terms).sum())
 
 
 def linear_programme(columns: Columns, flow_unit: float = 1.0, cost_unit: float = 1.0) -> Any:
@@ -79,8 +97,4 @@ def linear_programme(columns: Columns, flow_unit: float = 1.0, cost_unit: float 
     lp.a_matrix_.start_ = start
     lp.a_matrix_.index_ = np.concatenate([ends[inside], columns.entry_node])
     lp.a_matrix_.value_ = np.concatenate([values, columns.entry_value])
-    model = highspy.Highs()
-    model.setOptionValue("output_flag", False)
-    model.setOptionValue("small_matrix_value", 1e-12)
-    model.passModel(lp)
-    return model
+    return loaded(lp)
