@@ -12,8 +12,7 @@ from typing import Self
 
 import numpy as np
 
-import reports
-import solvers
+from planner._batch.code import code_hash
 from planner._batch.outcome import FAILED, INVALID, Change, Job, Outcome, fingerprint
 from scenarios import ScenarioError
 
@@ -27,9 +26,7 @@ class Checkpoint:
         self._path, self._base = Path(folder) / FILE, job.base
         # The base is where every run starts from, and the code is as much an input as the data.
         self._shared = hashlib.sha256(ascii((job.solver, job.totals_only, fingerprint(job.base))).encode())
-        for package in (Path(__file__).parents[1], *(Path(module.__path__[0]) for module in (reports, solvers))):
-            for source in sorted(package.rglob("*.py")):
-                self._shared.update(source.read_bytes())
+        self._shared.update(code_hash().encode())
 
     def __enter__(self) -> Self:
         self._path.parent.mkdir(parents=True, exist_ok=True)

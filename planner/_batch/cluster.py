@@ -2,11 +2,14 @@
 
 import logging
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any, Self
 
+from planner._batch.code import code_hash
 from planner._batch.outcome import FAILED, Outcome
 from planner._batch.workers import AHEAD, Task
 from planner._network.dataset import version
@@ -14,6 +17,9 @@ from scenarios import ScenarioError
 
 #: Seconds to wait for a scheduler to answer, and between looks at how many workers it has.
 CONNECT_TIMEOUT, LOOK_AGAIN = 4, 2.0
+#: Seconds for which a sweep bears with a scheduler that is silent, or that has lost its last worker.
+PATIENCE = 120.0
+_AGAIN = "and run the sweep again; it resumes from its checkpoint, if it has one"
 
 
 class DaskEngine:
@@ -24,6 +30,7 @@ class DaskEngine:
         self._client: Any = None
         self._running: dict[str, tuple[int, Any]] = {}
         self._told = False
+        self._last_worker: float | None = None
 
     def __enter__(self) -> Self:
         try:
@@ -53,7 +60,8 @@ class DaskEngine:
             log = logging.getLogger("distributed.client")
             before, log.disabled = log.disabled, True
             try:
-                self._client.close()
+                with suppress(OSError):  # A silent scheduler does not answer this either.
+                    self._client.close()
             finally:
                 log.disabled = before
 
@@ -65,26 +73,39 @@ class DaskEngine:
         tasks, room = iter(tasks), self._room()
         while True:
             while len(self._running) < room and (task := next(tasks, None)):
-                future = self._ask(self._client.submit, _work, shared, _Sealed(task[1]), version(), pure=False)
+                future = self._ask(self._client.submit, _work, shared, _Sealed(task[1]), _code(), pure=False)
                 self._running[future.key] = task[0], future
                 future.add_done_callback(finished.put)
             if not self._running:
                 return
             try:
-                number, future = self._running.pop(finished.get(timeout=LOOK_AGAIN).key)
+                future = finished.get(timeout=LOOK_AGAIN)
             except Empty:
                 room = self._room()
                 continue
-            yield number, self._ask(_outcome, future)
+            self._last_worker = time.monotonic()
+            if (outcome := self._ask(_outcome, future)) is None:
+                finished.put(future)
+                room = self._room()
+                continue
+            number, _ = self._running.pop(future.key)
+            yield number, outcome
             if number % room == 0:
                 room = self._room()
 
     def _room(self) -> int:
         """How many tasks to have on the cluster, which may grow or shrink meanwhile."""
-        threads = sum(self._ask(self._client.nthreads).values())
-        if not threads and not self._told:
+        # A scheduler whose machine or network has failed closes no connection.
+        threads = sum(self._ask(self._client.nthreads, callback_timeout=PATIENCE).values())
+        if threads:
+            self._last_worker, self._told = time.monotonic(), False
+        elif self._last_worker is not None and time.monotonic() - self._last_worker > PATIENCE:
+            raise ScenarioError(f"the Dask scheduler has lost its last worker; start some, {_AGAIN}")
+        elif not self._told:
+            # The first worker may stand in a batch queue for hours, so only a loss has a limit.
             self._told = True
-            print("The Dask scheduler has no workers. Waiting for one to join.", file=sys.stderr, flush=True)
+            limit = "" if self._last_worker is None else f" up to {PATIENCE:g} seconds"
+            print(f"The Dask scheduler has no workers. Waiting{limit} for one to join.", file=sys.stderr, flush=True)
         return AHEAD * (threads + 1)
 
     def _ask(self, call: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
@@ -95,7 +116,9 @@ class DaskEngine:
         except ScenarioError:
             raise
         except (OSError, CancelledError) as error:
-            raise ScenarioError(f"the Dask scheduler was lost ({error}); start it, and the sweep, again") from None
+            raise ScenarioError(
+                f"the Dask scheduler was lost ({str(error) or 'no answer'}); start it, {_AGAIN}"
+            ) from None
         except Exception as error:
             raise ScenarioError(
                 f"the cluster cannot run the planner ({type(error).__name__}: {error}); "
@@ -114,18 +137,30 @@ def _kept(job: _Sealed) -> _Sealed:
     return job
 
 
+def _code() -> str:
+    return f"{version()} (source {code_hash()[:12]})"
+
+
 def _work(job: _Sealed, change: _Sealed, wanted: str) -> Outcome:
-    if version() != wanted:
-        raise ScenarioError(f"a Dask worker has basin-planner {version()}; install {wanted} on every worker")
+    if _code() != wanted:
+        raise ScenarioError(
+            f"a Dask worker runs basin-planner {_code()}, and this machine {wanted}; "
+            f"install the same code on every worker, restart them, {_AGAIN}"
+        )
     outcome: Outcome = job.content(change.content)
     return outcome
 
 
-def _outcome(future: Any) -> Outcome:
+def _outcome(future: Any) -> Outcome | None:
+    """None if it does not arrive, as when the worker that held it has gone."""
     from distributed import KilledWorker
 
     try:
-        outcome: Outcome = future.result()
+        outcome: Outcome = future.result(PATIENCE)
+    except TimeoutError:
+        if future.status == "error":
+            raise
+        return None
     except KilledWorker:
         return Outcome(FAILED, "every worker that ran it died, perhaps for lack of memory")
     return outcome

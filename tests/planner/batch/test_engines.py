@@ -1,7 +1,9 @@
 import os
+import shutil
 import socket
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -9,6 +11,7 @@ import pytest
 import xarray as xr
 
 import planner
+from planner._batch import cluster as engines
 from planner._batch import sweep as study
 from planner._batch.outcome import FAILED, SOLVED, Outcome
 from planner._batch.workers import LocalEngine
@@ -60,11 +63,15 @@ def test_a_script_needs_no_main_guard(tmp_path):
     assert (done.stdout, (tmp_path / "started").read_text()) == ("[720.0, 960.0]\n", "once")
 
 
-@pytest.fixture(scope="module")
-def cluster():
+def local_cluster(workers, **more):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=100, **options) as cluster:
+    return distributed.LocalCluster(n_workers=workers, threads_per_worker=1, silence_logs=100, **options, **more)
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with local_cluster(2) as cluster:
         yield cluster
 
 
@@ -105,6 +112,61 @@ def test_dask_workers_need_none_of_the_files(cluster, tmp_path, monkeypatch):
     inflows = [{"file": name, "column": "trace_dry"} for name in ("flows.csv", "other/flows.csv")]
     result = planner.sweep(basin, vary={INFLOW: inflows}, scheduler=cluster.scheduler_address)
     assert result.objective.values.tolist() == [1200, 720]
+
+
+@pytest.mark.parametrize(
+    ("loss", "said"), [("worker", "lost its last worker"), ("scheduler", "was lost"), ("silence", "was lost")]
+)
+def test_a_sweep_that_loses_its_cluster_stops_and_resumes(loss, said, serial, tmp_path, monkeypatch):
+    added, real, thawed = [], study.Gathering.add, threading.Event()
+    with (
+        pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "3s"}),
+        local_cluster(1, processes=False, protocol="tcp") as cluster,
+        monkeypatch.context() as patch,
+    ):
+
+        def add(gathering, number, outcome):
+            real(gathering, number, outcome)
+            added.append(number)
+            if len(added) == 2:
+                patch.setattr(engines, "PATIENCE", 1.0)
+                if loss == "silence":
+                    cluster.loop.add_callback(thawed.wait)
+                else:
+                    cluster.sync((cluster.scheduler if loss == "scheduler" else cluster.workers[0]).close)
+
+        patch.setattr(study.Gathering, "add", add)
+        patch.setattr(engines, "LOOK_AGAIN", 0.1)
+        try:
+            with pytest.raises(planner.ScenarioError, match=f"{said}.*resumes"):
+                planner.sweep(
+                    planner.example("starter"), **VARIED, scheduler=cluster.scheduler_address, checkpoint=tmp_path
+                )
+        finally:
+            thawed.set()
+    solved, solve = [], study.Job.__call__
+    monkeypatch.setattr(study.Job, "__call__", lambda job, change: solved.append(change) or solve(job, change))
+    resumed = planner.sweep(planner.example("starter"), **VARIED, workers=1, checkpoint=tmp_path)
+    xr.testing.assert_identical(resumed, serial)
+    assert len(solved) == 12 - len(added)
+
+
+def test_a_worker_with_other_code_of_the_same_version_is_refused(tmp_path):
+    for package in ("planner", "reports", "scenarios", "solvers"):
+        shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
+    with (tmp_path / "scenarios" / "_load.py").open("a") as file:
+        file.write("# changed\n")
+    with local_cluster(0) as cluster:
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address, "--host=127.0.0.1"]
+        command += ["--no-nanny", "--no-dashboard", "--dashboard-address=127.0.0.1:0", "--nthreads=1"]
+        worker = subprocess.Popen(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)})
+        try:
+            cluster.wait_for_workers(1, timeout=120)
+            with pytest.raises(planner.ScenarioError, match="install the same code on every worker"):
+                planner.sweep(planner.example("starter"), **VARIED, scheduler=cluster.scheduler_address)
+        finally:
+            worker.kill()
+            worker.wait()
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(cli, tmp_path):
