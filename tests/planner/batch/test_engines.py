@@ -118,6 +118,7 @@ def test_dask_workers_need_none_of_the_files(cluster, tmp_path, monkeypatch):
     ("loss", "said"), [("worker", "lost its last worker"), ("scheduler", "was lost"), ("silence", "was lost")]
 )
 def test_a_sweep_that_loses_its_cluster_stops_and_resumes(loss, said, serial, tmp_path, monkeypatch):
+    pytest.importorskip("distributed")  # which sets Dask's defaults
     added, real, thawed = [], study.Gathering.add, threading.Event()
     with (
         pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "3s"}),
