@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from reports._result.cf import own_attrs
 from reports._result.dataset import names_of, step_labels
 from reports._result.errors import ReportError
 from reports._result.variables import METRICS, SUM
@@ -66,7 +67,7 @@ def water_year_totals(result: xr.Dataset) -> xr.Dataset:
                 values = np.add.reduceat(series.values, firsts, axis)
             dims = ["water_year" if dim == "time" else str(dim) for dim in series.dims]
             totals[str(name)] = xr.Variable(
-                dims, values, {k: v for k, v in series.attrs.items() if k != "cell_methods"}
+                dims, values, {k: v for k, v in own_attrs(series).items() if k != "cell_methods"}
             )
     coords = {name: coord.variable for name, coord in result.coords.items() if "time" not in coord.dims}
     return xr.Dataset(totals, coords | {"water_year": xr.Variable("water_year", years, result["water_year"].attrs)})

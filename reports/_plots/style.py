@@ -25,6 +25,7 @@ from unicodedata import east_asian_width
 import numpy as np
 import xarray as xr
 
+from reports._result.cf import own_attrs
 from reports._result.dataset import step_edges
 from reports._result.words import printable
 
@@ -194,7 +195,7 @@ def _shortened(line: str, width: int) -> str:
 
 def with_unit(words: str, unit: "str | xr.DataArray") -> str:
     """An axis label, as in "Storage (hm3)". The unit may be taken from a variable."""
-    unit = unit if isinstance(unit, str) else unit.attrs.get("units", "")
+    unit = unit if isinstance(unit, str) else own_attrs(unit).get("units", "")
     return f"{words} ({printable(unit)})" if unit not in ("", "1") else words
 
 

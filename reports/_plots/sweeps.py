@@ -27,6 +27,7 @@ from reports._plots.style import (
     time_axis,
     with_unit,
 )
+from reports._result.cf import own_attrs
 from reports._result.dataset import names_of
 from reports._result.errors import ReportError
 from reports._result.variables import END, ITEMS, METRICS
@@ -203,10 +204,10 @@ def plot_fan(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None, *, v
         nothing(axes, f"There is no {item}.")
         return figure
     figure, all_axes = panels(len(names), ax, height=1.7 if len(names) > 1 else 3)
-    state = series.attrs.get("cell_methods") == END
+    state = own_attrs(series).get("cell_methods") == END
     firsts = np.unique(result["water_year"].values, return_index=True)[1]
     yearly = variable == "shortage" and firsts.size > 3
-    unit = series.attrs.get("units", "")
+    unit = own_attrs(series).get("units", "")
     unit = f"{unit}/year" if yearly else per_step(result) if unit == result.attrs["volume_unit"] and not state else unit
     colour = ORANGE if variable == "shortage" else BLUE
     for at, (name, axes) in enumerate(zip(names, all_axes, strict=True)):

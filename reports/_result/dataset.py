@@ -60,10 +60,9 @@ def _variable(declared: Variable, array: ArrayLike | xr.Variable, volume_unit: s
 def _time_axis(edges: NDArray[np.datetime64], water_year: ArrayLike | None) -> dict[str, xr.Variable]:
     dates = _dates(edges)
     encoding = {"units": f"days since {edges[0]}", "calendar": "proleptic_gregorian", "dtype": "int32"}
+    about = {"standard_name": "time", "long_name": "first day of the step", "bounds": "time_bnds"}
     return {
-        "time": xr.Variable(
-            "time", dates[:-1], {"long_name": "first day of the step", "bounds": "time_bnds"}, encoding
-        ),
+        "time": xr.Variable("time", dates[:-1], about, encoding),
         "time_bnds": xr.Variable(("time", "bnds"), np.column_stack([dates[:-1], dates[1:]]), encoding=encoding),
         "water_year": xr.Variable(
             "time", np.array(water_year), {"long_name": "water year, named for the year in which it ends"}

@@ -9,20 +9,18 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from reports._result.cf import from_cf, to_cf
 from reports._result.dataset import RESULT_FORMAT
 from reports._result.errors import ReportError
+from reports._result.netcdf import read_netcdf, write_netcdf
 
 _HINT = "give the result.nc that a study wrote"
 
 
 def save_result(result: xr.Dataset, path: Path) -> None:
     """Write NetCDF, whose library reports a full disk as an error of its own or as a lack of permission."""
-    import netCDF4
-
     try:
-        # The same file as `to_netcdf` writes, which would import all of Dask's cluster code where that is installed.
-        with netCDF4.Dataset(path, "w") as file:
-            result.dump_to_store(xr.backends.NetCDF4DataStore(file))
+        write_netcdf(to_cf(result), path)
     except (RuntimeError, PermissionError) as error:
         if shutil.disk_usage(path.parent).free < result.nbytes + 2**20:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)) from error
@@ -39,8 +37,8 @@ def read_result(path: Path) -> xr.Dataset:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", xr.SerializationWarning)  # Dates past 2262 are meant to become cftime.
-            result = xr.load_dataset(path.resolve(), engine="netcdf4")
-    except (OSError, ValueError, RuntimeError, LookupError, AttributeError):
+            result = from_cf(read_netcdf(path))
+    except (OSError, ValueError, RuntimeError, LookupError, AttributeError, TypeError):
         raise ReportError(f"{path}: this is not a NetCDF file, or it is damaged; {_HINT}") from None
     version = result.attrs.get("result_format")
     if not isinstance(version, int | np.integer) or version < 1:

@@ -208,7 +208,7 @@ def test_any_path_makes_a_dimension_that_can_be_saved_and_drawn(tmp_path):
     result = planner.sweep(basin, vary=vary, vary_scale={path: [1, 2], "*.*.demand": [1, 2]}, workers=1)
     assert result.total_shortage.values.ravel().tolist() == [2, 5, 1, 4, 1, 4, 0, 2]
     reports.write_results(result, tmp_path)
-    xr.testing.assert_identical(xr.load_dataset(tmp_path / "result.nc"), result)
+    xr.testing.assert_identical(reports.open_result(tmp_path), result)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
