@@ -43,12 +43,9 @@ def export(basin: Basin, path: str | os.PathLike[str], *, format: str | None = N
         comments.append(_LEFT_OUT if net is model.network else _HELD)
     nodes, arcs = names(model)
     try:
-        format = write_network(net, path, format=format, nodes=nodes, arcs=arcs, comments=comments)
+        write_network(net, path, format=format, nodes=nodes, arcs=arcs, comments=comments, warn=messages.append)
     except FormatError as error:
         raise ScenarioError(Problem(error.message + _in_the_basin(error), str(path))) from None
-    data = np.concatenate([net.supply, net.cost, net.lower, net.upper])
-    if format == "dimacs" and (data != np.round(data)).any():
-        messages.append("some numbers have decimals, which a DIMACS reader for whole numbers will refuse or cut short")
     for message in messages:
         warnings.warn(f"{path}: {message}", ScenarioWarning, stacklevel=2)
     return path

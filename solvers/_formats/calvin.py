@@ -8,15 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers._arrays import Ints
-from solvers._formats.fields import bounds, numbers, require, shown
+from solvers._formats.calvin_faults import COLUMNS, EXPECTED, heading_fault, other_file, width_fault
+from solvers._formats.fields import bounds, is_number, numbers, require, shown
 from solvers._formats.named import FormatError, NamedNetwork
 from solvers._network import OUTSIDE, Network
 
-COLUMNS = ("i", "j", "k", "cost", "amplitude", "lower_bound", "upper_bound")
 UNBALANCED = ("SOURCE", "SINK")
 #: Amplitudes lie between this and its inverse, since bounds are divided by them.
 LEAST_AMPLITUDE = 1e-12
-_EXPECTED = f"a links table has the columns {','.join(COLUMNS)}"
 _HEADING = re.compile(r"^(?=.*amplitude)(?=.*lower.bound).*", re.MULTILINE | re.IGNORECASE)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
@@ -30,18 +29,25 @@ def read_calvin(text: str) -> NamedNetwork:
     heading = _HEADING.search(text, 0, 10_000)
     first = heading or re.search(r"[^\s,;].*", text)
     delimiter = max(",;\t", key=first[0].count) if first else ","
-    columns, lines = _columns(text, delimiter, text.count("\n", 0, heading.start()) if heading else 0)
+    try:
+        columns, lines = _columns(text, delimiter, text.count("\n", 0, heading.start()) if heading else 0)
+    except FormatError as error:
+        raise FormatError(*(other_file(text) or (error.message, error.line))) from None
     tails, heads, pieces = (list(map(str.strip, column)) for column in columns[:3])
     cost, amplitude, lower, upper = columns[3:] if delimiter == "," else _with_points(columns[3:])
+    links = np.array([cell.strip().lower() != "amplitude" for cell in amplitude])
+    require(links, lines, lambda _: "this is the heading again, as where two tables were joined; delete this line")
     costs, gain = numbers(cost, lines, "cost"), numbers(amplitude, lines, "amplitude")
     legal = (gain >= LEAST_AMPLITUDE) & (gain <= 1 / LEAST_AMPLITUDE)
     hint = f"it must lie between {LEAST_AMPLITUDE:g} and {1 / LEAST_AMPLITUDE:g}, with 1 for no loss"
+    hint += "; to close a link, give it an upper bound of 0"
     require(legal, lines, lambda at: f"the amplitude is {gain[at]:g}; {hint}")
     least, most = bounds(lower, upper, lines)
 
     names = [name for name in dict.fromkeys(tails + heads) if name not in UNBALANCED]
     if "" in names:
-        require(np.array([all(ends) for ends in zip(tails, heads, strict=True)]), lines, lambda _: "name both ends")
+        named = np.array([all(ends) for ends in zip(tails, heads, strict=True)])
+        require(named, lines, lambda at: f"{'j' if tails[at] else 'i'} is empty; name both ends of the link")
     number = dict(zip(names, range(len(names)), strict=True)) | dict.fromkeys(UNBALANCED, OUTSIDE)
     tail, head = (np.fromiter(map(number.__getitem__, ends), np.int64, len(ends)) for ends in (tails, heads))
     return NamedNetwork(
@@ -75,24 +81,27 @@ def _columns(text: str, delimiter: str, above: int) -> tuple[list[Sequence[str]]
                     width = max(at for at, cell in enumerate(row, 1) if cell.strip())
                     continue
             if len(row) != width and (len(row) < width or "".join(row[width:]).strip()):
-                raise FormatError(f"this line needs {width} fields and has {len(row)}; {_EXPECTED}", line)
+                at_end = last > text.rstrip().count("\n")
+                raise FormatError(width_fault(row, width, delimiter, first=not (places or lines), last=at_end), line)
             cells += row[:width]
             lines.append(line)
     except csv.Error as error:
         raise FormatError(f"this line cannot be read ({error}); look for a stray quotation mark", last + 1) from None
     if not lines:
-        raise FormatError(f"the file holds no links; {_EXPECTED}")
+        raise FormatError(
+            f"the file {'has a heading but' if places else 'holds'} no links; add a line for each: {EXPECTED}"
+        )
     return [cells[place::width] for place in places or range(width)], lines
 
 
 def _heading(row: list[str], line: int) -> list[int]:
     """Where each column stands, or nothing if this row is a link."""
     names = [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in row]
-    if not set(names[2:]) & set(COLUMNS[3:]):
+    only_words = sum(map(bool, names)) > 1 and not any(map(is_number, row))
+    if not (only_words or set(names[2:]) & set(COLUMNS[3:])):
         return []
-    for name in COLUMNS:
-        if names.count(name) != 1:
-            raise FormatError(f"the heading needs the column '{name}' once; {_EXPECTED}", line)
+    if fault := heading_fault(names, row):
+        raise FormatError(fault, line)
     return [names.index(name) for name in COLUMNS]
 
 

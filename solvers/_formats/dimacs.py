@@ -1,6 +1,6 @@
 """The DIMACS format for minimum-cost flow: `p min NODES ARCS`, `n NODE SUPPLY`, `a FROM TO LOWER UPPER COST`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -83,11 +83,13 @@ def _node_numbers(texts: Sequence[str], lines: Sequence[int], nodes: int) -> Int
     return ids.astype(np.int64)
 
 
-def dimacs_lines(net: Network, nodes: Sequence[str], comments: Sequence[str]) -> Iterator[str]:
+def dimacs_lines(
+    net: Network, nodes: Sequence[str], comments: Sequence[str], warn: Callable[[str], object]
+) -> Iterator[str]:
     """The lines of a DIMACS file with the same least cost. Raises `FormatError` where there can be none.
 
     The outside becomes a last node that balances the others, and a missing bound one that no
-    corner of the feasible flows reaches.
+    corner of the feasible flows reaches. `warn` is told of numbers that other readers may misread.
     """
     head = np.where(net.gain == 0, OUTSIDE, net.head)
     for found, feature in (
@@ -103,6 +105,8 @@ def dimacs_lines(net: Network, nodes: Sequence[str], comments: Sequence[str]) ->
         supply = np.append(supply, rest if abs(rest) > CANCELLED * np.abs(supply).sum() else 0.0)
         names.append("outside")
     lower, upper = _finite_bounds(net, supply, tail, head)
+    if doubt := _misread(np.concatenate([supply, net.cost, net.lower, net.upper]), np.concatenate([lower, upper])):
+        warn(doubt)
     yield from (f"c {comment}" for comment in comments)
     yield from (f"c node {number} is {name}" for number, name in enumerate(names, 1))
     yield f"p min {supply.size} {net.arcs}"
@@ -110,6 +114,19 @@ def dimacs_lines(net: Network, nodes: Sequence[str], comments: Sequence[str]) ->
     yield from map("n {} {}".format, (supplied + 1).tolist(), written(supply[supplied]))
     columns = (tail + 1).tolist(), (head + 1).tolist(), written(lower), written(upper), written(net.cost)
     yield from map("a {} {} {} {} {}".format, *columns)
+
+
+def _misread(given: Floats, limits: Floats) -> str:
+    """Many readers keep each number in an integer of 32 bits. `limits` include those that stand for no bound."""
+    given, faults = given[np.isfinite(given)], []
+    if (broken := given[given != np.round(given)]).size:
+        faults.append(f"some numbers have decimals, such as {written(broken[:1])[0]}")
+    for values, what in ((given, "some numbers pass"), (limits, "the bound that stands for no limit passes")):
+        if (large := values[(values < -(2**31)) | (values >= 2**31)]).size:
+            faults.append(f"{what} 32 bits, at {written(large[:1])[0]}")
+            break
+    effect = "which a DIMACS reader for whole numbers of 32 bits will refuse or misread"
+    return f"{', and '.join(faults)}, {effect}; change the units, or write it as MPS" if faults else ""
 
 
 def _finite_bounds(net: Network, supply: Floats, tail: Ints, head: Ints) -> tuple[Floats, Floats]:

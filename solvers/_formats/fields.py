@@ -19,8 +19,11 @@ def shown(text: str) -> str:
 def require(legal: Bools, lines: Sequence[int], fault: Callable[[int], str]) -> None:
     """Raise for the first row that is not legal. `fault` describes a row, given its position."""
     if not legal.all():
-        at = int(np.argmin(legal))
-        raise FormatError(fault(at), lines[at])
+        at, *others = np.flatnonzero(~legal).tolist()
+        listed = ", ".join(str(lines[other]) for other in others[:5]) + f" and {len(others) - 5:,} more" * (
+            len(others) > 5
+        )
+        raise FormatError(fault(at) + f" (see also line{'s' * (len(others) > 1)} {listed})" * bool(others), lines[at])
 
 
 def numbers(texts: Sequence[str], lines: Sequence[int], what: str, unlimited: float | None = None) -> Floats:
@@ -29,8 +32,7 @@ def numbers(texts: Sequence[str], lines: Sequence[int], what: str, unlimited: fl
         values = np.fromiter(map(float, texts), float, len(texts))
     except ValueError:
         values = np.array([_number_or_nan(text) for text in texts])
-    hint = "write a plain number such as 1250.5"
-    require(~np.isnan(values), lines, lambda at: f"the {what} {shown(texts[at])} is not a number; {hint}")
+    require(~np.isnan(values), lines, lambda at: _not_a_number(texts[at].strip(), what, unlimited))
     legal = np.abs(values) < NO_LIMIT
     if unlimited is not None:
         values[~legal] = np.copysign(np.inf, values[~legal])
@@ -52,6 +54,24 @@ def written(values: Floats) -> list[str]:
     return [
         f"{value:.0f}" if value.is_integer() and abs(value) < 1e18 else repr(value) for value in (values + 0.0).tolist()
     ]
+
+
+def is_number(text: str) -> bool:
+    """Also with a decimal comma."""
+    return not np.isnan(_number_or_nan(text.replace(",", ".")))
+
+
+def _not_a_number(text: str, what: str, unlimited: float | None) -> str:
+    cure = "write a plain number such as 1250.5" + (f", or {unlimited} for no limit" if unlimited else "")
+    if "," in text and is_number(text.replace(",", "")):
+        cure = "its comma may mark decimals or thousands, so write every number with a decimal point and no commas"
+    elif text.endswith("%") and is_number(text[:-1]):
+        cure = f"write it as {float(text[:-1].replace(',', '.')) / 100:.12g}"
+    elif is_number(text.replace("\N{MINUS SIGN}", "-")):
+        cure = "write its minus sign as a plain hyphen"
+    elif text.startswith(("#", "=")):
+        cure = "it is a spreadsheet's formula or error, so correct that cell and save the values again"
+    return f"the {what} {shown(text)} is not a number; {cure}" if text else f"the {what} is empty; {cure}"
 
 
 def _number_or_nan(text: str) -> float:

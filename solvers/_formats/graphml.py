@@ -1,5 +1,6 @@
 """A network as GraphML, with the attributes of `solvers.to_networkx`."""
 
+import io
 from collections.abc import Sequence
 from typing import BinaryIO
 
@@ -17,5 +18,11 @@ def write_graphml(
     graph.graph["description"] = " ".join(comments)
     nx.set_node_attributes(graph, dict(enumerate(nodes)), "label")
     for _, _, arc, data in graph.edges(keys=True, data=True):
-        data["label"] = arcs[arc]
-    nx.write_graphml(graph, file, named_key_ids=True)
+        data["edge_label"] = arcs[arc]
+    draft = io.BytesIO()
+    nx.write_graphml(graph, draft, named_key_ids=True)
+    # networkx makes a key's name its id, though no two keys may share one. GraphML's numbers are those of Java.
+    text = draft.getvalue().replace(
+        b'attr.name="edge_label" attr.type', b'attr.name="label" attr.type', min(net.arcs, 1)
+    )
+    file.write(text.replace(b'key="lower">-inf<', b'key="lower">-Infinity<'))

@@ -11,12 +11,13 @@ __all__ = ["FormatError", "NamedNetwork"]
 class FormatError(ValueError):
     """A file is malformed, or its format cannot hold the network. `line` counts from 1, where one is at fault."""
 
-    def __init__(self, message: str, line: int | None = None) -> None:
+    def __init__(self, message: str, line: int | None = None, file: str | None = None) -> None:
         super().__init__(message, line)
-        self.message, self.line = message, line
+        self.message, self.line, self.file = message, line, file
 
     def __str__(self) -> str:
-        return self.message if self.line is None else f"line {self.line}: {self.message}"
+        place = ", ".join(filter(None, (self.file, f"line {self.line}" if self.line else "")))
+        return f"{place}: {self.message}" if place else self.message
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -37,6 +37,7 @@ def least_cost(path):
     return None if isinstance(best, type) else best
 
 
+@pytest.mark.filterwarnings("ignore:.*a DIMACS reader:UserWarning")
 @pytest.mark.parametrize("suffix", [".mps", ".graphml", ".min"])
 def test_any_network_keeps_its_least_cost(tmp_path, suffix):
     path, plain = tmp_path / f"net{suffix}", suffix == ".min"
@@ -78,8 +79,11 @@ def test_dimacs_has_only_whole_numbers_where_the_basin_has_and_warns_where_not(t
     lines = planner.export(RANKED, tmp_path / "out.txt", format="dimacs").read_text(encoding="utf-8").splitlines()
     assert all(field.lstrip("-").isdigit() for line in lines if line[0] in "an" for field in line.split()[1:])
     assert planner.solve(tmp_path / "out.txt").attrs["objective"] == 20
-    with pytest.warns(planner.ScenarioWarning, match="decimals"):
-        planner.export(RANKED | {"reservoirs": {"湖 *": {"capacity": 10, "initial": 9.5}}}, tmp_path / "out.min")
+    for capacity, initial, said in ((10, 9.5, "decimals"), (2**31, 10, "pass 32 bits")):
+        basin = RANKED | {"reservoirs": {"湖 *": {"capacity": capacity, "initial": initial}}}
+        with pytest.warns(planner.ScenarioWarning, match=said) as caught:
+            planner.export(basin, tmp_path / "out.min")
+        assert len(caught) == 1
 
 
 def test_a_basin_with_no_plan_can_still_be_exported(tmp_path):
