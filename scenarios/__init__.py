@@ -10,6 +10,7 @@ from scenarios._parts.link import Link
 from scenarios._parts.part import Part
 from scenarios._parts.reservoir import Reservoir
 from scenarios._parts.source import Source
+from scenarios._parts.target import Target
 from scenarios._scenario import Scenario
 from scenarios._schema import schema
 from scenarios._series.readings import Reading
@@ -29,6 +30,7 @@ __all__ = [
     "ScenarioError",
     "ScenarioWarning",
     "Source",
+    "Target",
     "Tier",
     "example",
     "load",

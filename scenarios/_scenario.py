@@ -60,7 +60,7 @@ class Draft:
 class Scenario(Basin):
     """A basin and its horizon. `inputs` pairs each file that was read with its SHA-256.
 
-    `foresight` is None where it is perfect.
+    `foresight` is None where it is perfect. `sharing` is `efficient` or `fair`.
     """
 
     _draft: Draft
@@ -152,6 +152,7 @@ def _checked(top: Fields, draft: Draft, findings: Findings) -> Scenario:
         name=root["name"].read(Setting.text, draft.name),
         description=top.get(root, "description").strip(),
         foresight=top.get(root, "foresight"),
+        sharing=top.get(root, "sharing"),
         warnings=(),
         _draft=replace(draft, basis=basis, parts=parts),
     )

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from solvers._mincost.lexicographic import Aim, Lexicographic
     from solvers._mincost.solve import METHODS, solve
     from solvers._network import OUTSIDE, Network
+    from solvers._reach import least_reaching
     from solvers._rolling.rolling import solve_rolling
     from solvers._solution import Solution
 
@@ -49,6 +50,7 @@ __all__ = [
     "cost_curve",
     "from_networkx",
     "frontier",
+    "least_reaching",
     "max_balanced_flow",
     "on_compile",
     "read_network",
@@ -83,6 +85,7 @@ _HOMES = {
     "cost_curve": "solvers._equalflow.curve",
     "from_networkx": "solvers._graphs",
     "frontier": "solvers._frontier.frontier",
+    "least_reaching": "solvers._reach",
     "max_balanced_flow": "solvers._balanced.balanced",
     "on_compile": "solvers._compiled",
     "read_network": "solvers._formats.files",

@@ -24,6 +24,10 @@ FEASIBLE = 1e-9
 OPTIMAL = 1e-8
 #: A limit this close under a whole number reaches it, as 0.29 * 100 must.
 WHOLE = 1e-14
+#: Least squares are found on pieces of this share of an arc's size, which is about the error left in a share.
+FINEST = 2.0**-32
+#: The worst shortfall is made least to within one of this many zones of an arc's size.
+ZONES = 256
 #: Data often stand in for "no limit" with a bound such as 1e12, which says nothing of the flows' size.
 HUGE = 1e9
 

@@ -30,6 +30,8 @@ class Model:
     slacks: tuple[Slack, ...]
     tallies: dict[Tally, list[Flow]]
     deliveries: dict[str, Delivery]
+    stores: list[tuple[Flow, Floats]]
+    shortfalls: list[tuple[Flow, int]]
 
     @cached_property
     def arc_steps(self) -> Ints:
@@ -40,6 +42,14 @@ class Model:
     def node_steps(self) -> Ints:
         """Each node's step, or -1 if it belongs to none."""
         return _steps(self.nodes, self.network.nodes)
+
+    @cached_property
+    def node_places(self) -> Ints:
+        """Each node's position in `nodes`, which it shares with the same node in other steps. The outside has -1."""
+        places = np.full(self.network.nodes + 1, solvers.OUTSIDE)
+        for place, (numbers, _) in enumerate(self.nodes.values()):
+            places[numbers] = place
+        return places
 
     @cached_property
     def delivery_blocks(self) -> list[Block]:
@@ -57,16 +67,17 @@ class Model:
         return weights
 
     def shortage(self, rank: int | None = None) -> Floats:
-        """Arc costs whose total is the shortage of the demands of this rank, or of all."""
+        """Arc costs whose total is the shortage of this rank, or that of all demands."""
         flows = [delivery.flow for delivery in self.deliveries.values() if rank in (None, delivery.rank)]
-        cost = 0.0 - self.weights(flows)
+        cost = self.weights(flow for flow, own in self.shortfalls if own == rank) - self.weights(flows)
         cost[CONSTANT] = sum(self.network.upper[block.arcs].sum() for flow in flows for block in flow.blocks)
         return cost
 
     @property
     def ranks(self) -> list[int]:
-        """The ranks of the demands, the first first."""
-        return sorted({delivery.rank for delivery in self.deliveries.values() if delivery.rank is not None})
+        """The ranks of demands and targets, the first first."""
+        ranks = {delivery.rank for delivery in self.deliveries.values() if delivery.rank is not None}
+        return sorted(ranks | {rank for _, rank in self.shortfalls})
 
 
 def build_model(scenario: Scenario, relaxed: Collection[Kind] = (), *, priced: bool = True) -> Model:
@@ -86,7 +97,9 @@ def build_model(scenario: Scenario, relaxed: Collection[Kind] = (), *, priced: b
         outputs[net.item] = EXPANDERS[kind_of(part)][0](part, net)
     network, nodes = _network(net)
     blocks, slacks = tuple(block for block, _ in net.blocks), tuple(net.slacks.values())
-    return Model(scenario, network, blocks, nodes, outputs, slacks, net.tallies, net.deliveries)
+    return Model(
+        scenario, network, blocks, nodes, outputs, slacks, net.tallies, net.deliveries, net.stores, net.shortfalls
+    )
 
 
 def kind_of(part: Part) -> type:

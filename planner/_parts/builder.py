@@ -18,7 +18,7 @@ Outputs = Mapping[str, Values | Callable[[Floats], Floats]]
 Bound = Limit | Values
 #: The tier of the arcs that run beside others, and carry what passes their limit.
 SLACK = -1
-#: What the tie rule weighs, in this order. It keeps the most `STORED`, and the least of the others.
+#: What the tie rule weighs. It keeps `STORED` water where it is, and has the least of the others.
 Tally = Enum("Tally", "ABSTRACTED STORED WASTED MOVED")
 F = TypeVar("F", bound=Callable[[Any, "Builder"], Outputs])
 
@@ -60,6 +60,8 @@ class Builder:
         self.slacks: dict[tuple[Item, str, Kind], Slack] = {}
         self.tallies: dict[Tally, list[Flow]] = {tally: [] for tally in Tally}
         self.deliveries: dict[str, Delivery] = {}
+        self.stores: list[tuple[Flow, Floats]] = []
+        self.shortfalls: list[tuple[Flow, int]] = []
         self.node_count = self.arc_count = 0
         self._groups: dict[Any, int] = {}
 
@@ -91,6 +93,15 @@ class Builder:
     def tally(self, tally: Tally, flow: Flow) -> None:
         """Have the tie rule count this volume."""
         self.tallies[tally].append(flow)
+
+    def store(self, flow: Flow, live: Floats) -> None:
+        """Have the tie rule draw this down with other stores, as a share of `live`. Its terms run from the top."""
+        self.tally(Tally.STORED, flow)
+        self.stores.append((flow, live))
+
+    def fall_short(self, flow: Flow, rank: int) -> None:
+        """Have the objectives count this volume, which is no demand's, as a shortage of this rank."""
+        self.shortfalls.append((flow, rank))
 
     def deliver(self, flow: Flow, demand: Floats, rank: int | None) -> None:
         """Have the objectives count the item as a demand that this flow supplies."""
@@ -127,7 +138,7 @@ class Builder:
         beside = {key: settings[key] for key in ("cost", "gain") if key in settings} | {"tail": tail, "head": head}
         ways: list[tuple[Any, Kind, Values, Values]] = [(level, Kind.LEVEL, 0, np.inf), (level, Kind.LEVEL, -np.inf, 0)]
         if self.relaxed:
-            ways += [(one, Kind.FLOOR, bounds[at] - bounds[at + 1], 0.0) for at, one in enumerate(floors)]
+            ways += [(one, Kind.FLOOR, bounds[at] - bounds[at + 1], 0.0) for at, one in enumerate(floors)][::-1]
             ways += [(upper, Kind.CAPACITY, 0.0, np.where(np.isfinite(most), np.inf, 0.0))]
         for limit, usual, least, room in ways:
             if isinstance(limit, Limit) and (kind := usual if limit.kind is None else limit.kind) in self.relaxed:

@@ -1,6 +1,8 @@
 """A reservoir as a network."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,8 +19,8 @@ def reservoir(lake: Reservoir, net: Builder) -> Outputs:
     """A step's evaporation is `fixed + half * (start + end storage)`.
 
     So a storage arc carries `(1 + half) * storage`: the storage, and its own part of this step's evaporation. The
-    arc's gain takes off that part and the next step's. Storage below a target is a negative flow on a parallel arc,
-    so that its penalty needs no constant.
+    arc's gain takes off that part and the next step's. What a zone below a target lacks is a negative flow on a
+    parallel arc, so that its penalty needs no constant.
     """
     here = net.at(lake.name)
     fixed, half = lake.evaporation * lake.area_when_empty, lake.evaporation * lake.area_slope / 2
@@ -35,17 +37,24 @@ def reservoir(lake: Reservoir, net: Builder) -> Outputs:
         bounds: dict[str, Any] = {"lower": [empty, *floors], "upper": Limit("capacity", full, Kind.DAM)}
         return net.arcs(role, here, here, lag=1, gain=gain, volume=1 / (1 + half), **bounds, **settings)
 
-    if lake.target is None or not net.priced:
-        carried = zone("storage", lambda held: held)
-    else:
-        target, price = lake.target * (1 + half), lake.target_penalty / (1 + half)
-        carried = zone("below_target", lambda held: np.minimum(held - target, 0), cost=-price)
-        carried += zone("storage", lambda held: np.maximum(held, target))
+    targets = lake.targets if net.priced else ()
+    # Targets may cross, so the zones lie between their levels as they stand in each step, from the top down.
+    levels = [*np.sort([target.storage for target in targets], axis=0)[::-1], np.full(half.size, -np.inf)]
+    tops, zones = [level * (1 + half) for level in levels], Flow()
+    for number, (top, bottom) in enumerate(pairwise(tops)):
+        above = [(target, (target.storage >= levels[number]) / (1 + half)) for target in targets]
+        price = sum(target.penalty * counts for target, counts in above)
+        own = zone("below_target", partial(_lacking, bottom, top), cost=-price, tier=number)
+        zones += own
+        for target, counts in above:
+            if target.rank is not None:
+                net.fall_short(own * -counts, target.rank)
+    carried = zone("storage", partial(np.maximum, tops[0])) + zones
     below = net.arcs("downstream", here, net.at(lake.downstream), called="the spillway of")
     net.inflow(lake.inflow, fixed, Kind.DAMMED)
     net.supply(here[:1], lake.initial * (1 - half[0]))
     net.loss(Limit("evaporation", np.maximum(fixed, fixed + half * (np.append(lake.initial, least[:-1]) + least))))
-    net.tally(Tally.STORED, carried * (1 / (1 + half)))
+    net.store(carried * (1 / (1 + half)), lake.capacity - lake.min_storage)
     net.tally(Tally.WASTED, below * (net.at(lake.downstream) is net.outside))
     net.tally(Tally.MOVED, below)
 
@@ -68,5 +77,10 @@ def reservoir(lake: Reservoir, net: Builder) -> Outputs:
         "release": lambda flow: below(flow) - spill(flow),
         "capacity": lake.capacity,
         "min_storage": lake.min_storage,
-        "target_storage": np.nan if lake.target is None else lake.target,
+        "target_storage": levels[0] if targets else np.nan,
     }
+
+
+def _lacking(bottom: Floats, top: Floats, held: Floats) -> Floats:
+    """What a zone lacks, as a negative volume."""
+    return np.asarray(np.clip(held, bottom, top) - top)

@@ -1,54 +1,70 @@
 """What makes one plan better than another: ranks, then money, then the operator's tie rule."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
+from typing import Literal
 
 import numpy as np
 
 import solvers
 from planner._network.model import Model
 from planner._parts.builder import Tally
-from planner._parts.flow import Floats
+from planner._parts.flow import Floats, Flow
+from planner._solve.outflow import leaving_reservoirs
 
 
 def aims(model: Model) -> Iterator[solvers.Aim]:
     """Everything that a plan pursues, in order."""
-    for rank in model.ranks:
-        yield solvers.Aim(model.shortage(rank))
+    yield from ranks(model)
     yield solvers.Aim(model.network.cost, "priced")
+    if model.scenario.sharing == "fair":
+        # This evens out what the ranks left within a zone, which serving now would push to its ends.
+        yield _shares(model, "fair", _demands(model, model.ranks))
     yield from tie_rule(model)
+
+
+def ranks(model: Model) -> Iterator[solvers.Aim]:
+    """What comes before any price."""
+    for rank in model.ranks:
+        if model.scenario.sharing == "fair":
+            yield _shares(model, "leximin", _demands(model, [rank]))
+        yield solvers.Aim(model.shortage(rank))
 
 
 def tie_rule(model: Model) -> Iterator[solvers.Aim]:
     """What narrows equally good plans down to the one that an operator would choose."""
     yield solvers.Aim(-model.weights(delivery.flow for delivery in model.deliveries.values()), "early")
-    yield _fair_shares(model)
+    yield _shares(model, "fair", _demands(model, [None, *model.ranks]))
     yield solvers.Aim(model.weights(model.tallies[Tally.ABSTRACTED]), "early")
-    yield solvers.Aim(-model.weights(model.tallies[Tally.STORED]))
+    yield solvers.Aim(leaving_reservoirs(model))
+    yield _shares(model, "fair", model.stores)
     yield solvers.Aim(model.weights(model.tallies[Tally.WASTED]))
     yield solvers.Aim(model.weights(model.tallies[Tally.MOVED]), "early")
-    yield solvers.Aim(_by_lot(model))
+    yield solvers.Aim(_by_lot(model), "early")
 
 
-def _fair_shares(model: Model) -> solvers.Aim:
-    """For each delivery arc, its demand, and the flow that would leave the demand short of nothing."""
+def _demands(model: Model, ranks: Collection[int | None]) -> list[tuple[Flow, Floats]]:
+    return [(delivery.flow, delivery.demand) for delivery in model.deliveries.values() if delivery.rank in ranks]
+
+
+def _shares(model: Model, kind: Literal["fair", "leximin"], wholes: Iterable[tuple[Flow, Floats]]) -> solvers.Aim:
+    """Volumes as shares of their wholes. A volume's arcs fall short in the order of its terms."""
     net = model.network
     size, full = np.zeros((2, net.arcs))
-    for delivery in model.deliveries.values():
-        lost_so_far = np.zeros(delivery.demand.size)
-        for block in delivery.flow.blocks:
+    for flow, whole in wholes:
+        lost_so_far = np.zeros(whole.size)
+        for block, volume in flow.terms:
             arcs, span = block.arcs, block.span
-            size[arcs], full[arcs] = delivery.demand[span], lost_so_far[span] + net.upper[arcs]
+            size[arcs], full[arcs] = whole[span] / volume, lost_so_far[span] + net.upper[arcs]
             lost_so_far[span] += net.upper[arcs] - net.lower[arcs]
-    return solvers.Aim(size, "fair", full)
+    return solvers.Aim(size, kind, full)
 
 
 def _by_lot(model: Model) -> Floats:
-    """Costs from 1 to 2 that depend on names and steps alone, and are too irregular to tie."""
+    """Costs from 1 to 2 that depend on names alone, and are too irregular to tie."""
     cost = np.zeros(model.network.arcs)
     for block in model.blocks:
         if block.periods.are_steps:
             label = f"{block.role} {block.tier} {block.item.name}".encode(errors="replace")
-            lots = np.frombuffer(hashlib.shake_128(label).digest(4 * block.periods.first.size), "<u4")
-            cost[block.arcs] = 1 + lots[block.span] / 2.0**32
+            cost[block.arcs] = 1 + int.from_bytes(hashlib.shake_128(label).digest(4)) / 2.0**32
     return cost

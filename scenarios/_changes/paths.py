@@ -100,7 +100,7 @@ def _every(top: Fields, document: Document, section: str, rest: str, adding: boo
             continue
         for item in names if name == ANY else [name]:
             try:
-                reached = list(_descend(top, document, (kind, item), steps))
+                reached = list(_descend(top, document, (kind, item), steps, every=True))
             except Invalid as fault:
                 faults.append(fault)
                 continue
@@ -143,11 +143,14 @@ def _steps(text: str) -> list[Key]:
     return steps
 
 
-def _descend(top: Fields, document: Document, keys: Keys, steps: list[Key]) -> Iterator[Keys]:
+def _descend(top: Fields, document: Document, keys: Keys, steps: list[Key], every: bool = False) -> Iterator[Keys]:
+    """With `every`, a key of a list's entries leads to each of them, so that no item is passed over for its list."""
     if not steps:
         yield keys
         return
     step, data, form = steps[0], document.at(*keys).data, top.at(keys)
+    if every and isinstance(data, list) and isinstance(entry := form.child(0), Fields) and step in entry.keys:
+        step, steps = ANY, [ANY, *steps]
     if step == ANY:
         following: Any = range(len(data)) if isinstance(data, list) else document.at(*keys).names
     elif isinstance(step, int):
@@ -155,7 +158,7 @@ def _descend(top: Fields, document: Document, keys: Keys, steps: list[Key]) -> I
             raise Invalid(f"'{keys[-1]}' has no entry [{step + 1}]; the entries of a list count from 1")
         following = [step]
     else:
-        if isinstance(data, list) and (not form.mapping() or any(isinstance(entry, dict) for entry in data)):
+        if isinstance(data, list) and (not form.mapping() or any(isinstance(one, dict) for one in data)):
             raise Invalid(f"'{keys[-1]}' is a list; name an entry as {keys[-1]}[1], or all as {keys[-1]}[*]")
         if not (isinstance(form, Named) and isinstance(data, dict)):
             _check_step(form, keys, step)
@@ -163,7 +166,7 @@ def _descend(top: Fields, document: Document, keys: Keys, steps: list[Key]) -> I
             raise Invalid(f"there is no {form.noun} '{step}' here; {nearest(step, data)}")
         following = [step]
     for key in following:
-        yield from _descend(top, document, (*keys, key), steps[1:])
+        yield from _descend(top, document, (*keys, key), steps[1:], every)
 
 
 def _check_step(form: Form, keys: Keys, step: Key) -> None:

@@ -40,6 +40,7 @@ class Basin:
     inputs: tuple[tuple[str, str], ...]
     readings: tuple[Reading, ...]
     foresight: Foresight | None
+    sharing: str = "efficient"
     _other_parts: Mapping[str, tuple[Part, ...]] = field(default_factory=dict)
 
     @property
@@ -96,7 +97,7 @@ def contents(parts: ReadParts, context: Context, files: tuple[tuple[str, str], .
     sections: dict[str, Any] = {
         section: tuple(read.part for key, read in parts.items() if key[0] == section) for section in KINDS
     }
-    sections["demands"] = _rank_the_rest(sections["demands"])
+    sections["demands"] = _rank_the_rest(sections["demands"], sections["reservoirs"])
     named = {entry.name: sections.pop(entry.name) for entry in fields(Basin) if entry.name in sections}
     return named | {
         "_other_parts": sections,
@@ -131,9 +132,10 @@ def _read_nodes(root: Setting) -> dict[str, Kind]:
     return nodes
 
 
-def _rank_the_rest(demands: tuple[Demand, ...]) -> tuple[Demand, ...]:
-    """Demands with neither a price nor a rank come after the numbered ones."""
-    last = 1 + max((demand.rank or 0 for demand in demands), default=0)
+def _rank_the_rest(demands: tuple[Demand, ...], reservoirs: tuple[Reservoir, ...]) -> tuple[Demand, ...]:
+    """Demands with neither a price nor a rank come after all that is numbered."""
+    ranks = [demand.rank for demand in demands] + [target.rank for lake in reservoirs for target in lake.targets]
+    last = 1 + max(filter(None, ranks), default=0)
     return tuple(demand if demand.tiers or demand.rank else replace(demand, rank=last) for demand in demands)
 
 

@@ -83,6 +83,12 @@ _FORESIGHT = _Foresight(
     },
     help="`perfect` (default), or steps such as `{window: 24, commit: 12}`.",
 )
+_SHARING = Choice(
+    ("efficient", "fair"),
+    default="efficient",
+    help="`efficient` (default) gives each rank its least total shortage. `fair` first makes its worst share short as "
+    "small as it can be, then the next worst, and so on.",
+)
 
 
 def scenario_form() -> Fields:
@@ -98,5 +104,6 @@ def scenario_form() -> Fields:
         "outlets": Listed(Name(), help="A list of nodes that take any amount of water out of the basin."),
         "policies": Named(_POLICY, "policy", merges=True, help="Named sets of changes to the scenario."),
         "foresight": _FORESIGHT,
+        "sharing": _SHARING,
     }
     return Fields("scenario", keys, help="A basin and the time to plan it for.")

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
 from scenarios._document.document import Document, Keys, Place
-from scenarios._document.form import Fields, Schema
+from scenarios._document.form import Schema
 from scenarios._document.problems import Invalid
 from scenarios._document.setting import Setting
 from scenarios._parts.area import Area, warn_of_odd_area
 from scenarios._parts.part import INFLOW, Part, Receiver, Route, part, setting
+from scenarios._parts.target import TARGETS, Target, entries
 from scenarios._series.form import Series
 from scenarios._series.reader import Context
 from scenarios._values.horizon import Floats
@@ -85,14 +86,6 @@ _DOWNSTREAM = Receiver(
     help="The node below the dam, which spills and releases reach freely and without limit. Without it, spill leaves "
     "the basin."
 )
-_TARGET = Fields(
-    "target",
-    {
-        "storage": Series("volume", share_of="capacity", required=True, help="The storage aimed at."),
-        "penalty": Series("price", required=True, help="The price of each volume below it, for each month."),
-    },
-    help="A rule curve.",
-)
 
 
 @part("reservoirs", nodes=True)
@@ -100,7 +93,7 @@ class Reservoir(Part):
     """A reservoir or an aquifer. Storage is measured at the end of a step.
 
     Evaporation in a step is `evaporation * (area_when_empty + area_slope * mean storage)`, so `evaporation` is a
-    volume per km2. `target_penalty` is the price for the whole step.
+    volume per km2. `targets` has every target, and `target`, `target_penalty` and `target_rank` describe the first.
     """
 
     capacity: Floats = setting(Series("volume", required=True, help="The most stored, or a flood-control curve."))
@@ -112,8 +105,17 @@ class Reservoir(Part):
     area_slope: float
     inflow: Floats = setting(INFLOW)
     downstream: str | None = setting(_DOWNSTREAM)
-    target: Floats | None = setting(_TARGET, also=("target_penalty",))
+    target: Floats | None = setting(TARGETS, also=("target_penalty", "target_rank", "more_targets"))
     target_penalty: Floats
+    target_rank: int | None = None
+    more_targets: tuple[Target, ...] = ()
+
+    @property
+    def targets(self) -> tuple[Target, ...]:
+        """The targets, in the order in which they were given."""
+        if self.target is None:
+            return ()
+        return Target(storage=self.target, penalty=self.target_penalty, rank=self.target_rank), *self.more_targets
 
     def _checked(self, setting: Setting, context: Context) -> Self:
         initial, capacity, least = self.initial, self.capacity, self.min_storage
@@ -127,7 +129,7 @@ class Reservoir(Part):
                 f"{initial:g} is below the min_storage of {least[0]:g}, so the first step must make up the rest"
             )
         # A floor of a hundredth or so of the capacity is as likely to be a real volume.
-        for storage in (setting["min_storage"], setting["target"]["storage"]):
+        for storage in (setting["min_storage"], *(target["storage"] for target in entries(setting["target"]))):
             _warn_of_bare_fraction(storage, capacity.max(), 100)
         if (drastic := np.abs(self.evaporation * self.area_slope) >= 2).any():
             setting["evaporation"].error(
@@ -136,16 +138,14 @@ class Reservoir(Part):
         if setting["evaporation"].given:
             line = self.area_when_empty, self.area_slope
             warn_of_odd_area(setting["area"], context, line, least.min(), capacity.max())
-        if not setting["target"].given:
-            return replace(self, target=None, target_penalty=np.zeros(capacity.size))
-        return replace(self, target_penalty=self.target_penalty * context.horizon.months)
+        return self
 
     def _routes(self) -> Iterable[Route]:
         return [(None, self.name), (self.name, self.downstream)]
 
     @staticmethod
     def _arcs_a_step(setting: Setting) -> int:
-        return 2 + setting["target"].given
+        return 2 + len(entries(setting["target"]))
 
 
 def _warn_of_bare_fraction(setting: Setting, capacity: float, large: float) -> None:

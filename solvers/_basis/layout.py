@@ -33,6 +33,12 @@ NODE = np.dtype(
 )
 ARC = np.dtype([("tail", np.uint32), ("head", np.uint32), ("gain", np.float64), ("cost", np.float64)], align=True)
 FLOW = np.dtype([(name, np.float64) for name in ("value", "lower", "upper")], align=True)
+#: A column that falls short by the share `(full - value) / size`, with its true bounds. Its piece `number` begins
+#: at `origin + number * length` and costs `slope + number * step`. See `solvers._basis.curves`.
+CURVE = np.dtype(
+    [(name, np.float64) for name in "size full lower upper origin length slope step number gap".split()],  # noqa: SIM905
+    align=True,
+)
 
 #: One basic column's part in a pivot: the node that owns it, the amount that it passes on, its own
 #: change for each unit of the step, and the room that it has in that direction.
@@ -65,7 +71,16 @@ TALLY = np.dtype(
             "entering",
         )
     ]
-    + [("overshoot", np.float64), ("cost_noise", np.float64)],
+    + [
+        (name, np.float64)
+        for name in (
+            "overshoot",
+            "usual_overshoot",
+            "cost_noise",
+            "width",  # of the curves' pieces as a share, or 0 while no column is curved
+            "zone",
+        )
+    ],
     align=True,
 )
 
@@ -105,4 +120,5 @@ class Basis(NamedTuple):
     stem: NDArray[np.int32]  # room for the path that an exchange turns around
     shortlist: NDArray[np.uint32]  # arcs that were worth entering when last priced
     levels: Levels
+    curves: Records  # one a column, or none
     tally: Records

@@ -67,7 +67,7 @@ def _best_listed(basis: Basis) -> tuple[int, float]:
     for k in range(tally.listed):
         column = shortlist[k]
         reduced, terms = price_arc(basis, column)
-        gain = _gain(basis.state[column], reduced)
+        gain = _gain(basis.state[column], reduced) - (basis.curves[column].gap if tally.width else 0.0)
         if (gain > noise) & (gain > ENTERS * terms):
             shortlist[kept] = column
             kept += 1

@@ -3,6 +3,7 @@
 import numpy as np
 
 from solvers._arrays import Floats
+from solvers._basis.curves import leave_kink, stop_at_kink
 from solvers._basis.direction import push_flow, ratio_test, trace_direction
 from solvers._basis.exchange import exchange, rest
 from solvers._basis.layout import NONE, Basis
@@ -54,17 +55,21 @@ def pivot(basis: Basis, work: int) -> int:
         if entering == NONE:
             # The lifts are kept up by running sums, so an optimum counts only on fresh ones.
             return PAUSED if tally.floating and tally.pivots > before else OPTIMAL
+        if tally.width:
+            leave_kink(basis, entering, sense)
         trace_direction(basis, entering, sense)
         step, blocking = ratio_test(basis, entering, sense)
         if step == np.inf:
             tally.entering = entering
             return UNBOUNDED
         push_flow(basis, entering, sense, step)
-        if blocking == NONE:
-            rest(basis, entering, sense)
-        else:
-            leaving = basis.moves[blocking]
-            rest(basis, leaving.column, leaving.change)
-            exchange(basis, entering, leaving.column, leaving.node)
+        resting, direction = entering, sense
+        if blocking != NONE:
+            resting, direction = basis.moves[blocking].column, basis.moves[blocking].change
+        rest(basis, resting, direction)
+        if blocking != NONE:
+            exchange(basis, entering, resting, basis.moves[blocking].node)
+        if tally.width:
+            stop_at_kink(basis, resting, direction)
         tally.pivots += 1
     return PAUSED

@@ -10,6 +10,7 @@ from solvers._basis.layout import (
     AT_LOWER,
     AT_UPPER,
     BETWEEN,
+    CURVE,
     CYCLE_ROOT,
     FLOATING_ROOT,
     FLOW,
@@ -54,8 +55,14 @@ def allocate(columns: Columns) -> Basis:
         np.zeros(nodes + 1, np.int32),
         np.zeros(arcs + 1, np.uint32),
         _levels(columns),
+        np.zeros(0, CURVE),
         tally,
     )
+
+
+def with_curves(basis: Basis) -> Basis:
+    """The same basis, with room for a curve on each column."""
+    return basis._replace(curves=np.zeros(basis.state.size, CURVE))
 
 
 def _aligned(size: int, kind: np.dtype) -> Records:
@@ -173,7 +180,7 @@ def rebalance(basis: Basis, supply: Floats) -> None:
             spare.value = excess[index]
             spare.lower, spare.upper = (0.0, np.inf) if spare.value > 0 else (-np.inf, 0.0)
     for column in range(flows.size):
-        basis.state[column] = _resting_state(flows[column].value, flows[column].lower, flows[column].upper)
+        basis.state[column] = resting_state(flows[column].value, flows[column].lower, flows[column].upper)
     _thread_in_order(basis, order)
 
 
@@ -192,7 +199,8 @@ def _thread_in_order(basis: Basis, order: NDArray[np.int32]) -> None:
 
 
 @inner
-def _resting_state(value: float, lower: float, upper: float) -> int:
+def resting_state(value: float, lower: float, upper: float) -> int:
+    """The state of a column that is not basic."""
     if lower == upper:
         return IDLE
     return AT_LOWER if value <= lower else AT_UPPER if value >= upper else BETWEEN

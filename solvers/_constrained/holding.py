@@ -11,10 +11,11 @@ from solvers._constrained.embedding import embed, new_groups
 from solvers._constrained.multiplier import Crossing, cross, pin
 from solvers._constrained.sums import Extreme, Line, Sums, dot
 from solvers._errors import Unsupported
-from solvers._mincost.fair import share_fairly
-from solvers._mincost.lexicographic import Lexicographic, tied_arcs
+from solvers._mincost.lexicographic import Lexicographic
 from solvers._mincost.movable import around, connected_to
+from solvers._mincost.sharing import share
 from solvers._mincost.solve import solve_from
+from solvers._mincost.ties import tied_arcs
 from solvers._network import Network, per_arc
 from solvers._solution import Solution, Start, basis_of
 from solvers._tolerances import TIED
@@ -72,8 +73,14 @@ class Holding(Lexicographic):
             return self._solve(net, start) if method == self._method else solve_from(net, start, method)
 
         own_sizes, own_fulls = (np.pad(values[tied], (0, joined.arcs - tied.size)) for values in (sizes, fulls))
-        self._flow[arcs] = share_fairly(joined, flow, own_sizes, own_fulls, solve)[: tied.size]
-        self._free = sizes <= 0
+        fairest = share(joined, Start(flow), own_sizes, own_fulls, solve, leximin=False, on_basis=False)[0]
+        self._flow[arcs], self._free = fairest[: tied.size], sizes <= 0
+
+    def serve_worst_first(self, size: ArrayLike, full: ArrayLike) -> None:
+        raise Unsupported("the worst shortfall cannot be made least while a total is held; use share_fairly")
+
+    def remaining(self) -> Network:
+        raise Unsupported("no bounds can stand for the total that is held")
 
     def _binding_weight(self) -> Floats | None:
         """Weights on as few arcs as can be that still hold the total, or None once fixing arcs has done that."""

@@ -11,10 +11,10 @@ from solvers._basis.primal import OPTIMAL, descend
 from solvers._certificate import certify
 from solvers._columns import columns_of
 from solvers._errors import SolverError, Unbounded, Uncertified
-from solvers._mincost.lexicographic import tied_arcs
 from solvers._mincost.movable import around
 from solvers._mincost.simplex import optimal_basis, solution_of
 from solvers._mincost.solve import solve_from
+from solvers._mincost.ties import tied_arcs
 from solvers._network import Network, flow_error
 from solvers._solution import Solution, Start, basis_of
 from solvers._tolerances import CANCELLED, FLOW_NOISE, TIED, largest, typical

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers._arrays import Bools, Floats, Ints
-from solvers._certificate import Prices, at_bounds, check_feasible
+from solvers._certificate import check_feasible
 from solvers._columns import levels_of
-from solvers._mincost.fair import share_fairly
 from solvers._mincost.movable import around, connected_to, prune
+from solvers._mincost.sharing import share
 from solvers._mincost.solve import solve_from
+from solvers._mincost.ties import tied_arcs
 from solvers._network import Network
 from solvers._solution import Solution, Start, basis_of
-from solvers._tolerances import TIED
 
 __all__ = ["Aim", "Lexicographic"]
 
@@ -25,11 +25,12 @@ class Aim:
     """One objective, with a weight for each arc.
 
     A `plain` one is a cost. So is a `priced` one, whose potentials are wanted. An `early` one is
-    multiplied by the steps that each arc has left. For a `fair` one, see `Lexicographic.share_fairly`.
+    multiplied by the steps that each arc has left. For a `fair` one, see `Lexicographic.share_fairly`,
+    and for a `leximin` one `Lexicographic.serve_worst_first`.
     """
 
     weights: Floats
-    kind: Literal["plain", "priced", "early", "fair"] = "plain"
+    kind: Literal["plain", "priced", "early", "fair", "leximin"] = "plain"
     full: Floats | None = None
 
 
@@ -46,7 +47,7 @@ class Lexicographic:
 
     def __init__(self, net: Network, *, method: str = "auto", after: "Lexicographic | None" = None) -> None:
         self._net, self._method = net, method
-        self._part, self._arcs = net, np.arange(net.arcs)
+        self._narrowed, self._part, self._arcs = net, net, np.arange(net.arcs)
         self._free = np.ones(net.arcs, dtype=bool)
         self._pruned = np.zeros(net.arcs, dtype=bool)
         self._flow = np.zeros(net.arcs)
@@ -57,23 +58,16 @@ class Lexicographic:
     def minimise(self, cost: ArrayLike) -> None:
         """Keep only the flows of least `cost`, which has one value an arc."""
         costs = self._per_arc(cost)
-        if self._solved:
-            if not costs[self._arcs][self._free].any():
-                return
-            self._shrink()
-            if not costs[self._arcs].any():
-                return
-        self._settle(costs)
+        if not self._solved or self._can_move(costs):
+            self._settle(costs)
 
     def minimise_priced(self, cost: ArrayLike) -> Floats:
         """As `minimise`, and return every node's potential for this cost, the earlier ones being held."""
         if self._solved:
             # Arcs that only a balance held still would carry a little more water, so they count for its price.
-            whole = self._pruned.copy()
+            self._arcs = np.flatnonzero(self._unfixed())
             self._pruned[:] = False
-            whole[self._arcs[self._free]] = True
-            self._arcs = np.flatnonzero(whole)
-            self._part = around(self._net, self._flow, self._arcs, keep_nodes=True)
+            self._part = around(self._narrowed, self._flow, self._arcs, keep_nodes=True)
         return self._settle(self._per_arc(cost)).potential
 
     def share_fairly(self, size: ArrayLike, full: ArrayLike) -> None:
@@ -84,23 +78,38 @@ class Lexicographic:
         """
         if not self._solved:
             self.minimise(0.0)
-        sizes, fulls = self._per_arc(size), self._per_arc(full)
-        self._shrink()
-        shared = sizes[self._arcs] > 0
-        if not shared.any():
+        sizes = self._per_arc(size).clip(0)
+        if self._can_move(sizes):
+            self._share(sizes, self._per_arc(full), leximin=False)
+            self._free = sizes[self._arcs] == 0
+
+    def serve_worst_first(self, size: ArrayLike, full: ArrayLike) -> None:
+        """Keep the flows whose worst shortfall `(full - flow) / size` is least, then the next worst, and so on.
+
+        This holds through gains too, to within 1/256 of each `size`. The arcs are as for `share_fairly`.
+        """
+        sizes = self._per_arc(size).clip(0)
+        if self._solved and not self._can_move(sizes):
             return
-        tied = connected_to(self._part, self._free, shared)
-        arcs = self._arcs[tied]
-        part = around(self._part, self._flow[self._arcs], tied)
-        self._flow[arcs] = share_fairly(part, self._flow[arcs], sizes[arcs], fulls[arcs], self._solve)
-        self._free = ~shared
+        # The least total shortfall is only a start, so it fixes no arc.
+        free = self._free
+        self._settle(-1.0 * (sizes > 0))
+        self._free = free
+        if self._can_move(sizes):
+            tied, least, most = self._share(sizes, self._per_arc(full), leximin=True)
+            lower, upper = self._narrowed.lower.copy(), self._narrowed.upper.copy()
+            lower[self._arcs[tied]], upper[self._arcs[tied]] = least, most
+            self._narrowed = self._narrowed.replace(lower=lower, upper=upper)
+            self._part = self._part.replace(lower=lower[self._arcs], upper=upper[self._arcs])
+            self._free[tied] = least < most
 
     def pursue(self, aims: Iterable[Aim], *, steps_left: ArrayLike = 1.0) -> Floats | None:
         """Take the aims in turn, and return the potentials of the last priced one."""
         potential = None
         for aim in aims:
-            if aim.kind == "fair":
-                self.share_fairly(aim.weights, 0.0 if aim.full is None else aim.full)
+            if aim.kind in ("fair", "leximin"):
+                sharing = self.share_fairly if aim.kind == "fair" else self.serve_worst_first
+                sharing(aim.weights, 0.0 if aim.full is None else aim.full)
             elif aim.kind == "priced":
                 potential = self.minimise_priced(aim.weights)
             else:
@@ -125,6 +134,35 @@ class Lexicographic:
             sum(pivots),
             fallback,
         )
+
+    def remaining(self) -> Network:
+        """The network with its bounds narrowed, so that its feasible flows are those still kept."""
+        net, unfixed = self._narrowed, self._unfixed()
+        return net.replace(
+            lower=np.where(unfixed, net.lower, self._flow), upper=np.where(unfixed, net.upper, self._flow)
+        )
+
+    def _unfixed(self) -> Bools:
+        unfixed = self._pruned.copy()
+        unfixed[self._arcs[self._free]] = True
+        return unfixed
+
+    def _share(self, size: Floats, full: Floats, leximin: bool) -> tuple[Ints, Floats, Floats]:
+        """Move the flow to the fairest. Returns the places of the arcs that took part, and their new bounds."""
+        tied = connected_to(self._part, self._free, size[self._arcs] > 0)
+        arcs, on_basis = self._arcs[tied], self._method in ("auto", "simplex")
+        part, start = around(self._part, self._flow[self._arcs], tied), self._start(arcs)
+        assert start is not None
+        self._flow[arcs], *bounds = share(
+            part, start, size[arcs], full[arcs], self._solve, leximin=leximin, on_basis=on_basis
+        )
+        return tied, bounds[0], bounds[1]
+
+    def _can_move(self, weights: Floats) -> bool:
+        """Whether any arc that has a weight can still move. If so, the arcs that cannot have been dropped."""
+        if weights[self._arcs][self._free].any():
+            self._shrink()
+        return bool(weights[self._arcs][self._free].any())
 
     def _per_arc(self, values: ArrayLike) -> Floats:
         return np.broadcast_to(np.asarray(values, dtype=float), self._net.arcs)
@@ -172,19 +210,3 @@ class Lexicographic:
         self._keep_basis(solution)
         self._free = tied_arcs(part, solution)
         return solution
-
-
-def tied_arcs(net: Network, solution: Solution) -> Bools:
-    """The arcs that may differ between optimal flows. A group's arcs are all in or all out."""
-    prices = Prices.of(net, solution.potential)
-    at_lower, at_upper = at_bounds(net, solution.flow)
-    dear, cheap = prices.signs(TIED)
-    fixed = net.lower == net.upper
-    free = ~((dear & at_lower) | (cheap & at_upper) | fixed)
-    grouped = np.flatnonzero(net.group >= 0)
-    group, moves = net.group[grouped], net.ratio[grouped] != 0
-    held = np.logical_or(*prices.of_levels(net).signs(TIED))
-    held &= np.bincount(group, (at_lower | at_upper)[grouped] & moves, net.groups) > 0
-    held[group[fixed[grouped] & moves]] = True
-    free[grouped] = ~held[group] & moves
-    return free

@@ -18,7 +18,6 @@ __all__ = ["solve_rolling"]
 
 #: Windows of up to this many arcs, without groups, are solved in compiled code, about this many arcs at a time.
 SMALL, BATCH = 2000, 100_000
-_KINDS = {"plain": small.PLAIN, "priced": small.PRICED, "early": small.EARLY, "fair": small.FAIR}
 
 
 def solve_rolling(
@@ -79,12 +78,16 @@ def _small_windows(
         close_window(line, *counts, first)
         most = np.maximum(most, counts)
     basis = small.room_for(int(most[0]), int(most[1]), scale_of(net))
-    kinds = np.array([_KINDS[aim.kind] for aim in aims], dtype=np.int64)
+    kinds = np.array([small.KINDS[aim.kind] for aim in aims], dtype=np.int64)
     weights = np.reshape([aim.weights for aim in aims], (len(aims), net.arcs)).astype(float)
+    fulls = np.zeros(weights.shape)
+    for row, aim in zip(fulls, aims, strict=True):
+        if aim.full is not None:
+            row[:] = aim.full
 
     def settle(number: int) -> int:
         batch = slice(number, number + BATCH // (arcs + 1))
-        return small.solve_windows(line, basis, kinds, weights, stops[batch], keeps[batch], firsts[number])
+        return small.solve_windows(line, basis, kinds, weights, fulls, stops[batch], keeps[batch], firsts[number])
 
     return settle
 

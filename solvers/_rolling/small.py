@@ -2,36 +2,37 @@
 
 For a window of a few steps, preparing a solve in Python takes a hundred times as long as its pivots.
 This does what `Lexicographic` does, on one basis that every window reuses. It hands back any window
-that needs more: fair shares, or an answer that is not a checked optimum.
+whose answer is not a checked optimum.
 """
 
 import numpy as np
 
 from solvers._arrays import Bools, Floats, Ints, signed
-from solvers._basis.direction import trace_direction
 from solvers._basis.layout import IDLE, Basis
 from solvers._basis.potentials import price_arc
 from solvers._basis.primal import OPTIMAL, WORK_BETWEEN_PAUSES, pivot
-from solvers._basis.start import allocate, grow_forest, rebalance
+from solvers._basis.sharing import DONE, MORE, next_round
+from solvers._basis.start import allocate, grow_forest, rebalance, with_curves
 from solvers._columns import columns_of
 from solvers._compiled import inner, kernel
 from solvers._network import OUTSIDE, Network
 from solvers._rolling.windows import Timeline, close_window, open_window
 from solvers._tolerances import COST_NOISE, FLOW_NOISE, OVERSHOOT, TIED
 
-PLAIN, PRICED, EARLY, FAIR = 0, 1, 2, 3
+PLAIN, PRICED, EARLY, FAIR, LEXIMIN = 0, 1, 2, 3, 4
+KINDS = {"plain": PLAIN, "priced": PRICED, "early": EARLY, "fair": FAIR, "leximin": LEXIMIN}
 
 
 def room_for(nodes: int, arcs: int, scale: float) -> Basis:
     """A basis that holds any window up to this size."""
     basis = allocate(columns_of(Network(np.zeros(nodes), np.full(arcs, OUTSIDE), OUTSIDE)))
     basis.tally["overshoot"] = OVERSHOOT * scale
-    return basis
+    return with_curves(basis)
 
 
 @kernel
 def solve_windows(
-    line: Timeline, basis: Basis, kinds: Ints, weights: Floats, stops: Ints, keeps: Ints, first: int
+    line: Timeline, basis: Basis, kinds: Ints, weights: Floats, fulls: Floats, stops: Ints, keeps: Ints, first: int
 ) -> int:
     """Settle windows in turn from the step `first`, each up to its stop. Returns how many were settled."""
     supply, wanted = np.zeros(basis.nodes.size - 1), np.zeros(basis.tally[0].arcs, np.bool_)
@@ -40,8 +41,8 @@ def solve_windows(
         _load(line, basis, nodes, arcs, supply)
         solved = _find_flow(basis, supply, wanted)
         for aim in range(kinds.size):
-            if solved and kinds[aim] == FAIR:
-                solved = not _can_move(line, basis, arcs, weights[aim])
+            if solved and kinds[aim] >= FAIR:
+                solved = _share(line, basis, arcs, weights[aim], fulls[aim], kinds[aim] == LEXIMIN)
             elif solved:
                 solved = _minimise(line, basis, arcs, weights[aim], kinds[aim], stops[number])
             if kinds[aim] == PRICED:
@@ -60,6 +61,8 @@ def solve_windows(
 @inner
 def _load(line: Timeline, basis: Basis, nodes: int, arcs: int, supply: Floats) -> None:
     ground = supply.size
+    if basis.tally[0].width:  # The last window failed while it was sharing.
+        basis.tally[0].width, basis.tally[0].overshoot = 0.0, basis.tally[0].usual_overshoot
     for at in range(ground):
         supply[at] = line.supply[line.nodes[at]] if at < nodes else 0.0
     for at in range(basis.flows.size):
@@ -114,16 +117,14 @@ def _minimise(line: Timeline, basis: Basis, arcs: int, weights: Floats, kind: in
     return True
 
 
-@inner
-def _can_move(line: Timeline, basis: Basis, arcs: int, size: Floats) -> bool:
-    """Whether any way of changing the flow at no cost would move an arc that has a size."""
-    for at in range(arcs):
-        if basis.state[at] != IDLE:
-            trace_direction(basis, at, 1.0)
-            shares = size[line.arcs[at]] > 0
-            for k in range(basis.tally[0].moves):
-                move = basis.moves[k]
-                shares = shares or (move.change != 0.0 and move.column < arcs and size[line.arcs[move.column]] > 0)
-            if shares:
-                return True
-    return False
+@kernel
+def _share(line: Timeline, basis: Basis, arcs: int, size: Floats, full: Floats, worst_first: bool) -> bool:
+    for at in range(basis.curves.size):
+        curve = basis.curves[at]
+        curve.size = 0.0
+        if at < arcs:
+            curve.size, curve.full = max(size[line.arcs[at]], 0.0), full[line.arcs[at]]
+    outcome = next_round(basis, worst_first)
+    while outcome == MORE and pivot(basis, signed(WORK_BETWEEN_PAUSES)) == OPTIMAL:
+        outcome = next_round(basis, worst_first)
+    return outcome == DONE

@@ -15,14 +15,12 @@ from solvers._arrays import Floats
 from solvers._certificate import Prices
 from solvers._errors import Uncertified
 from solvers._mincost.movable import around, connected_to, prune
-from solvers._network import OUTSIDE, Network
+from solvers._network import Network
 from solvers._solution import Solution, Start
-from solvers._tolerances import FLOW_NOISE, largest, typical
+from solvers._tolerances import FINEST, FLOW_NOISE, largest, typical
 
 #: Pieces on each side of the present flow, and how much narrower they get each round.
 PIECES, NARROWING = 6, 4.0
-#: The width, as a share, of the last round's pieces, which is about the error left in a share.
-FINEST = 2.0**-32
 #: The width at which a first round that moved nothing is tried again.
 PROBE = 2.0**-26
 #: A round that reaches the end of its pieces is repeated at the same width, at most this often.
@@ -35,10 +33,9 @@ REACH = 1e3
 Solver = Callable[[Network, Start | None], Solution]
 
 
-def share_fairly(net: Network, flow: Floats, size: Floats, full: Floats, solve: Solver) -> Floats:
-    """The fairest flow, from any feasible one. Arcs of `size` zero do not count."""
-    arcs = net.arcs
-    net, flow, size, full = _with_level_arcs(net, flow, size, full)
+def least_squares(net: Network, flow: Floats, size: Floats, full: Floats, solve: Solver) -> Floats:
+    """The fairest flow, from any feasible one. Arcs of `size` zero do not count, and no other is in a group."""
+    flow = flow.copy()
     shared = size > 0
     # Each arc's slope at the present flow, less the potentials found so far, so that it shrinks with the width.
     slope = np.divide(flow - full, size, out=np.zeros(net.arcs), where=shared)
@@ -61,10 +58,7 @@ def share_fairly(net: Network, flow: Floats, size: Floats, full: Floats, solve: 
             width, repeats = width / NARROWING, 0
             free = prune(part, (np.abs(reduced) < DECIDED) | (part.group >= 0))
             live = live[connected_to(part, free, shared[live])]
-    # A flow that rounding left a hair from a bound belongs on it.
-    for bound in (net.lower, net.upper):
-        flow = np.where(np.isfinite(bound) & (np.abs(flow - bound) <= 1e-14 * np.abs(bound)), bound, flow)
-    return flow[:arcs]
+    return flow
 
 
 def _round(net: Network, flow: Floats, piece: Floats, slope: Floats, solve: Solver) -> tuple[Floats, Floats]:
@@ -92,33 +86,3 @@ def _round(net: Network, flow: Floats, piece: Floats, slope: Floats, solve: Solv
     solution = solve(pieces, Start(np.zeros(arcs.size)))
     change = np.bincount(arcs, solution.flow, net.arcs).astype(float)
     return change, Prices.of(net.replace(cost=slope), solution.potential).reduced
-
-
-def _with_level_arcs(net: Network, flow: Floats, size: Floats, full: Floats) -> tuple[Network, Floats, Floats, Floats]:
-    """Move the squares on a group's arcs to one new arc, which carries their total through a new node."""
-    counted = np.flatnonzero((net.group >= 0) & (size > 0))
-    groups, member = np.unique(net.group[counted], return_inverse=True)
-    ratio = net.ratio[counted]
-    total, weight, wanted, carried = (
-        np.bincount(member, terms, groups.size)
-        for terms in (ratio, ratio**2 / size[counted], ratio * full[counted] / size[counted], flow[counted])
-    )
-    nodes, zeros = net.nodes + np.arange(groups.size), np.zeros(groups.size)
-    outside, ones, unlimited = zeros + OUTSIDE, zeros + 1, zeros + np.inf
-    joined = Network(
-        np.concatenate([net.supply, zeros]),
-        np.concatenate([net.tail, outside, nodes]),
-        np.concatenate([net.head, nodes, outside]),
-        0.0,
-        np.concatenate([net.lower, -unlimited, -unlimited]),
-        np.concatenate([net.upper, unlimited, unlimited]),
-        np.concatenate([net.gain, ones, ones]),
-        np.concatenate([net.group, groups, outside]),
-        np.concatenate([net.ratio, total, ones]),
-    )
-    return (
-        joined,
-        np.concatenate([flow, carried, carried]),
-        np.concatenate([np.where(net.group >= 0, 0.0, size), zeros, total**2 / weight]),
-        np.concatenate([full, zeros, total * wanted / weight]),
-    )
