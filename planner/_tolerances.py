@@ -4,7 +4,9 @@
 ROUNDING = 1e-12
 #: A price, a storage or the difference of two totals that is this small counts as none.
 NEGLIGIBLE = 1e-9
-#: A limit missed by less than this share of the basin's typical volume is met. The solvers forgive ten times as much.
+#: A limit missed by less than this share of a small volume in its own part of the basin is met. Solvers forgive more.
 LEAST_MISS = 1e-10
 #: What is left of a sum of this size, or beside a flow of this size, is only the error of adding up.
 LAST_DIGITS = 1e-14
+#: A study's answer is withheld if it is further than this from what was asked.
+AS_ASKED = 1e-7

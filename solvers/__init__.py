@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from solvers._frontier.frontier import Frontier, frontier
     from solvers._graphs import from_networkx, to_networkx
     from solvers._mincost.lexicographic import Aim, Lexicographic
+    from solvers._mincost.movable import connected_parts
     from solvers._mincost.solve import METHODS, solve
     from solvers._network import OUTSIDE, Network
     from solvers._reach import least_reaching
@@ -46,6 +47,7 @@ __all__ = [
     "Unsupported",
     "certify",
     "compromise",
+    "connected_parts",
     "constrained",
     "cost_curve",
     "from_networkx",
@@ -81,6 +83,7 @@ _HOMES = {
     "Unsupported": "solvers._errors",
     "certify": "solvers._certificate",
     "compromise": "solvers._compromise.compromise",
+    "connected_parts": "solvers._mincost.movable",
     "constrained": "solvers._constrained.constrained",
     "cost_curve": "solvers._equalflow.curve",
     "from_networkx": "solvers._graphs",

@@ -5,10 +5,11 @@ import xarray as xr
 
 import solvers
 from planner._network.fold import Columns
-from planner._network.model import CONSTANT, Model
+from planner._network.model import Model
 from planner._parts.flow import Floats
 from planner._parts.limit import Kind
 from planner._progress import progress_bar
+from planner._solve.noise import flow_noise
 from planner._solve.objectives import aims
 from planner._tolerances import ROUNDING
 from scenarios import Foresight
@@ -42,8 +43,8 @@ def rolling_flow(model: Model, foresight: Foresight, solver: str) -> solvers.Sol
 
 def misses(model: Model, flow: Floats) -> tuple[dict[str, xr.Variable], list[str]]:
     """The volume by which each limit was missed, by step and item, and a warning for each."""
-    columns, noise = Columns(model, _ALWAYS), ROUNDING * np.abs(flow[CONSTANT + 1 :]).max(initial=0.0)
-    words = dict(_WORDS)
+    columns, words = Columns(model, _ALWAYS), dict(_WORDS)
+    flow = np.where(np.abs(flow) <= flow_noise(model.network, flow, ROUNDING), 0.0, flow)
     for slack in model.slacks:
         item, limit = slack.item, slack.limit
         name = "missed_balance" if slack.kind in _BALANCES else limit.missed_as or f"missed_{item.noun}_{limit.setting}"
@@ -52,7 +53,6 @@ def misses(model: Model, flow: Floats) -> tuple[dict[str, xr.Variable], list[str
         words.setdefault(name, limit.setting)
     scenario, said = model.scenario, []
     for name, variable in columns.variables.items():
-        variable.values[np.abs(variable.values) <= noise] = 0.0
         for own, volumes in zip(columns.places[str(variable.dims[1])], np.abs(variable.values.T), strict=True):
             if (steps := np.flatnonzero(volumes)).size:
                 said.append(

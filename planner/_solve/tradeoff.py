@@ -4,6 +4,7 @@ import numpy as np
 
 from planner._network.model import CONSTANT, Model
 from planner._parts.flow import Floats
+from planner._solve.noise import flow_noise
 from planner._tolerances import ROUNDING
 
 SHORTAGE_AXES = ("volume", "penalty")
@@ -34,6 +35,5 @@ def totals(model: Model, flow: Floats, shortage: str = "volume") -> tuple[float,
         full = net.upper[block.arcs]
         short = full - flow[block.arcs]
         unmet -= float(second[block.arcs] @ np.where(short <= ROUNDING * full, 0.0, short))
-    paid, in_use = float(cost @ flow), cost[flow != 0]
-    noise = ROUNDING * np.abs(in_use).sum() * np.abs(flow[CONSTANT + 1 :]).mean() if in_use.any() else 0.0
+    paid, noise = float(cost @ flow), np.abs(cost * (flow != 0)) @ flow_noise(net, flow)
     return 0.0 if abs(paid) <= noise else paid, unmet + 0.0

@@ -18,12 +18,15 @@ from planner._network.fold import fold
 from planner._network.model import CONSTANT, Model, build_model
 from planner._parts.flow import Floats
 from planner._solve.best import pursue
+from planner._solve.noise import flow_noise
 from planner._solve.objectives import tie_rule
 from planner._solve.tradeoff import axes, totals
-from planner._tolerances import LAST_DIGITS, NEGLIGIBLE
+from planner._tolerances import AS_ASKED, LAST_DIGITS, NEGLIGIBLE
 from scenarios import ScenarioError, ScenarioWarning
 
 COST, SHORTAGE = 0, 1
+#: The share of its cost that a plan may lose to the rounding of a vast demand.
+_MOST_BLURRED = 1e-5
 Pair = Sequence[float] | Floats
 Answer = solvers.ConstrainedSolution | solvers.Compromise
 
@@ -78,6 +81,7 @@ def choose(
         potential = search.minimise_priced(trade.axes[COST])
         pursue(model, search, tie_rule(model))
         solution = search.solution(potential)
+    trade.check(solution.flow, answer.flow, (budget, max_shortage), rate)
     # The search's own objective is one axis, and the plan's is cost plus penalty.
     objective, fallback = float(model.network.cost @ solution.flow), answer.fallback or solution.fallback
     plan = fold(model, replace(solution, objective=objective, method=answer.method, fallback=fallback))
@@ -140,6 +144,22 @@ class _TradeOff:
             message = f"no plan meets both reservation levels; the nearest costs {cost} and is short by {short}"
             warnings.warn(message, ScenarioWarning, stacklevel=3)
         return answer, notes | {"achievement": answer.achievement}
+
+    def check(self, flow: Floats, chosen: Floats, limits: tuple[float | None, float | None], rate: float) -> None:
+        """Raise `Uncertified` if the flow passes a limit, or is worse on either axis than the one that was chosen."""
+        reached, point = (totals(self.model, own, self.shortage) for own in (flow, chosen))
+        # Shortage is known to the last digits of the whole demand, and `rate` is the cost of that much.
+        blur = self._rounding(SHORTAGE, 0.0)
+        priced = min(rate * blur, _MOST_BLURRED * abs(point[COST])) if blur else 0.0
+        noise = priced + np.abs(self.axes[COST]) @ flow_noise(self.model.network, flow), blur
+        for axis, name in enumerate(("cost", "shortage")):
+            limit, weight = limits[axis], np.abs(self.axes[axis])
+            most = point[axis] if limit is None else min(point[axis], limit)
+            slack = AS_ASKED * (abs(most) + weight @ np.abs(flow - chosen)) + noise[axis]
+            if not reached[axis] <= most + slack:
+                raise solvers.Uncertified(
+                    f"the plan's {name} is {self._amount(axis, reached[axis])}, above {self._amount(axis, most)}"
+                )
 
     def _end(self, first: int) -> tuple[float, float]:
         search = solvers.Lexicographic(self.model.network, method=self.least_cost)

@@ -13,15 +13,18 @@ from planner._diagnosis.explain import in_basin_terms
 from planner._errors import InfeasibleError
 from planner._inputs import Basin, as_scenario, named
 from planner._network.dataset import dataset
-from planner._network.model import CONSTANT, Model, build_model
+from planner._network.model import Model, build_model
 from planner._parts.builder import Tally
 from planner._parts.flow import Floats
 from planner._solve.best import WarmStart
+from planner._solve.noise import flow_noise
 from planner._studies.run import run
-from planner._tolerances import LAST_DIGITS, NEGLIGIBLE
+from planner._tolerances import AS_ASKED, NEGLIGIBLE
 from scenarios import Demand, Part, Problem, Reservoir, Scenario, ScenarioError, ScenarioWarning
 
 MOST_POINTS = 1000
+#: Droughts whose yields differ by less than this share may count as alike.
+_TRACE = 1e-6
 
 
 def firm_yield(
@@ -61,17 +64,17 @@ def firm_yield(
     with in_basin_terms(network.model):
         best = network.extreme(solver)
     factor, yearly = network.factor(best), _in_a_year(scenario, firm.demand)
-    critical, drawn_down = network.critical_period(best)
+    critical, drawn_down = network.critical_period(best, solver)
     values: dict[str, Any] = {"factor": factor, "annual_volume": factor * yearly, "annual_demand": yearly}
     values |= {"critical": critical, "drawn_down": drawn_down}
     warm = WarmStart()
-    plan = run(_delivering(scenario, firm, factor), solver, warm_start=warm)
+    plan = _firm_plan(scenario, firm, factor, solver, warm)
     labels: dict[str, Any] = {}
     attributes = {"firm_demand": firm.name}
     if points:
         levels = _levels(network.factor(network.extreme(solver, least=True)), factor, int(points))
         # Downwards from the yield, so that each plan starts from its neighbour's.
-        lower = [_totals(run(_delivering(scenario, firm, level), solver, warm_start=warm)) for level in levels[-2::-1]]
+        lower = [_totals(_firm_plan(scenario, firm, level, solver, warm)) for level in levels[-2::-1]]
         cost, penalty, shortage = np.array([*lower[::-1], _totals(plan)]).T
         labels["level"] = levels
         values |= {"level_volume": levels * yearly, "level_objective": cost + penalty, "level_cost": cost}
@@ -118,18 +121,19 @@ class FirmNetwork:
 
     def factor(self, solution: solvers.Solution) -> float:
         """The demand's level, exactly zero where only rounding is delivered."""
-        if solution.flow[self.deliveries].max() <= LAST_DIGITS * np.abs(solution.flow[CONSTANT + 1 :]).max():
+        if (solution.flow <= flow_noise(self.model.network, solution.flow))[self.deliveries].all():
             return 0.0
         return float(solution.level[self.model.network.group[self.deliveries.start]])
 
-    def critical_period(self, best: solvers.Solution) -> tuple[Any, Any]:
+    def critical_period(self, best: solvers.Solution, solver: str) -> tuple[Any, Any]:
         """The steps that set the yield, and the reservoirs that are drawn down in them.
 
         They are the steps in which more water would raise the yield. For a lone reservoir that is the classical
-        period from full to empty. Where several stretches bind at once, it is the one that counts for most.
+        period from full to empty. Where several stretches bind at once, it is the one that counts for most,
+        and of droughts that are alike the earliest.
         """
         model, net = self.model, self.model.network
-        scenario, worth = model.scenario, -best.potential
+        scenario, worth, noise = model.scenario, self._worth(best, solver), flow_noise(net, best.flow)
         weight = np.maximum(worth[net.tail[self.deliveries]], 0.0) * self.demand.demand
         weight[weight < NEGLIGIBLE * weight.max()] = 0.0
         drawn = np.zeros((len(scenario.reservoirs), weight.size), dtype=bool)
@@ -138,12 +142,37 @@ class FirmNetwork:
             parts = [block.arcs for block in stores if block.item == ("reservoirs", reservoir.name)]
             spare = np.sum([best.flow[arcs] - net.lower[arcs] for arcs in parts], axis=0)
             spare = np.append(reservoir.initial - reservoir.min_storage[0], spare)
-            holds = spare > NEGLIGIBLE * np.abs(spare).max()
+            holds = spare > max(NEGLIGIBLE * np.abs(spare).max(), noise[parts[0]].max())
             row[:] = (worth[net.tail[parts[0]]] > NEGLIGIBLE * worth.max()) & (holds[:-1] | holds[1:])
         binding = (weight > 0) | drawn.any(axis=0)
         stretch = np.cumsum(~binding)
         critical = binding & (stretch == np.argmax(np.bincount(stretch, weight)))
         return critical, drawn[:, critical].any(axis=1)
+
+    def _worth(self, best: solvers.Solution, solver: str) -> Floats:
+        """What more water at each node adds to the yield. Later steps are offered a trace more, which settles ties."""
+        net, steps = self.model.network, self.demand.demand.size
+        parts = solvers.connected_parts(net)
+        own, nodes = parts == parts[self.deliveries.start], np.zeros(net.nodes + 1, dtype=bool)
+        nodes[net.tail[own]] = nodes[net.head[own]] = True
+        cost, upper = np.zeros(net.arcs), np.where(own, net.upper, 0.0)
+        cost[self.deliveries], upper[self.deliveries] = -1.0, np.inf
+        trace = _TRACE * (self.factor(best) or 1.0) * self.demand.demand * np.arange(1, steps + 1) / steps
+        offered = solvers.Network(
+            net.supply * nodes[:-1],
+            np.append(net.tail, np.full(steps, solvers.OUTSIDE)),
+            np.append(net.head, net.tail[self.deliveries]),
+            cost=np.pad(cost, (0, steps)),
+            lower=np.pad(np.where(own, net.lower, 0.0), (0, steps)),
+            upper=np.append(upper, trace),
+            gain=np.append(net.gain, np.ones(steps)),
+            group=np.append(net.group, np.full(steps, -1)),
+            ratio=np.append(net.ratio, np.ones(steps)),
+        )
+        try:
+            return -solvers.solve(offered, method=solver).potential
+        except solvers.SolverError:  # The first answer is as true, though it may name another of the droughts.
+            return -best.potential
 
 
 def _swapped(parts: tuple[Any, ...], new: Part) -> tuple[Any, ...]:
@@ -154,10 +183,20 @@ def _in_a_year(scenario: Scenario, series: Floats) -> float:
     return float(12 * series.sum() / scenario.horizon.months.sum())
 
 
-def _delivering(scenario: Scenario, demand: Demand, factor: float) -> Scenario:
-    """The scenario in which the demand is this multiple of its series, and must be met."""
+def _firm_plan(scenario: Scenario, demand: Demand, factor: float, solver: str, warm: WarmStart) -> xr.Dataset:
+    """The best plan that gives the demand this multiple of its series. Raises `Uncertified` if none is found to."""
     firm = replace(demand, demand=factor * demand.demand, supply="free", group=None, min_supply=1.0)
-    return replace(scenario, demands=_swapped(scenario.demands, firm))
+    asked = f"{factor:.12g} times the demand of '{demand.name}'"
+    try:
+        plan = run(replace(scenario, demands=_swapped(scenario.demands, firm)), solver, warm_start=warm)
+    except InfeasibleError as error:
+        if not error.limits:
+            raise
+        raise solvers.Uncertified(f"{asked} seemed to be firm, but no plan delivers it") from None
+    gap = np.abs(plan["delivered"].sel(demand=demand.name).values - firm.demand)
+    if not gap.max() <= AS_ASKED * firm.demand.max():
+        raise solvers.Uncertified(f"the plan misses {asked} by {gap.max():g} {scenario.volume_unit}")
+    return plan
 
 
 def _levels(least: float, most: float, points: int) -> Floats:

@@ -11,11 +11,11 @@ from planner._diagnosis.explain import in_basin_terms
 from planner._errors import InfeasibleError
 from planner._inputs import Basin, as_scenario
 from planner._network.dataset import dataset
-from planner._network.model import Model, build_model
+from planner._network.model import CONSTANT, Model, build_model
 from planner._parts.flow import Floats
 from planner._solve.tradeoff import axes
 from planner._studies.run import run
-from planner._tolerances import ROUNDING
+from planner._tolerances import AS_ASKED, ROUNDING
 from scenarios import Scenario, ScenarioWarning
 
 METHODS = ("parametric", "ratio-labelling", "dichotomic")
@@ -52,6 +52,9 @@ def frontier(
             track=track,
             progress=progress,
         )
+    # What the totals' terms come to if all demand is met at the dearest price.
+    terms = np.array([np.abs(cost).max() * required.sum(), second[CONSTANT]])
+    _check(found.points, np.array([own_cost, own_shortage]) if scenario.foresight is None else None, terms)
     unmet = required - found.tracked
     values = {
         "cost": found.points[:, 0],
@@ -115,6 +118,21 @@ def _own_plan(scenario: Scenario, solver: str, shortage: str) -> tuple[float, fl
             raise
         return np.nan, np.nan
     return float(plan["cost"].sum()), float(plan["shortage" if shortage == "volume" else "penalty"].sum())
+
+
+def _check(points: Floats, own: Floats | None, terms: Floats) -> None:
+    """Raise `Uncertified` unless the corners fall on a convex curve, with the scenario's own plan not beyond it."""
+    margin = AS_ASKED * np.abs(points).max(axis=0) + ROUNDING * terms
+    cost, shortage = points.T
+    if not ((np.diff(cost) > 0) & (np.diff(shortage) < 0)).all():
+        raise solvers.Uncertified("the frontier's shortage does not fall as its cost rises")
+    inner, across = points[1:-1] - margin - points[:-2], points[2:] - points[:-2]
+    if (inner[:, 1] * across[:, 0] > inner[:, 0] * across[:, 1]).any():
+        raise solvers.Uncertified("a corner of the frontier is worse than a blend of its neighbours")
+    if own is not None:
+        spent, short = own + margin
+        if spent < cost[0] or short < np.interp(spent, cost, shortage):
+            raise solvers.Uncertified("the scenario's own plan is better than the frontier")
 
 
 def _knee(points: Floats) -> np.ndarray:

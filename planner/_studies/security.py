@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -13,6 +13,7 @@ import solvers
 from planner._inputs import Basin, as_scenario, named
 from planner._network.dataset import dataset, labels
 from planner._parts.flow import Floats
+from planner._tolerances import AS_ASKED
 from scenarios import Link, Scenario, ScenarioError
 
 #: Where all water starts. Reservoirs give without limit, so they are part of it.
@@ -70,11 +71,37 @@ def security(basin: Basin, demand: str, *, max_share: float | str | None = None,
         "required": town.demand,
         "max_share": list(shares.values()),
     }
+    _check(scenario, town.name, shares, values["flow"], np.array(values["secure_supply"]))
     names = {key: value for key, value in labels(scenario).items() if key not in ("demand", "supply_rule", "return_to")}
     ran = next((step.method for step in steps if step.method), solver)
     result = dataset(scenario, "security", values, names, {"demand_name": town.name, "solver": ran})
     del result.attrs["foresight"]  # Each step stands alone.
     return result
+
+
+def _check(scenario: Scenario, town: str, shares: dict[str, float], flow: Any, secure: Floats) -> None:
+    """Raise `Uncertified` unless the links' flows keep their shares and capacities, and bring the secure supply."""
+    slack = AS_ASKED * np.abs(flow).max(axis=1, initial=0.0)
+    # What each node sends beyond what it gets by links, and the most that it has of its own.
+    sent = {name: np.zeros(secure.size) for name in scenario.nodes} | {town: secure.copy()}
+    own: dict[str | None, Floats | float] = {source.name: source.capacity for source in scenario.sources}
+    own |= {node.name: np.maximum(node.inflow, 0) for node in scenario.junctions}
+    own |= {name: np.inf for lake in scenario.reservoirs for name in (lake.name, lake.downstream)}
+    excess = {}
+    for link, volume in zip(scenario.links, flow.T, strict=True):
+        arriving = volume * (1 - link.loss)
+        sent[link.tail] += volume
+        sent[link.head] -= arriving
+        excess[f"the capacity of '{link.name}'"] = np.maximum(volume - link.capacity, -volume)
+        if shares[link.name] < 1:
+            excess[f"the share of '{link.name}'"] = arriving - shares[link.name] * secure
+    limited = np.isfinite(secure)
+    for name, volume in sent.items():
+        volume[~limited] = 0.0
+        excess[f"the balance of '{name}'"] = np.maximum(volume - own.get(name, 0.0), -volume)
+    for what, volume in excess.items():
+        if (wrong := limited & ~(volume <= slack)).any():
+            raise solvers.Uncertified(f"the flows break {what} in {scenario.horizon.label(int(np.argmax(wrong)))}")
 
 
 def _read_share(given: float | str | None) -> float:

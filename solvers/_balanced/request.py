@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from solvers._arrays import Floats, Ints
 from solvers._errors import Uncertified
 from solvers._network import OUTSIDE, Network, numbers_per_arc, scale_of
-from solvers._tolerances import FEASIBLE, largest
+from solvers._tolerances import FEASIBLE, FLOW_NOISE, largest
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,14 +62,16 @@ class Request:
         balance = np.bincount(self.tail, flow, self.nodes) - np.bincount(self.head, arriving, self.nodes) - self.supply
         balance[self.sink] += value
         balance[self.source] = 0.0
-        allowed = FEASIBLE * max(value, largest(flow), largest(arriving), largest(self.supply))
-        allowed += FEASIBLE * min(scale_of(net), 1.0) * (value == 0)
-        for errors, broken in (
-            (np.abs(balance), "a node's balance"),
-            (np.maximum(net.lower - flow, flow - net.upper), "an arc's bounds"),
-            (arriving[shared] - self.alpha[shared] * value - self.beta[shared], "an arc's share"),
+        size = np.maximum(np.abs(flow), np.abs(arriving))
+        passing = np.bincount(self.tail, size, self.nodes) + np.bincount(self.head, size, self.nodes)
+        # Beside its own terms, each may carry the error of the value, and the last digits of the largest flow.
+        floor = FEASIBLE * (value or min(scale_of(net), 1.0)) + FLOW_NOISE * largest(size)
+        for errors, terms, broken in (
+            (np.abs(balance), passing, "a node's balance"),
+            (np.maximum(net.lower - flow, flow - net.upper), size, "an arc's bounds"),
+            (arriving[shared] - self.alpha[shared] * value - self.beta[shared], size[shared], "an arc's share"),
         ):
-            if not (errors <= allowed).all():
+            if not (errors <= FEASIBLE * terms + floor).all():
                 raise Uncertified(f"the flow breaks {broken} by {errors.max():g}")
 
 
