@@ -59,6 +59,8 @@ def probe(sums: Sums, first: Floats, second: Floats, over: Extreme, under: Extre
     """The multiplier at which the pair tie, the optimum there, and whether it is cheaper than they are."""
     edge = -over.flow if over.ray else under.flow if under.ray else change(over.flow, under.flow)
     rise, fall = _total(first, edge), -_total(second, edge)
+    if not (over.ray or under.ray) and abs(rise) <= dot(np.abs(first) * (edge != 0), over.error + under.error):
+        rise = 0.0  # Rounding on an idle arc must not pass for a saving that is worth all of the second cost.
     if fall > 0:
         multiplier = rise / fall
         cost, size = weighted(first, second, multiplier), np.abs(first) + np.abs(multiplier * second)

@@ -97,7 +97,7 @@ def assert_same(plain, other, names, volume, money):
             assert np.count_nonzero(other[name]) == np.count_nonzero(plain[name])
 
 
-@pytest.mark.parametrize("seed", [1, 2, 4, 5, 7, 8, 10, 12, 13, 17, 20, 26, 85])
+@pytest.mark.parametrize("seed", [1, 2, 4, 5, 7, 8, 10, 12, 13, 17, 20, 26, 85, 220])
 def test_every_study_gives_the_same_answer(seed):
     for _, study, names in studies(seed):
         plain = outcome(study, strained(seed), 1, 1)
