@@ -162,7 +162,7 @@ def _descend(top: Fields, document: Document, keys: Keys, steps: list[Key], ever
             raise Invalid(f"'{keys[-1]}' is a list; name an entry as {keys[-1]}[1], or all as {keys[-1]}[*]")
         if not (isinstance(form, Named) and isinstance(data, dict)):
             _check_step(form, keys, step)
-        elif step not in data:
+        elif not form.admits(data, step):
             raise Invalid(f"there is no {form.noun} '{step}' here; {nearest(step, data)}")
         following = [step]
     for key in following:

@@ -179,6 +179,10 @@ class Named(Form):
         entry = self.entry.whole()
         return entry and {"additionalProperties": entry | ({"type": "object"} if "required" in entry else {})}
 
+    def admits(self, names: Mapping[str, Any], name: str) -> bool:
+        """Whether a path may lead to this name, in a mapping that has these."""
+        return name in names
+
     def child(self, key: Key) -> Form:
         return self.entry
 

@@ -1,5 +1,6 @@
 """The form of a setting that may change over time."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -8,9 +9,10 @@ import numpy as np
 
 from scenarios._document.document import Document, Key, Keys, Origin, Place, is_labelled
 from scenarios._document.form import Fields, Form, Listed, Named, Schema, Text, given
+from scenarios._document.problems import Invalid
 from scenarios._document.setting import Setting
-from scenarios._series.reader import ONLY_WITH, Context, SeriesReader, unit_kinds
-from scenarios._series.tabled import TABLE_KEYS
+from scenarios._series.reader import CYCLE_KEYS, ONLY_WITH, Context, SeriesReader, unit_kinds
+from scenarios._series.table_keys import TABLE_KEYS
 from scenarios._values.horizon import Floats, Month
 from scenarios._values.quantities import (
     NO_LIMIT,
@@ -68,26 +70,46 @@ class Series(Form):
     @cached_property
     def _keys(self) -> Fields:
         entry = self._entry(amounts=True)
+        unit = UnitName(entry.kinds, help="The unit of the numbers.")
+        name = f"{'signed ' * self.signed}{self.kind}{' or share' * bool(self.share_of)}"
+        file = Text(required=True, help="A table of one year. The path is relative to the scenario file.")
+        cycle = Fields(
+            f"{name} cycle",
+            {"file": file, **{key: TABLE_KEYS[key] for key in CYCLE_KEYS}, "unit": unit},
+            merges=False,
+            help="A table of 365 or 366 values, for every year: `{file, column}`.",
+        )
         keys = {
             "value": replace(self._entry(amounts=False), help="A constant."),
             "values": Listed(entry, scales=True, help="One value a step."),
-            "monthly": _Twelve(entry, "month", scales=True, help="Twelve values, January first, or by month name."),
+            "monthly": _Monthly(
+                entry,
+                "month",
+                table=cycle,
+                scales=True,
+                help="Twelve values: January first, by month name, or in a table, `{file, column}`.",
+            ),
+            "daily": cycle,
             "annual": replace(entry, help="A total for the year, which `pattern` splits over the months."),
             "pattern": _Twelve(Factor(), "month", help="Twelve weights, January first. By default they are even."),
-            "file": Text(help="A dated table. The path is relative to the scenario file."),
+            "file": Text(help="A table. The path is relative to the scenario file."),
             **TABLE_KEYS,
-            "unit": UnitName(entry.kinds, help="The unit of the numbers."),
+            "unit": unit,
             "scale": Factor(signed=True, default=1.0, help="A factor on the whole series."),
             "growth": Share(signed=True, default=0.0, help="A share, compounded after every twelve months."),
         }
-        rules = [{"if": given(key), "then": given(owner)} for key, owner in ONLY_WITH.items()]
+        tables = {"anyOf": [given("file"), given("daily"), given("monthly", like={"type": "object"} | given("file"))]}
+        rules = [
+            {"if": given(key), "then": tables if key in CYCLE_KEYS else given(owner)}
+            for key, owner in ONLY_WITH.items()
+        ]
         return Fields(
-            f"{'signed ' * self.signed}{self.kind}{' or share' * bool(self.share_of)} series",
+            f"{name} series",
             keys,
-            one_of=("value", "values", "monthly", "annual", "file"),
+            one_of=("value", "values", "monthly", "daily", "annual", "file"),
             merges=False,
             rules=(*rules, *[{"not": given("annual")}] * (self.kind not in AMOUNT)),
-            help="A value that changes over time. Give one of `value`, `values`, `monthly`, `annual` and `file`.",
+            help="A value that changes over time. Give `value`, `values`, `monthly`, `daily`, `annual` or `file`.",
         )
 
     def schema(self, shared: Schema) -> Schema:
@@ -113,6 +135,8 @@ class Series(Form):
     def takes(self, value: Document, key: Key) -> bool:
         if value.data is None or key in self._keys.one_of:
             return False
+        if cycle := next((own for form in ("monthly", "daily") if "file" in (own := value.at(form).names)), None):
+            return key not in cycle and (key in CYCLE_KEYS or key not in ONLY_WITH)
         owner = ONLY_WITH.get(str(key))
         from_python = any(map(is_labelled, (value.data, *value.names.values())))
         return owner is None or owner in value.names or (owner == "file" and from_python)
@@ -134,3 +158,30 @@ class _Twelve(Named):
         entry, month = self.entry.schema(shared), {"pattern": Month().schema(shared)["pattern"]}
         by_name = {"additionalProperties": entry, "propertyNames": month, "minProperties": 12, "maxProperties": 12}
         return {"type": ["array", "object"], "items": entry, "minItems": 12, "maxItems": 12} | by_name
+
+
+@dataclass(frozen=True)
+class _Monthly(_Twelve):
+    """Twelve values, or the `table` that holds them."""
+
+    table: Fields = field(kw_only=True)
+
+    def schema(self, shared: Schema) -> Schema:
+        twelve = super().schema(shared)
+        return {
+            "type": twelve["type"],
+            "if": {"type": "object"} | given("file"),
+            "then": self.table.schema(shared),
+            "else": twelve,
+        }
+
+    def child(self, key: Key) -> Form:
+        return self.table.keys.get(str(key)) or self.entry
+
+    def admits(self, names: Mapping[str, Any], name: str) -> bool:
+        return name in names or ("file" in names and name in self.table.keys)
+
+    def scaled(self, document: Document, keys: Keys, factor: float, place: Place) -> Document:
+        if "file" in document.at(*keys).names:
+            raise Invalid("names a table; scale the whole series, by ending the path before 'monthly'")
+        return super().scaled(document, keys, factor, place)

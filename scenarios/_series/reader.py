@@ -7,7 +7,7 @@ totalled or averaged to steps, so that a change of step describes the same basin
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from scenarios._document.problems import Invalid
 from scenarios._document.setting import Setting
 from scenarios._series.pieces import Pieces, cut
 from scenarios._series.readings import Reading
-from scenarios._series.tabled import TABLE_KEYS, Pieced, read_tabled
+from scenarios._series.table_keys import TABLE_KEYS
+from scenarios._series.tabled import Pieced, read_tabled
 from scenarios._tables.arrays import kind_of
 from scenarios._tables.sources import Source, open_source
 from scenarios._values.horizon import MONTHS, Floats, Horizon, month_of
@@ -26,6 +27,8 @@ from scenarios._values.units import AMOUNT, Kind, Unit, Units, as_rate, parse_un
 
 #: The key that each option belongs with.
 ONLY_WITH = {"pattern": "annual", **dict.fromkeys(TABLE_KEYS, "file")}
+#: The keys of a table that mean something for a yearly cycle.
+CYCLE_KEYS = ("column", "sheet", "decimal", "where", "start", "missing", "fill")
 
 
 @dataclass(eq=False)
@@ -100,7 +103,7 @@ class SeriesReader:
         unit, period = draft.units[0], draft.period or self.context.span
         ones = self._convert(np.ones(self.calendar.steps), unit)
         mean = float(draft.values.sum() / ones.sum()) if ones.any() else 0.0
-        return Reading(setting.path, draft.source, unit.name, period, mean, draft.repair, draft.choices)
+        return Reading(setting.path, draft.source, unit.name, period, mean, draft.repair, draft.guesses, draft.choices)
 
     def _mapping(self, setting: Setting) -> Pieced | None:
         self.keys.check(setting)
@@ -109,15 +112,27 @@ class SeriesReader:
             raise Invalid(f"needs exactly one of {', '.join(self.keys.one_of)}")
         data = setting[forms[0]]
         form = "file" if forms[0] in ("value", "values") and kind_of(data.value) else forms[0]
+        cycle = form if form == "daily" or (form == "monthly" and (data["file"].given or data["column"].given)) else ""
+        if cycle:
+            cast(Fields, self.keys.keys["daily"]).check(data)
+            if not data["file"].given:
+                return None
         for key, owner in ONLY_WITH.items():
-            if setting[key].given and form != owner:
+            if setting[key].given and cycle and data[key].given:
+                setting[key].error(f"is also given in '{cycle}'; remove one of the two")
+            elif setting[key].given and form != owner and not (cycle and key in CYCLE_KEYS):
                 setting[key].error(f"belongs with '{owner}'; remove it")
-        unit = setting["unit"].read(lambda unit: self._unit(unit.text(), amounts=form != "value"), None)
+        if cycle and data["unit"].given and setting["unit"].given:
+            setting["unit"].error(f"is also given in '{cycle}'; remove one of the two")
+        stated = data["unit"] if cycle and data["unit"].given else setting["unit"]
+        unit = stated.read(lambda unit: self._unit(unit.text(), amounts=form != "value"), None)
         growth = self.keys.get(setting, "growth")
         scale = self.keys.get(setting, "scale")
-        if setting["unit"].given and unit is None:
+        if stated.given and unit is None:
             return None
-        if form in ("annual", "file"):
+        if cycle:
+            draft = self._table(setting, data["file"], unit, cycle)
+        elif form in ("annual", "file"):
             draft = self._annual(setting, unit) if form == "annual" else self._table(setting, data, unit)
         else:
             reader = {"value": self._value, "values": self._values, "monthly": self._monthly}[form]
@@ -215,7 +230,7 @@ class SeriesReader:
         yearly = own if own.per else self._unit(f"{own.name}/yr", amounts=False)
         return Pieced(total * weights[calendar.month_number % 12] * calendar.months, (yearly,), "annual total")
 
-    def _table(self, setting: Setting, data: Setting, unit: Unit | None) -> Pieced | None:
+    def _table(self, setting: Setting, data: Setting, unit: Unit | None, cycle: str = "") -> Pieced | None:
         name, source = open_source(data, self.context.tables)
         self.context.inputs[name, source.digest] = None
         table = read_tabled(
@@ -226,6 +241,7 @@ class SeriesReader:
             self.calendar,
             self.kind,
             lambda finer: unit or self._bare(setting, finer, name),
+            cycle,
         )
         return table and replace(table, values=self._convert(table.values, table.units[0]))
 

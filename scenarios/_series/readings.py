@@ -10,7 +10,8 @@ Choices = tuple[tuple[str, ...], range]
 class Reading:
     """`mean` is over the horizon, after `scale` and `growth`, in `unit`. `period` is the time that the source covers.
 
-    `repair` says which gaps were filled and how, and is empty if none were.
+    `repair` says which gaps were filled and how, and is empty if none were. `guesses` are the choices in reading
+    its table that no setting made.
     """
 
     setting: str
@@ -19,6 +20,7 @@ class Reading:
     period: str
     mean: float
     repair: str = ""
+    guesses: tuple[str, ...] = ()
     # Not a field, so that results do not store a wide table's headings once for each of its columns.
     _choices: InitVar[Choices] = ((), range(0))
 

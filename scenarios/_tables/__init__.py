@@ -1,6 +1,6 @@
-"""Dated tables, in whatever layout they come.
+"""Tables, in whatever layout they come.
 
-`sources` opens a file or an object. `text` and `workbook` give rows of cells, in which `layout` finds
-the dates, the headings and the data; `arrays` takes them from objects and from `netcdf`. The resulting
-`Table` gives one column as a `Record`, which `fit` lays on the horizon.
+`sources` opens a file or an object. `text` and the two workbook readers give a `Grid` of cells, which each of the
+`layouts` looks at as a `Page`; most of them start from its dated rows, its `Body`. `arrays` takes objects and
+`netcdf`. The resulting `Table` gives one column as a `Record`, which `fit` lays on the horizon.
 """

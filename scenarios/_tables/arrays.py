@@ -6,14 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from scenarios._document.problems import Invalid
+from scenarios._document.problems import Invalid, nearest
+from scenarios._tables.calendars import LENGTHS
 from scenarios._tables.columns import has_numbers
 from scenarios._tables.date_cells import ANY, meaning
 from scenarios._tables.dates import Dating
-from scenarios._tables.grid import Grid, cell_text, check_size
+from scenarios._tables.grid import Grid, Row, cell_text, check_size
 from scenarios._tables.headings import Column
-from scenarios._tables.layout import NoDates, find_table
+from scenarios._tables.keys import rows_with
+from scenarios._tables.layouts import find_table
 from scenarios._tables.numbers import Style
+from scenarios._tables.options import Options, Where
+from scenarios._tables.page import NoDates
 from scenarios._tables.table import Table, about
 from scenarios._tables.timeline import Ints
 
@@ -57,16 +61,19 @@ def digest_of(data: Any) -> str:
     return digest.hexdigest()
 
 
-def table_of(data: Any, date_format: str | None, decimal: str | None) -> Table:
+def table_of(data: Any, options: Options) -> Table:
     """The table in a DataFrame or a Dataset."""
     if kind_of(data) == "xarray Dataset":
-        return _of_dataset(data)
+        data = _selected(data, options.where)
+        if not (options.cycle or (options.start and not any(_is_dates(index) for index in data.indexes.values()))):
+            return _of_dataset(data)
+        data, options = data.reset_coords(drop=True).squeeze(drop=True).to_dataframe(), options._replace(where=())
     labels = [tuple(map(str, name)) if isinstance(name, tuple) else (str(name),) for name in data.columns]
-    stamps = _stamps(data.index)
+    stamps = None if options.cycle or options.date_column else _stamps(data.index)
     if stamps is not None:
         columns = [_column(label, _cells(cells)) for label, (_, cells) in zip(labels, data.items(), strict=True)]
         title = "start" if type(data.index).__name__ == "PeriodIndex" else str(data.index.name)
-        return _table(columns, stamps, title, decimal)
+        return _table(columns, stamps, title, data.index, options.decimal).kept(options.where)
     # The dates are text, or are in columns, so the frame is read as a sheet would be.
     levels = [data.index.get_level_values(level) for level in range(data.index.nlevels)]
     if type(data.index).__name__ == "RangeIndex" and data.index.start == 0:
@@ -74,12 +81,27 @@ def table_of(data: Any, date_format: str | None, decimal: str | None) -> Table:
     heading = [str(level.name or "") for level in levels] + [" ".join(label) for label in labels]
     cells = [_texts(column) for column in (*levels, *(column for _, column in data.items()))]
     try:
-        return find_table(_Frame([heading, *map(list, zip(*cells, strict=True))]), date_format, decimal)
+        return find_table(_Frame([heading, *map(list, zip(*cells, strict=True))]), options).kept(options.where)
     except NoDates:
-        raise Invalid("has no dates; give it an index of dates, or for one value a step pass its '.tolist()'") from None
+        raise Invalid("has no dates; give it an index of dates, or for one value a step add 'start'") from None
+
+
+def _selected(dataset: Any, where: Where) -> Any:
+    """The Dataset at one label of each dimension that is named, itself or by a variable along it."""
+    for name, values in where:
+        if (name not in dataset.variables and name not in dataset.dims) or dataset[name].ndim != 1:
+            raise Invalid(f"has no dimension '{name}' for 'where'; {nearest(name, map(str, dataset.dims))}")
+        labels = _members(dataset, name) if name in dataset.dims else _labels(dataset[name])
+        rows = np.flatnonzero(rows_with(Column(name, (), np.array(labels, dtype=object)), values))
+        dataset = dataset.isel({dataset[name].dims[0]: rows})
+    return dataset
 
 
 class _Frame(Grid):
+    def __init__(self, rows: list[Row]) -> None:
+        super().__init__(rows)
+        self.body = range(1, len(rows))
+
     def places(self, rows: list[int]) -> Ints:
         return np.array(rows, dtype=np.int64)  # the heading is no row of the frame
 
@@ -100,16 +122,26 @@ def _column(labels: tuple[str, ...], cells: np.ndarray, unit: Any = None) -> Col
     return Column(name, (*filter(None, labels), name), cells, is_data, (f"({unit})",) if unit else ())
 
 
-def _table(columns: list[Column], stamps: Ints, heading: str, decimal: str | None = None) -> Table:
+def _table(columns: list[Column], stamps: Ints, heading: str, index: Any, decimal: str | None = None) -> Table:
     if not len(stamps) or not columns:
         raise Invalid("is empty; it needs dates and values")
-    return Table(columns, Dating({ANY: stamps}, heading=heading), np.arange(1, len(stamps) + 1), style=Style(decimal))
+    dating = Dating({ANY: stamps}, heading=heading, calendar=_calendar(index))
+    return Table(columns, dating, np.arange(1, len(stamps) + 1), style=Style(decimal))
+
+
+def _calendar(index: Any) -> str:
+    """The name of a model's calendar, or nothing for a real one."""
+    return name if (name := getattr(index, "calendar", "")) in LENGTHS else ""
+
+
+def _is_dates(index: Any) -> bool:
+    return type(index).__name__ in ("DatetimeIndex", "PeriodIndex", "CFTimeIndex")
 
 
 def _stamps(index: Any) -> Ints | None:
     """The stamps of an index of dates, in local time, or None for any other index."""
     kind = type(index).__name__
-    if kind not in ("DatetimeIndex", "PeriodIndex", "CFTimeIndex"):
+    if not _is_dates(index):
         return None
     if index.hasnans:
         raise Invalid(f"has no date in row {int(index.isna().argmax()) + 1}; drop that row")
@@ -128,7 +160,7 @@ def _stamps(index: Any) -> Ints | None:
     if kind == "CFTimeIndex":
         if np.unique(stamps[:, :2], axis=0).shape[0] == len(stamps):
             stamps[:, 2:] = 1, 0, 0  # months mean the same in every calendar
-        if not all(
+        if not _calendar(index) and not all(
             meaning(ANY, f"{year:04}", month, day) for year, month, day in stamps[stamps[:, 2] > 28, :3].tolist()
         ):
             raise Invalid(f"has days of the calendar '{index.calendar}' that real years lack; give monthly values")
@@ -153,7 +185,7 @@ def _of_dataset(dataset: Any) -> Table:
             continue
         others = [dimension for dimension in variable.dims if dimension != time and variable.sizes[dimension] > 1]
         if len(others) > 1:
-            problem = f"it varies over {' and '.join(map(str, others))}; select one place from it first"
+            problem = f"it varies over {' and '.join(map(str, others))}; choose a place with 'where'"
             columns.append(Column(str(name), (), np.zeros(0), False, problem=problem))
             continue
         values = variable.transpose(time, ...).values.reshape(len(stamps), -1).astype(float)
@@ -163,11 +195,17 @@ def _of_dataset(dataset: Any) -> Table:
             columns.append(replace(column, is_data=column.is_data and "flag_meanings" not in variable.attrs))
     if columns and all(column.problem for column in columns):
         raise Invalid(f"has no single series in '{columns[0].name}': {columns[0].problem}")
-    return _table(columns, stamps, "start" if bounds in dataset.variables else str(time))
+    return _table(columns, stamps, "start" if bounds in dataset.variables else str(time), dataset.indexes[time])
 
 
 def _members(dataset: Any, dimension: str) -> list[str]:
     """The labels along a dimension. Station files often keep them in a variable of text beside it."""
     names = [other for other in dataset.variables.values() if other.dims == (dimension,) and other.dtype.kind in "SUO"]
-    labels = (names[0] if names and dimension not in dataset.coords else dataset[dimension]).values.tolist()
+    return _labels(names[0] if names and dimension not in dataset.coords else dataset[dimension])
+
+
+def _labels(variable: Any) -> list[str]:
+    labels = (
+        variable.values.tolist() if variable.dtype.kind != "f" else variable.values
+    )  # single precision as it prints
     return [(label.decode(errors="replace") if isinstance(label, bytes) else str(label)).strip() for label in labels]

@@ -6,10 +6,12 @@ import numpy as np
 
 from scenarios._tables.date_cells import CLOCK, written_date
 from scenarios._tables.date_columns import is_calendar_heading, is_time_heading
-from scenarios._tables.grid import Row
+from scenarios._tables.grid import Row, as_text
 from scenarios._tables.headings import Column, folded
 from scenarios._tables.numbers import is_infinity
 
+#: So many columns are kept without a heading or data, since they may label the rows.
+_LABELLED = 40
 _FLAG = re.compile(r"(.*[ _.-])?(q?flags?|quality|qual|qc|qa|q?code|cd|grade|symbol|status)")
 _NOTES = re.compile(r".*(notes?|remarks?|comments?|qualifiers?|source)")
 _NUMBER_FIRST = re.compile(r"[-+<>~\N{MINUS SIGN}\N{EN DASH}]? ?[.,]?\d")
@@ -33,7 +35,7 @@ def usual_heading(headings: list[Row], date_columns: tuple[int, ...]) -> Row | N
 
 def name_columns(cells: list[np.ndarray], headings: list[Row], date_columns: tuple[int, ...]) -> list[Column]:
     """The columns other than the dates. Those without a heading are named by their position, from 1."""
-    width = len(cells)
+    width, first = len(cells), min(date_columns[:1], default=0)
     usual = usual_heading(headings, date_columns)
     rows = [(row + [""] * width)[:width] for row in headings]
     names = ((usual or []) + [""] * width)[:width]
@@ -45,23 +47,25 @@ def name_columns(cells: list[np.ndarray], headings: list[Row], date_columns: tup
     full = [row for row in rows if row == names or 2 * sum(bool(row[at]) for at in numeric) > len(numeric)]
     # A label over some columns, as in a merged cell, stands for those up to the next.
     spread = [_spread(row) for row in rows if row not in full]
-    spread = [row for row in spread if any(row[at] != row[date_columns[0]] for at in numeric)]
-    data = {at for at in numeric if not _is_incidental(names[at], cells[at], at < date_columns[0])}
+    spread = [row for row in spread if any(row[at] != row[first] for at in numeric)]
+    data = {at for at in numeric if not is_incidental(names[at], cells[at], at < first)}
     if width == len(date_columns) + 1:
         data = set(numeric)
     columns, problem, taken = [], "", set(names)
     for at in range(width):
         if at in date_columns:
             continue
-        if any(date_columns[0] < other < at for other in data) and _other_dates(cells, at, date_columns[0]):
-            problem = "it stands after a second column of dates that differ; give each table a file of its own"
+        if date_columns and any(first < other < at for other in data) and _other_dates(cells, at, first):
+            problem = (
+                f"it stands after a second column of dates that differ; add 'date_column: {at + 1}' or '{first + 1}'"
+            )
         labels = tuple(row[at] for row in full if row[at])
         minor = tuple(row[at] for row in spread if row[at])
-        if labels or minor or at in data:
+        if labels or minor or at in data or (at < _LABELLED and any(map(bool, as_text(cells[at][:50])))):
             joined = " ".join((*minor[-1:], *labels))
             name = names[at] or (labels[0] if labels else f"{at + 1}" if f"{at + 1}" not in taken else f"#{at + 1}")
             labels += (joined,) if labels and joined not in labels else ()
-            columns.append(Column(name, labels, cells[at], at in data, minor, problem))
+            columns.append(Column(name, labels, cells[at], at in data, minor, problem, at))
     return columns
 
 
@@ -86,10 +90,19 @@ def _is_void(heading: str, cells: np.ndarray) -> bool:
     return cells.dtype != object or all(_MISSING.fullmatch(cell) or is_infinity(cell) for cell in cells)
 
 
-def _is_incidental(heading: str, cells: np.ndarray, before_date: bool) -> bool:
+def is_blank(cell: str) -> bool:
+    """Whether a cell is empty, or a usual sign of that."""
+    return bool(_MISSING.fullmatch(cell))
+
+
+def is_flag(heading: str) -> bool:
+    return bool(_FLAG.fullmatch(folded(heading)))
+
+
+def is_incidental(heading: str, cells: np.ndarray, before_date: bool) -> bool:
     """Whether a column of numbers holds flags, parts of the date, a station's number or the row's."""
     word = folded(heading)
-    if _FLAG.fullmatch(word) or is_calendar_heading(heading):
+    if is_flag(heading) or is_calendar_heading(heading):
         return True
     if (before_date and not word) or _IDENTIFIER.fullmatch(word) or word == "index":
         first = [str(cell).removesuffix(".0") for cell in cells[:100].tolist()]

@@ -36,6 +36,21 @@ _MONTH_NAMES = {
     for length in range(3, len(name) + 1)
     if name[:length] != "jui"
 } | {"mrz": 3, "mrt": 3}
+_NUMERALS = ("一", "二", "三", "四", "五", "六", "七", "八", "九", "十", "十一", "十二")
+_MONTH_NAMES |= {
+    unicodedata.normalize("NFKD", name): number
+    for number, numeral in enumerate(_NUMERALS, 1)
+    for name in (f"{numeral}月", *(f"{number:{digits}}{sign}" for digits in ("d", "02") for sign in "月월"))
+}
+#: The year before the first of each Japanese era, and of the Republic of China.
+_ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018, "民國": 1911, "民国": 1911}
+_THIRDS = {"上旬": 1, "中旬": 11, "下旬": 21}
+_EASTERN_YEAR = rf"(?:(\d{{4}})|({'|'.join(_ERAS)}) ?(\d{{1,3}}|元)) ?[年년]"
+_EASTERN = re.compile(
+    rf"{_EASTERN_YEAR} ?(\d\d?) ?[月월] ?(?:([上中下]旬)|(\d\d?) ?[日일号](?: ?\(.\))? ?"
+    r"(?:(\d\d?) ?[:時时시] ?(?:(\d\d?) ?[分분]?(?::?(\d\d)[秒초]?)?)?)?)?",
+    re.ASCII,
+)
 _FILLERS = re.compile(r"st|nd|rd|th|de|of|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?")
 _LENGTHS = (0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _LONGEST = 48
@@ -79,11 +94,29 @@ def month_in(cell: str) -> int:
 
 def year_in(cell: str) -> str:
     """The digits of the year in a cell, or nothing. `1967-68` gives the year in which it ends."""
+    if not cell.isascii() and (match := re.fullmatch(_EASTERN_YEAR, unicodedata.normalize("NFKC", cell), re.ASCII)):
+        return _eastern_year(match)
     match = _YEAR.fullmatch(cell)
     if not match or match[1]:
         return match[1] if match else ""
     following = f"{int(match[2]) + 1:04}"
     return following if following.endswith(match[3]) else ""
+
+
+def _eastern_year(match: re.Match[str]) -> str:
+    return match[1] or str(_ERAS[match[2]] + int(match[3].replace("元", "1")))
+
+
+def day_in(cell: str) -> int:
+    """The day of the month in a cell, or 0."""
+    return whole(cell.rstrip("日일."), 31) or whole(cell, 31)
+
+
+def third_in(cell: str) -> int:
+    """The first day of the third of a month that a cell counts or names, or 0."""
+    return _THIRDS.get(cell) or {"1": 1, "2": 11, "3": 21, "I": 1, "II": 11, "III": 21}.get(
+        cell.upper().lstrip("0D").removesuffix(".0"), 0
+    )
 
 
 def meaning(order: str, year: str, month: int, day: int = 1, second: int = 0) -> Meanings:
@@ -121,6 +154,9 @@ def written_date(cell: str) -> Meanings:
         return meaning(ANY, match[1], int(match[2]), int(match[3]))
     if not 4 <= len(cell) <= _LONGEST:
         return {}
+    if not cell.isascii() and (match := _EASTERN.fullmatch(unicodedata.normalize("NFKC", cell))):
+        second, day = seconds_in((*match.groups()[6:], None)), _THIRDS.get(match[5]) or int(match[6] or 1)
+        return meaning(ANY, _eastern_year(match), int(match[4]), day, second) if second <= 86400 else {}
     second, cell = 0, cell.replace("\N{EN DASH}", "-").lstrip("'")
     cell = _PACKED_TIME.sub(r"\1 \2:\3", cell) if len(cell) == 13 else cell
     if ":" in cell and (timed := _TIMED.fullmatch(cell)):

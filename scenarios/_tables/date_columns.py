@@ -1,11 +1,12 @@
 """Finding the columns that date a table's rows, from a sample of them."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
-from itertools import pairwise
+from datetime import date, timedelta
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from scenarios._tables.date_cells import (
     CellReader,
     DateFormat,
     Meanings,
+    day_in,
     excel_date,
     meaning,
     month_in,
@@ -22,6 +24,7 @@ from scenarios._tables.date_cells import (
     packed_date,
     plain_word,
     seconds_in,
+    third_in,
     three_numbers,
     whole,
     written_date,
@@ -42,15 +45,21 @@ _NEARLY = 0.8
 _TIME_OF_DAY = re.compile(r"[ T]([01][0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?")
 _WATER_YEAR = re.compile(r"w(ater ?y(ea)?r|y|yr)|hydro\w* ?(year|jahr)|(ano|annee) hi?y?dro\w*|wasserjahr|abflussjahr")
 _PARTS = {
-    "year": re.compile(r"(cal(endar)? ?)?y(ea)?r|c?y|yy|yyyy|jahr|annee|an|ann?o|jaar"),
-    "month": re.compile(r"(cal(endar)? ?)?month|mon?|mm?|mn?th|monat|mois|mese?|maand"),
-    "day": re.compile(r"day( of month)?|dd?|dy|tag|jour|dia|giorno|dag"),
+    "year": re.compile(r"(cal(endar)? ?)?y(ea)?r|c?y|yy|yyyy|jahr|annee|an|ann?o|jaar|rok|年度?|年份|년|연도"),
+    "month": re.compile(r"(cal(endar)? ?)?month|mon?|mm?|mn?th|monat|mois|mese?|maand|月份?|월"),
+    "day": re.compile(r"day( of month)?|dd?|dy|tag|jour|dia|giorno|dag|days|日|일"),
     "hour": re.compile(r"hour|hr|hh"),
     "minute": re.compile(r"minute"),
 }
-_OTHER_PERIOD = re.compile(r"week.*|wk|doy|day of year|julian.*|de[ck]ade?|pentad|quarter|season|w(ater)? ?month")
+_DAY_OF_YEAR = re.compile(r"doy|day ?of ?(the )?year|julian( ?day)?|[jy]day")
+_WATER_PERIOD = re.compile(r"w(ater|y)? ?(month|day)|do?wy|(day|month) of (the )?water year")
+_THIRD = re.compile(r"de[ck]ad[ae]?|(ten|10) ?da(y|ily)( period)?|decena|旬")
+_OTHER_PERIOD = re.compile(
+    r"week.*|wk|doy|day of year|julian.*|de[ck]ad[ae]?|pentad|quarter|qtr|quartal|trimest\w+|season|w(ater)? ?month"
+)
 _DATE = re.compile(
-    r"\w*(date|time)\w*( .*)?|.* date|datum|fecha|data|zeit\w*|period\w*|y(ea)?r ?mo\w*|yyyymm\w*|week.*"
+    r"\w*(date|time)\w*( .*)?|.* date|datum|fecha|data|zeit\w*|period\w*|y(ea)?r ?mo\w*|yyyymm\w*|week.*|"
+    r"日付|日期|日時|年月日?|时间|時間|날짜|일자"
 )
 
 
@@ -58,14 +67,15 @@ _DATE = re.compile(
 class DateColumns:
     """`read` gives the meanings of the cells in `columns`. `by_parts` is set where the year has its own column.
 
-    In a table with a row a year, `months` pairs each column with its month, and `columns` holds the year's.
+    `guess` says what was assumed, and `hint` how to make sure of it if only custom speaks for it.
     """
 
     columns: tuple[int, ...]
     read: Callable[..., Meanings]
     by_parts: bool = False
     year_heading: str = ""
-    months: tuple[tuple[int, int], ...] = ()
+    guess: str = ""
+    hint: str = ""
 
     def cells(self, row: Row) -> Row:
         return [row[column] if column < len(row) else "" for column in self.columns]
@@ -104,11 +114,34 @@ def _by_day(cells: Row) -> tuple[Row, Ints]:
 def _word(heading: str) -> str:
     """A heading without its case, accents, punctuation and a suffix such as `_nu`."""
     words = " ".join(re.findall(r"[^\W_]+", plain_word(heading[:60].partition("(")[0])))
+    words = unicodedata.normalize("NFC", words)  # Korean syllables are whole again
     return re.sub(r" (nu|no|num|number|name)$", "", words)
 
 
 def is_water_year(heading: str) -> bool:
     return bool(_WATER_YEAR.fullmatch(_word(heading)))
+
+
+def is_year_heading(heading: str) -> bool:
+    return is_water_year(heading) or bool(_PARTS["year"].fullmatch(_word(heading)))
+
+
+def is_month_heading(heading: str) -> bool:
+    return bool(_PARTS["month"].fullmatch(_word(heading)))
+
+
+def is_day_heading(heading: str) -> bool:
+    """The corner of a yearbook's page may name both, as in `Day/Month`."""
+    return any(_PARTS["day"].fullmatch(_word(part)) for part in re.split(r"[/\\]", heading[:60]))
+
+
+def is_day_of_year(heading: str) -> bool:
+    return bool(_DAY_OF_YEAR.fullmatch(_word(heading)))
+
+
+def is_water_period(heading: str) -> bool:
+    """Whether a heading counts months or days from the start of the water year."""
+    return bool(_WATER_PERIOD.fullmatch(_word(heading)))
 
 
 def is_time_heading(heading: str) -> bool:
@@ -122,19 +155,24 @@ def is_calendar_heading(heading: str) -> bool:
     return _word(heading) in ("year", "month", "day", "hour", "week", "doy", "date") or is_water_year(heading)
 
 
-def find_dates(rows: list[Row], stated: DateFormat | None) -> DateColumns | None:
-    """The columns that date the most rows. Among equals, the plainest form and the leftmost column win."""
-    for month_of in (month_named, partial(whole, most=12)):
-        if (wide := _by_month(rows, month_of)) and wide.count(rows):
-            return wide
-    found = [*_single(rows, stated.read if stated else written_date), *_headed_parts(rows), *_bare_parts(rows, stated)]
+def find_dates(rows: list[Row], stated: DateFormat | None) -> list[DateColumns]:
+    """The columns that date the most rows. Among equals, the plainest form and the leftmost column come first."""
+    found = _written(rows, stated)
     counts = [dates.count(rows) for dates in found]
     if not stated and max(counts, default=0) <= max(2, len(rows) / 2):
         found += _numeric(rows)
         counts += (dates.count(rows) for dates in found[len(counts) :])
-    return next(
-        (dates for dates, count in zip(found, counts, strict=True) if count and count >= _NEARLY * max(counts)), None
-    )
+    return [dates for dates, count in zip(found, counts, strict=True) if count and count >= _NEARLY * max(counts)]
+
+
+def every_dating(rows: list[Row], stated: DateFormat | None) -> list[DateColumns]:
+    """All the columns that date some rows."""
+    return [dates for dates in (*_written(rows, stated), *_numeric(rows)) if dates.count(rows)]
+
+
+def _written(rows: list[Row], stated: DateFormat | None) -> list[DateColumns]:
+    single = _single(rows, stated.read if stated else written_date)
+    return [*single, *_thirds(rows), *_headed_parts(rows), *_bare_parts(rows, stated), *_days_of_years(rows)]
 
 
 def _searched(rows: list[Row]) -> list[int]:
@@ -159,7 +197,7 @@ def _single(rows: list[Row], read: CellReader) -> Iterator[DateColumns]:
 def _of_parts(year: str, month: str, day: str = "1", hour: str = "0", minute: str = "0") -> Meanings:
     digits = year_in(year)
     second = 3600 * whole(hour, 24) + 60 * whole(minute, 59)
-    return meaning(ANY, digits, month_in(month), whole(day, 31), second) if digits else {}
+    return meaning(ANY, digits, month_in(month), day_in(day), second) if digits else {}
 
 
 def _headed_parts(rows: list[Row]) -> Iterator[DateColumns]:
@@ -179,6 +217,55 @@ def _headed_parts(rows: list[Row]) -> Iterator[DateColumns]:
             yield DateColumns(tuple(columns[:count]), _of_parts, by_parts=True, year_heading=row[columns[0]])
 
 
+def _of_third(year: str, month: str, third: str) -> Meanings:
+    return _of_parts(year, month, str(third_in(third) or whole(third, 31)))
+
+
+def _of_third_of_year(year: str, count: str) -> Meanings:
+    month, third = divmod(whole(count, 36) - 1, 3)
+    return _of_parts(year, str(month + 1), str(10 * third + 1))
+
+
+def _thirds(rows: list[Row]) -> Iterator[DateColumns]:
+    """A year, a month and which third of it; or a year and which of its 36 thirds."""
+    for at in range(5):
+        dated = [row for row in rows[:CONSECUTIVE] if len(row) > at + 2 and len(year_in(row[at])) == 4]
+        above = (row for row in rows[:CONSECUTIVE] if len(row) > at + 2 and is_year_heading(row[at]))
+        year, second, third = next(above, [""] * (at + 3))[at : at + 3]
+        if _THIRD.fullmatch(_word(second)) and any(whole(row[at + 1], 36) > 3 for row in dated):
+            yield DateColumns((at, at + 1), _of_third_of_year, True, year)
+        elif _THIRD.fullmatch(_word(third)):
+            yield DateColumns((at, at + 1, at + 2), _of_third, True, year)
+        elif len(dated) > 5 and not is_day_heading(third) and all(month_in(row[at + 1]) for row in dated):
+            # Three rows a month could also be three stations, which would leave no other column to count them.
+            counted = [third_in(row[at + 2]) for row in dated if len(row) > at + 3]
+            if counted == [1, 11, 21] * (len(dated) // 3) + [1, 11][: len(dated) % 3] and (
+                not third or is_time_heading(third)
+            ):
+                guess = f"has 1, 2 and 3 in column {at + 3}, which are read as the thirds of a month"
+                yield DateColumns((at, at + 1, at + 2), _of_third, True, year, guess, "head that column 'dekad'")
+
+
+def _of_day_of_year(year: str, count: str) -> Meanings:
+    if len(digits := year_in(year)) != 4 or not 0 < int(digits) < 9999 or not whole(count, 366):
+        return {}
+    day = date(int(digits), 1, 1) + timedelta(whole(count, 366) - 1)
+    return meaning(ANY, digits, day.month, day.day) if day.year == int(digits) else {}
+
+
+def _days_of_years(rows: list[Row]) -> Iterator[DateColumns]:
+    """A year and its day, which is headed so, or counts on for longer than weeks would."""
+    for at in range(5):
+        pairs = [(row[at], row[at + 1]) for row in rows[:CONSECUTIVE] if len(row) > at + 2]
+        if any(is_water_year(year) or is_water_period(count) for year, count in pairs[:40] if not year.isdigit()):
+            continue
+        counts = [(year, whole(count, 366) - row) for row, (year, count) in enumerate(pairs) if whole(count, 366)]
+        if any(is_day_of_year(count) for year, count in pairs[:40] if not year.isdigit()):
+            yield DateColumns((at, at + 1), _of_day_of_year)
+        elif any(len(list(run)) > 53 for _, run in groupby(counts)):
+            yield DateColumns((at, at + 1), _of_day_of_year, guess=f"column {at + 2} is read as days from 1 January")
+
+
 def _bare_parts(rows: list[Row], stated: DateFormat | None) -> Iterator[DateColumns]:
     """Neighbouring columns that hold a full year, a month and perhaps a day, whatever their headings."""
 
@@ -188,7 +275,7 @@ def _bare_parts(rows: list[Row], stated: DateFormat | None) -> Iterator[DateColu
     def year_last(first: str, middle: str, year: str) -> Meanings:
         if month_named(first) or month_named(middle):
             return written_date(f"{first} {middle} {year}")
-        if not (whole(first, 31) and whole(middle, 31) and len(year) == 4 and whole(year, 9999)):
+        if not (whole(first, 31) and whole(middle, 31) and len(year) == 4 and whole(year, 9999) and year.isdigit()):
             return {}
         found = three_numbers(str(whole(first, 31)), str(whole(middle, 31)), year)
         return {order: stamp for order, stamp in found.items() if not stated or order == stated.order}
@@ -198,6 +285,12 @@ def _bare_parts(rows: list[Row], stated: DateFormat | None) -> Iterator[DateColu
         counts = [whole(row[at + 1], 366) for row in rows if len(row) > at + 1 and len(year_in(row[at])) == 4]
         if 10 * sum(count > 12 for count in counts) > len(counts):
             continue
+        if (
+            len(counts) > 4
+            and set(counts) == {1, 2, 3, 4}
+            and len(counts) <= 4 * len({row[at] for row in rows if row[at:]})
+        ):
+            continue  # quarters
         months = DateColumns((at, at + 1), year_first, by_parts=True)
         days = DateColumns((at, at + 1, at + 2), year_first, by_parts=True)
         # In a monthly table the third column is a day only if it is always the first or the last.
@@ -241,38 +334,11 @@ def _is_count(numbers: Row) -> bool:
     return sum(bool(one) and abs(one - other) <= 1 for one, other in pairwise(small)) > len(small) / 3
 
 
-def _by_month(rows: list[Row], month_of: Callable[[str], int]) -> DateColumns | None:
-    """A heading row with each of the twelve months once, and a column of years before them."""
-    for at, row in enumerate(rows[:CONSECUTIVE]):
-        if not 12 <= len(row) <= _SEARCHED:
-            continue
-        months = [(column, month) for column, cell in enumerate(row) if (month := month_of(_month_word(cell)))]
-        if len(months) != 12 or len({month for _, month in months}) != 12:
-            continue
-        # Under 'date', or 'year' and 'month', the numbers 1 to 12 head the members of an ensemble.
-        times = [cell for cell in row[: months[0][0]] if is_time_heading(cell)]
-        by_year = times and all(is_water_year(cell) or _PARTS["year"].fullmatch(_word(cell)) for cell in times)
-        if month_of is not month_named and not by_year:
-            continue
-        if months[0][0] == 0:  # no heading over the years
-            months = [(column + 1, month) for column, month in months]
-            row = ["", *row]
-        options = [
-            DateColumns((column,), _year_reader(row[column]), True, row[column], tuple(months))
-            for column in range(months[0][0])
-        ]
-        return max(options, key=lambda dates: (is_time_heading(dates.year_heading), dates.count(rows[at + 1 :])))
-    return None
+def years_in(column: int, heading: str) -> DateColumns:
+    """A column of years, each read as its January."""
 
-
-def _month_word(heading: str) -> str:
-    """`Oct (AF)` is a heading for October."""
-    return re.split(r" ?[(\[]", heading, maxsplit=1)[0]
-
-
-def _year_reader(heading: str) -> CellReader:
     def read(cell: str) -> Meanings:
         year = year_in(cell)
         return meaning(ANY, year, 1) if len(year) == 4 or (year and is_time_heading(heading)) else {}
 
-    return read
+    return DateColumns((column,), read, True, heading)

@@ -1,30 +1,45 @@
 """Settling the order and the century of dates, from their whole column and the horizon."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from scenarios._document.problems import Invalid
+from scenarios._tables.calendars import in_calendar
 from scenarios._tables.date_cells import ANY, DateFormat, Meanings
-from scenarios._tables.timeline import DAY, Ints, Timeline, distances_apart, timeline_of
+from scenarios._tables.timeline import DAY, Ints, Timeline, distances_apart, month_parts, timeline_of
 from scenarios._values.horizon import Dates, days_in
 
 _ORDERS = ("ymd", "ym", "dmy", "mdy", "my")
-_REMARKS = {"dmy": ", day first", "mdy": ", month first"}
+_IN_WORDS = {
+    "ymd": "year, month, day",
+    "ym": "year, month",
+    "dmy": "day, month, year",
+    "mdy": "month, day, year",
+    "my": "month, year",
+}
 #: An order that leaves a record this many times emptier than another does is not a serious reading.
 _EMPTIER = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Dating:
-    """A table's dates in each order that every row allows, as rows of `Stamp`s. `example` is the first as written."""
+    """A table's dates in each order that every row allows, as rows of `Stamp`s. `example` is the first as written.
+
+    `calendar` names a model's calendar. The rows of a yearly `cycle` are dated within any one year.
+    """
 
     stamps: dict[str, Ints]
     example: str = ""
     stated: DateFormat | None = None
     heading: str = ""
+    calendar: str = ""
+    cycle: bool = False
+
+    def of_rows(self, rows: np.ndarray) -> "Dating":
+        return replace(self, stamps={order: stamps[rows] for order, stamps in self.stamps.items()})
 
     @property
     def weeks_end(self) -> bool | None:
@@ -38,7 +53,9 @@ class Dating:
         return len(self.stamps) == 1 and not any(stamps[:, 4].all() for stamps in self.stamps.values())
 
     def settle(self, start: np.datetime64, last: np.datetime64) -> tuple[Timeline, str]:
-        """The one reading of the dates that suits a horizon of these days, and a remark on any choice made."""
+        """The one reading of the dates that suits a horizon of these days, and its order."""
+        if self.calendar not in ("", "noleap") and (model := self._in_calendar()):
+            return model, ANY
         readings, faults = [], []
         for order, stamps in self.stamps.items():
             try:
@@ -60,7 +77,21 @@ class Dating:
         if len(readings) > 1:
             raise Invalid(self._question(readings))
         order, line = readings[0]
-        return line, _REMARKS.get(order, "")
+        return replace(line, cycle=self.cycle), order
+
+    def guesses(self, line: Timeline, order: str) -> Iterator[str]:
+        """What was chosen in reading the dates so."""
+        if self.stated is None and order in _IN_WORDS:
+            yield f"dates such as '{self.example}' are read as {_IN_WORDS[order]} ('date_format')"
+        if next(iter(self.stamps.values()))[:, 4].all() and not (self.stated and self.stated.first_year):
+            yield f"years of two digits are counted from {line.label(line.slots.min())[:4]} ('date_format')"
+
+    def _in_calendar(self) -> Timeline | None:
+        year, month, day, second, _ = next(iter(self.stamps.values())).T
+        model = in_calendar(self.calendar, 12 * (year - 1970) + month - 1, DAY * (day - 1) + _ended(second))
+        if not model and (day > days_in((12 * (year - 1970) + month - 1).astype("datetime64[M]"))).any():
+            raise Invalid(f"has days of the calendar '{self.calendar}' that real years lack; give days or months")
+        return model
 
     def _times(self, stamps: Ints, near: np.datetime64) -> list[Dates]:
         """The rows' times, in each century that could matter."""
@@ -127,10 +158,22 @@ def _pattern(example: str, order: str) -> str:
 
 
 def times_of(stamps: Ints, year: Ints) -> Dates:
-    """The times of stamps in these years. A table that has a 24:00 dates each period by its end."""
+    """The times of stamps in these years."""
     months = (12 * (year - 1970) + stamps[:, 1] - 1).astype("datetime64[M]")
-    seconds = stamps[:, 3] - ((stamps[:, 3] == DAY).any() & (stamps[:, 3] > 0))
-    return months.astype("datetime64[s]") + (DAY * (stamps[:, 2] - 1) + seconds)
+    return months.astype("datetime64[s]") + (DAY * (stamps[:, 2] - 1) + _ended(stamps[:, 3]))
+
+
+def stamps_at(times: Dates) -> Ints:
+    """The stamps of these months or days."""
+    months = times.astype("datetime64[M]")
+    year, month = np.divmod(months.astype(np.int64), 12)
+    day = (times.astype("datetime64[D]") - months.astype("datetime64[D]")).astype(np.int64)
+    return np.stack([1970 + year, month + 1, day + 1, 0 * day, 0 * day], axis=1)
+
+
+def _ended(seconds: Ints) -> Ints:
+    """A table that has a 24:00 dates each period by its end."""
+    return seconds - ((seconds == DAY).any() & (seconds > 0))
 
 
 def _fullness(line: Timeline) -> float:
@@ -179,25 +222,16 @@ def _in_order(stamps: Ints) -> bool:
 
 
 def is_steady(rows: list[Meanings]) -> bool:
-    """Whether in some order most rows follow the one before by a month, a week, a day or less."""
+    """Whether in some order most rows follow the one before by a month or a set part of one, a week, a day or less."""
     for order in (ANY, *_ORDERS):
         stamps = np.array([row[order] for row in rows if order in row], dtype=np.int64).reshape(-1, 5)
         if len(stamps) < max(1, 0.6 * len(rows)):
             continue
-        moves = np.diff(times_of(stamps, stamps[:, 0]).astype(np.int64))
+        times = times_of(stamps, stamps[:, 0])
+        moves = np.diff(times.astype(np.int64))
+        shortest = 8 if len(stamps) > 5 and month_parts(times.astype("datetime64[D]")) else 28
         for days in (moves / DAY, -moves / DAY):
-            if (((days > 0) & (days <= 1)) | (days == 7) | ((days >= 28) & (days <= 31))).sum() >= 0.6 * days.size:
+            steps = ((days > 0) & (days <= 1)) | (days == 7) | ((days >= shortest) & (days <= 31))
+            if steps.sum() >= 0.6 * days.size:
                 return True
     return False
-
-
-def water_year_start(stamps: Ints) -> int:
-    """The month in which the years of rows dated by year and month turn, if their order shows it is not January."""
-    year, month = stamps[:, 0], stamps[:, 1]
-    for rows in (slice(None), slice(None, None, -1)):
-        moves, turns, entered = np.diff(month[rows]) % 12, np.diff(year[rows]) != 0, month[rows][1:]
-        januaries = (moves == 1) & (entered == 1)
-        if (moves > 1).sum() <= 0.1 * (moves > 0).sum() and januaries.any() and not turns[januaries].any():
-            starts = entered[turns & (moves == 1)]
-            return int(np.bincount(starts).argmax() if starts.size else month[rows][0])
-    return 1

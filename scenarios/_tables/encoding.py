@@ -1,12 +1,20 @@
 """The encodings of text files."""
 
 import codecs
+from contextlib import suppress
 
 from scenarios._document.parse import BYTE_ORDER_MARKS
 from scenarios._document.problems import Invalid
 
 _WESTERN = "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256))
-_BINARY = "is not a text file, an xlsx workbook or NetCDF, or is damaged; save it again as CSV"
+#: The East Asian code pages, each with the words by which its tables are told: for year and month, or for date.
+_EASTERN = {
+    "cp932": (("年", "月"), ("日付",)),
+    "gb18030": (("年", "月"), ("日期",)),
+    "cp950": (("年", "月"), ("日期",)),
+    "cp949": (("년", "월"), ("날짜",), ("일자",)),
+}
+_BINARY = "is not a text file, an Excel workbook or NetCDF, or is damaged; save it again as CSV"
 
 
 def western(content: bytes) -> str:
@@ -22,11 +30,23 @@ def decoded(content: bytes) -> tuple[str, bool]:
     except UnicodeDecodeError:
         if wide:
             raise Invalid(_BINARY) from None
-        text, legacy = western(content.removeprefix(codecs.BOM_UTF8)), True
+        eastern = _eastern(content)
+        text, legacy = eastern or western(content.removeprefix(codecs.BOM_UTF8)), not eastern
     text = text.rstrip("\0\x1a")
     if "\0" in text or (not wide and content.startswith(b"\0")):
         raise Invalid(_BINARY)
     return text, legacy
+
+
+def _eastern(content: bytes) -> str:
+    """The text, if just one East Asian code page finds dates in it."""
+    start, found = content[:20_000], []
+    for page, signs in _EASTERN.items():
+        if any(all(word.encode(page) in start for word in words) for words in signs):
+            with suppress(UnicodeDecodeError):
+                text = content.decode(page)
+                found += [text] * any(all(word in text[:20_000] for word in words) for words in signs)
+    return found[0] if len(found) == 1 else ""
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -25,9 +25,16 @@ class Grid:
     delimiter = ""
     #: Whether the text is in some Windows code page, which it does not name.
     legacy = False
+    #: The rows of values, where the source tells them from its heading.
+    body: range | None = None
 
     def __init__(self, rows: list[Row]) -> None:
         self._rows = rows
+
+    @property
+    def noun(self) -> str:
+        """What the user calls a row."""
+        return "line" if self.delimiter else "row"
 
     def used(self) -> list[int]:
         """The rows that are not blank, comments included."""
@@ -40,6 +47,10 @@ class Grid:
 
     def row(self, at: int) -> Row:
         return self._rows[at]
+
+    def line(self, at: int) -> str:
+        """A row as it was written."""
+        return ",".join(self.row(at))
 
     def column(self, rows: list[int], column: int) -> Row:
         """One cell from each of these rows."""
@@ -58,7 +69,7 @@ class Grid:
         return np.array(rows, dtype=np.int64) + 1
 
     def place(self, at: int) -> str:
-        return f"{'line' if self.delimiter else 'row'} {self.places([at])[0]}"
+        return f"{self.noun} {self.places([at])[0]}"
 
     def columns(self, rows: list[int], width: int, mark: str | None) -> list[np.ndarray]:
         """These rows by column, as text, or as numbers where that is quicker. `mark` is the decimal one, if known."""
@@ -90,6 +101,11 @@ def check_padding(widths: list[int]) -> None:
     widest = max(widths)
     if widest > MOST_COLUMNS or widest * len(widths) - sum(widths) > _MOST_PADDING:
         raise Invalid(f"has a row of {widest:,} cells, which is too many; remove the stray cells or columns")
+
+
+def as_text(cells: np.ndarray) -> np.ndarray:
+    """A column as text, though it may have been parsed as numbers."""
+    return cells if cells.dtype == object else np.fromiter(map(cell_text, cells.tolist()), object)
 
 
 def transposed(rows: list[Row], width: int) -> list[np.ndarray]:

@@ -6,12 +6,14 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 
 import numpy as np
 
 from scenarios._document.problems import Invalid, nearest
 from scenarios._tables.encoding import western
+from scenarios._tables.grid import as_text
 from scenarios._values.units import AMOUNT, Kind, Unit, find_unit
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]{1,40})[)\]]")
@@ -28,6 +30,7 @@ class Column:
     """`name` is its usual heading, or its position if it has none. `labels` holds every heading over it.
 
     `minor` holds labels from rows that head only some columns. `problem` says why it must not be read.
+    `place` counts the file's columns from 0. It `is_key` if its values have chosen the rows.
     """
 
     name: str
@@ -36,6 +39,19 @@ class Column:
     is_data: bool = True
     minor: tuple[str, ...] = ()
     problem: str = ""
+    place: int = -1
+    is_key: bool = False
+
+    @cached_property
+    def distinct(self) -> tuple[list[str], np.ndarray]:
+        """The different cells, in the order of the file, and which of them each row has."""
+        found: dict[str, int] = {}
+        rows = np.array([found.setdefault(cell, len(found)) for cell in as_text(self.cells).tolist()], dtype=np.intp)
+        return list(found), rows
+
+    def of_rows(self, rows: np.ndarray, *, is_key: bool = False) -> "Column":
+        cells = self.cells[rows] if self.cells.size else self.cells
+        return replace(self, cells=cells, is_data=self.is_data and not is_key, is_key=is_key)
 
 
 def folded(text: str) -> str:
@@ -45,7 +61,7 @@ def folded(text: str) -> str:
 
 def _bare(text: str) -> str:
     """A heading without its unit, footnote marks or leading zeros, which a spreadsheet drops."""
-    words = " ".join(_BRACKETS.sub(" ", folded(text)).replace("_", " ").split()).rstrip("*^ ")
+    words = " ".join(_BRACKETS.sub(" ", folded(text)).replace("_", " ").split()).rstrip("*^ ").strip("'")
     return words.lstrip("0") if words.isdigit() else words
 
 
@@ -64,6 +80,15 @@ def matching(columns: Sequence[Column], wanted: str, legacy: bool) -> list[Colum
         if found := [column for column, labels in labelled if not keys.isdisjoint(map(form, labels))]:
             return found
     return []
+
+
+def only_match(columns: Sequence[Column], wanted: str, legacy: bool, key: str) -> Column:
+    """The one column that the setting `key` names."""
+    found = matching(columns, wanted, legacy)
+    if len(found) != 1:
+        hint = "rename all but one" if found else nearest(wanted, (column.name for column in columns))
+        raise Invalid(f"has {len(found) or 'no'} column{'s' * bool(found)} '{wanted}' for '{key}'; {hint}")
+    return found[0]
 
 
 def data_names(columns: Sequence[Column]) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ _CODES = (-999, -9999, -99999, -999999, -999.9, -999.99, -999.999, -9999.9, -999
 _HUGE = 9.99e19
 _SPACERS = " '\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
 _ONES = str.maketrans("23456789", "1" * 8)
+_COMMAS = "commas are read as decimal marks"
 _SIGNS = "\N{MINUS SIGN}\N{EN DASH}"
 _INFINITY = re.compile(rf"[-+{_SIGNS}]?(?:inf|infinity|\N{{INFINITY}})", re.ASCII | re.IGNORECASE)
 
@@ -43,21 +44,32 @@ class Typed(str):
 
 @dataclass(frozen=True)
 class Style:
-    """What a table says of its decimal mark: the one `stated` in the scenario or `seen` in its cells."""
+    """What a table says of its decimal mark: the one `stated` in the scenario or `seen` in its cells.
+
+    It is `padded` if spaces line its numbers up, as programs do that print a fixed number of decimals.
+    """
 
     stated: str | None = None
     seen: str | None = None
     delimiter: str = ""
     dotted_dates: bool = False
+    padded: bool = False
+
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark, if it is known before any column is read."""
+        return self.stated or self.seen or ("." if self.delimiter == "," else None)
 
 
 @dataclass(frozen=True, eq=False)
 class Numbers:
-    """A column's values, NaN where missing or `garbled`."""
+    """A column's values, NaN where missing or `garbled`. `coded` counts the numbers that were taken for gaps."""
 
     values: Floats
     garbled: NDArray[np.bool_]
     warning: str = ""
+    guess: str = ""
+    coded: int = 0
 
 
 def is_number(cell: str) -> bool:
@@ -86,21 +98,22 @@ def mark_seen(cells: list[str]) -> str | None:
 
 def read_numbers(cells: np.ndarray, style: Style) -> Numbers:
     """The numbers in a column. Infinity is garbled, as is text with digits that is no number; other text is missing."""
-    warning = ""
+    guess, warning = _COMMAS * (style.seen == "," and not style.stated), ""
     if cells.dtype != object:
         values, garbled = cells.astype(float), np.isinf(cells)
     else:
-        values, garbled, warning = _from_text(cells, style)
+        values, garbled, guess, warning = _from_text(cells, style)
     # Single precision, as in NetCDF, holds -999.9 only roughly.
     coded = values < -998
     if coded.any():
         coded[coded] = np.isclose(values[coded, None], _CODES, rtol=1e-7, atol=0).any(axis=1)
-    values[coded | (np.abs(values) > _HUGE)] = np.nan
-    return Numbers(values, garbled, warning)
+    coded |= np.abs(values) > _HUGE
+    values[coded] = np.nan
+    return Numbers(values, garbled, warning, guess, int((coded & ~garbled).sum()))
 
 
-def _from_text(cells: np.ndarray, style: Style) -> tuple[Floats, NDArray[np.bool_], str]:
-    """The values, which cells are garbled, and any warning. Cells that differ only in their digits are judged once."""
+def _from_text(cells: np.ndarray, style: Style) -> tuple[Floats, NDArray[np.bool_], str, str]:
+    """The values, which are garbled, any guess and warning. Cells that differ only in digits are judged once."""
     values = np.full(cells.size, np.nan)
     shapes, shape_of = _shapes(cells.tolist())
     marks = np.array([_marks(shape) for shape in shapes], dtype="U2")
@@ -117,7 +130,9 @@ def _from_text(cells: np.ndarray, style: Style) -> tuple[Floats, NDArray[np.bool
             spoilt[at] = is_infinity(shape) or (any(map(str.isnumeric, shape)) and not shape.startswith("#DIV"))
     for rows, signs in (typed[shape_of], _PLAIN["."]), (written[shape_of], _PLAIN[mark]):
         values[rows] = np.fromiter(map(float, "\n".join(cells[rows].tolist()).translate(signs).split()), float)
-    return values, spoilt[shape_of] | np.isinf(values), warning
+    unclear = cells[each == ".,"][:1].tolist() if not (each == mark).any() else []
+    guess = f"'{unclear[0]}' is read as {unclear[0].translate(_PLAIN[mark])}" if unclear else _COMMAS * (mark == ",")
+    return values, spoilt[shape_of] | np.isinf(values), guess * (not style.stated), warning
 
 
 def _shapes(cells: list[str]) -> tuple[list[str], NDArray[np.intp]]:
@@ -150,6 +165,8 @@ def _mark(cells: np.ndarray, marks: NDArray[np.str_], style: Style) -> tuple[str
         style.delimiter in (",", "") or (uniform and style.delimiter != ";" and not style.dotted_dates)
     ):
         return ".", ""
+    if signs == {"."} and uniform and style.padded and not style.dotted_dates:
+        return ".", f"'{example}' is read with three decimals, as its column is padded; to make sure, {hint}"
     if signs == {","} and (style.delimiter == "," or (uniform and style.delimiter == ";")):
         mark = "." if style.delimiter == "," else ","
         return mark, f"'{example}' is read as {example.translate(_PLAIN[mark])}; to make sure, {hint}"

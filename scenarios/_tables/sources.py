@@ -2,31 +2,25 @@
 
 import hashlib
 import stat
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from types import ModuleType
+from typing import Any
 
 from scenarios._document.problems import Invalid, nearest
 from scenarios._document.setting import Setting
-from scenarios._tables import arrays, netcdf, workbook
+from scenarios._tables import arrays, netcdf, old_workbook, workbook
 from scenarios._tables.grid import check_size
 from scenarios._tables.headings import folded
-from scenarios._tables.layout import NoDates, find_table
+from scenarios._tables.layouts import find_table
+from scenarios._tables.options import Options
+from scenarios._tables.page import NoDates
 from scenarios._tables.table import Table, about
 from scenarios._tables.text import read_text
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _TOO_LARGE = "does not fit in this machine's memory; keep only the columns and years needed"
-
-
-class Options(NamedTuple):
-    """The settings that bear on how a table is found."""
-
-    sheet: str | None
-    date_format: str | None
-    decimal: str | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,37 +36,43 @@ class Source:
         is_file = isinstance(self.content, bytes)
         return hashlib.sha256(self.content).hexdigest() if is_file else arrays.digest_of(self.content)
 
-    def table(self, name: str, options: Options) -> Table:
-        """The table, found once. So is a fault, which a hundred columns would otherwise each wait for."""
-        if options not in self._tables:
+    def table(self, name: str, options: Options, column: str | None) -> Table:
+        """The chosen rows of the table that has the column. It is found once, and so is a fault in it."""
+        is_grid = isinstance(self.content, bytes) and not self.content.startswith(netcdf.SIGNATURES)
+        # Dated rows are chosen afterwards, so that a long table is read once for all its stations.
+        later = options.where if is_grid and not options.cycle else ()
+        key = options._replace(where=()) if later and not options.start else options
+        if key not in self._tables:
             try:
-                self._tables[options] = self._find(options)
+                self._tables[key] = self._find(key)
             except Invalid as fault:
-                self._tables[options] = str(fault)
+                self._tables[key] = str(fault)
             except MemoryError:
                 raise Invalid(f"{name} {_TOO_LARGE}") from None
-        table = self._tables[options]
-        if isinstance(table, str):
-            raise Invalid(f"{name} {table}")
-        return table
+        table = self._tables[key]
+        with about(name):
+            if isinstance(table, str):
+                raise Invalid(table)
+            if options.start and not table.started:
+                raise Invalid("has dates of its own, so remove 'start'; 'start_year' reads it from another year")
+            return table.having(column).kept(later)
 
     def _find(self, options: Options) -> Table:
         is_file = isinstance(self.content, bytes)
-        if is_file and self.content.startswith(_ZIP):
-            return self._in_workbook(options)
-        if is_file and self.content.startswith(_OLD_EXCEL):
-            raise Invalid("is an old or password-protected Excel workbook; save it as plain xlsx or as CSV")
+        for reader in (workbook, old_workbook) if is_file else ():
+            if self.content.startswith(reader.SIGNATURES):
+                return self._in_workbook(reader, options)
         if options.sheet is not None:
             raise Invalid("is not a workbook, so it has no sheets; remove 'sheet'")
         if not is_file:
-            return arrays.table_of(self.content, options.date_format, options.decimal)
+            return arrays.table_of(self.content, options)
         if self.content.startswith(netcdf.SIGNATURES):
-            return arrays.table_of(netcdf.read_netcdf(self.content), None, None)
-        return find_table(read_text(self.content), options.date_format, options.decimal)
+            return arrays.table_of(netcdf.read_netcdf(self.content), options)
+        return find_table(read_text(self.content), options)
 
-    def _in_workbook(self, options: Options) -> Table:
+    def _in_workbook(self, reader: ModuleType, options: Options) -> Table:
         """The table on the named sheet, or else on the only visible sheet that has one."""
-        sheets = workbook.sheet_names(self.content)
+        sheets = reader.sheet_names(self.content)
         if options.sheet is None:
             names = [name for name, visible in sheets.items() if visible]
         else:
@@ -82,10 +82,12 @@ class Source:
                 raise Invalid(f"has no sheet '{options.sheet}'; {nearest(options.sheet, sheets)}")
         found: list[Table | str] = []
         for name in names:
-            grid = workbook.read_sheet(self.content, name)
+            grid = reader.read_sheet(self.content, name)
             try:
-                found.append(find_table(grid, options.date_format, options.decimal))
-                found[-1].sheet = name  # type: ignore[union-attr]
+                table = find_table(grid, options)
+                if len(names) > 1:
+                    table = table.noting(f"sheet '{name}' is taken for the only one with a table ('sheet')")
+                found.append(replace(table, sheet=name, other=table.other and replace(table.other, sheet=name)))
             except Invalid as fault:
                 if len(names) == 1 or not isinstance(fault, NoDates):
                     found.append(f"(sheet '{name}') {fault}")

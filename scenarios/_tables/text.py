@@ -18,6 +18,8 @@ from scenarios._tables.numbers import is_number
 #: Among equals the first wins, since a comma or a space may be part of a number.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _TOKEN = re.compile(r'"[^"]*"|[^ \t]+')
+_SINGLE_QUOTED = re.compile(r"(?<![^,;|\t ])'([^']*)'(?![^,;|\t ])")
+_MARKUP = re.compile(r"\s*<(!doctype|html|table|\?xml|head|meta)\b", re.IGNORECASE)
 #: A quoted cell may run over so many lines, as a wrapped heading does.
 _LONGEST_CELL = 8
 
@@ -26,6 +28,10 @@ def read_text(content: bytes) -> Grid:
     """The grid in a text file."""
     text, legacy = decoded(content)
     lines = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    if _MARKUP.match(text) and re.search(r"</(td|cell|html)>", text, re.IGNORECASE):
+        raise Invalid("is a web page or XML, whatever its name; open it in a spreadsheet, and save it as xlsx or CSV")
+    if "'" in text:
+        lines = [_SINGLE_QUOTED.sub(r'"\1"', line) if "'" in line and '"' not in line else line for line in lines]
     delimiter = _delimiter(lines)
     grid = Spaced(lines, " ") if delimiter == " " else Delimited(_join_quoted(lines, delimiter), delimiter)
     grid.legacy = legacy
@@ -84,7 +90,7 @@ def _clean_digits(line: str, delimiter: str) -> int:
     clean = [cell for cell in cells if is_number(cell) or written_date(cell)]
     digits = sum(map(str.isdigit, "".join(clean)))
     # Cut at its commas, '1967 May 3,50' seems to start with a date, and '1967 1,50 200,750' to have thousands.
-    cut_wrongly = delimiter == "," and re.match(r"\d{4} ", cells[0]) and f'"{cells[0]}"' not in line
+    cut_wrongly = delimiter == "," and re.match(r"\d{4} |\d+ +\d", cells[0]) and f'"{cells[0]}"' not in line
     return digits // 2 if cut_wrongly else digits
 
 
@@ -118,6 +124,9 @@ class Delimited(Grid):
 
     def row(self, at: int) -> Row:
         return _split(self.lines[at], self.delimiter)
+
+    def line(self, at: int) -> str:
+        return self.lines[at]
 
     def column(self, rows: list[int], column: int) -> Row:
         starts = (self._cells(self.lines[at], column + 1) for at in rows)

@@ -10,6 +10,7 @@ from typing import Any
 from scenarios._document.problems import Invalid
 from scenarios._tables.grid import Grid, cell_text, check_size
 
+SIGNATURES = (b"PK\x03\x04",)
 #: A sheet lists only the cells that it uses, so a small file can describe a vast empty grid.
 _MOST_CELLS = 50_000_000
 _MOST_ROWS = 2**20

@@ -63,6 +63,19 @@ PROBES = {
         f" | {{value: 1, annual: 2}} | {{value: 1, column: a}} | {{value: 1, pattern: [{TWELVE}]}} | {{scale: 2}}"
         " | {value: 1, growth: 5} | {value: 1, unit: km2} | {value: [1]} | {value: 1, scale: much}",
     ),
+    "junctions.fork.inflow": (
+        "{file: dated.csv, missing: -100, date_column: 1, year_named_for: End, where: {site: a}}"
+        " | {file: dated.csv, missing: [], where: {site: [a]}} | {file: cycle.csv, start: 2020-01, missing: [M, 0]}"
+        " | {monthly: {file: cycle.csv, column: q, unit: hm3}} | {monthly: {file: cycle.csv}, start: oct, scale: 2}"
+        " | {daily: {file: days.csv, start: 10-01}, unit: m3/s}"
+        " | {daily: {file: days.csv, fill: 0}, unit: hm3, start: 4}",
+        "{value: 1, missing: -100} | {file: dated.csv, missing: {a: 1}} | {file: dated.csv, where: a}"
+        " | {file: dated.csv, where: {site: }} | {file: dated.csv, where: {site: []}} | {file: cycle.csv, start: soon}"
+        f" | {{file: dated.csv, year_named_for: middle}} | {{monthly: [{TWELVE}], start: oct}}"
+        " | {monthly: {column: q}}"
+        " | {monthly: {file: cycle.csv, jan: 1}} | {monthly: {file: cycle.csv}, start_year: 1990} | {daily: [1]}"
+        " | {daily: {column: q}} | {daily: {file: days.csv}, file: dated.csv}",
+    ),
     "sources.well.capacity": ("unlimited | .inf | Unlimited", "infinite | -1"),
     "sources.well.cost": ("-2 | 0.5 EUR/m3 | 3 €/Ml", "cheap | 3 EUR | 3 hm3"),
     "sources.well.annual_limit": ("12 | 12 hm3/yr", "-1 | [1] | 5%"),
@@ -129,6 +142,9 @@ def typed(path, value):
 
 @pytest.mark.parametrize("path", PROBES)
 def test_the_schema_and_the_reader_agree(path, tmp_path):
+    (tmp_path / "dated.csv").write_text("date,site,q\n" + "".join(f"2020-{m},a,1\n" for m in range(1, 13)))
+    (tmp_path / "cycle.csv").write_text("q\n" + "1\n" * 12)
+    (tmp_path / "days.csv").write_text("1\n" * 365)
     for values, legal in zip(PROBES[path], (True, False), strict=True):
         for value in filter(None, values.split(" | ")):
             text = typed(path, value)

@@ -13,7 +13,7 @@ from planner._cli.options import Json
 
 @command()
 def check(basin: "planner.Scenario", as_json: Json = False) -> None:
-    """Validate a scenario and each of its policies, and show how every series was read."""
+    """Validate a scenario and each of its policies, and show how every series was read and what was guessed."""
     messages = [*map(str, basin.warnings), *_try_policies(basin)]
     if as_json:
         print_json(_summary(basin, messages))
@@ -88,8 +88,21 @@ def _show(basin: "planner.Scenario", messages: int) -> None:
         for one in basin.readings
     ]
     _print_table(("Series", "Mean", "Unit", "Period", "Read from"), rows)
+    _print_table(("Series", "Guessed"), _guesses(basin))
     _print_table(("Policy", "Description"), list(basin.policies.items()))
     print(f"\nThe scenario is valid, with {_counted(messages, 'warning')}." if messages else "\nThe scenario is valid.")
+
+
+def _guesses(basin: "planner.Scenario") -> list[tuple[str, str]]:
+    """Each guess about a table once, beside the first series that it bears on."""
+    settings: dict[tuple[str, str], list[str]] = {}
+    for reading in basin.readings:
+        for guess in reading.guesses:
+            settings.setdefault((reading.source.partition(", ")[0], guess), []).append(reading.setting)
+    return [
+        (first + f" and {len(rest)} more" * bool(rest), f"{table}: {guess}")
+        for (table, guess), (first, *rest) in settings.items()
+    ]
 
 
 def _counted(count: int, noun: str) -> str:

@@ -10,6 +10,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import openpyxl
+import xlwt
 
 import scenarios
 
@@ -40,6 +41,19 @@ def workbook(**sheets):
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
+    book.save(content)
+    return content.getvalue()
+
+
+def old_workbook(epoch_1904=False, **sheets):
+    book, content = xlwt.Workbook(), io.BytesIO()
+    book.dates_1904 = epoch_1904
+    dated, plain = xlwt.easyxf(num_format_str="DD/MM/YYYY"), xlwt.easyxf()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for at, row in enumerate(rows):
+            for column, cell in enumerate(row):
+                sheet.write(at, column, cell, dated if isinstance(cell, date) else plain)
     book.save(content)
     return content.getvalue()
 
@@ -101,7 +115,7 @@ def random_table(seed):
     if not heading:
         above = [row for row in above if len(row) < 2]
     rows = above + heading + rows + below
-    content = workbook(flows=rows) if delimiter == "xlsx" else _text(rng, rows, delimiter)
+    content = workbook(flows=rows) if delimiter == "xlsx" else as_text(rng, rows, delimiter)
     return Sample(content, settings | {"unit": "hm3"}, f"{first // 12}-{first % 12 + 1:02}", totals)
 
 
@@ -145,7 +159,7 @@ def _long(rng, days, values, daily, delimiter):
     return heading, rows, {} if alone else {"column": rng.choice(["Débit", " débit ", "DÉBIT"])}
 
 
-def _text(rng, rows, delimiter):
+def as_text(rng, rows, delimiter, encodings=("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252")):
     mark = rng.choice(".,")
     thousands = rng.choice(["", "", "," if mark == "." else ".", "'" if delimiter == " " else " "])
 
@@ -160,4 +174,4 @@ def _text(rng, rows, delimiter):
     else:
         quoting = rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
         csv.writer(out, delimiter=delimiter, lineterminator=end, quoting=quoting).writerows(cells)
-    return out.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]))
+    return out.getvalue().encode(rng.choice(encodings))

@@ -13,6 +13,7 @@ from scenarios._tables.date_cells import packed_date, written_date
 from scenarios._tables.date_columns import DateColumns, find_dates
 from scenarios._tables.text import Delimited, Spaced, read_text
 from tests.scenarios.tables.samples import read
+from tests.scenarios.tables.shapes import random_shape
 from tests.scenarios.tables.test_random_tables import check_layout
 
 DAYS = pd.date_range("1990-01-01", "2001-12-31", name="date")
@@ -44,6 +45,7 @@ def totals(series):
 def test_any_layout_reads_back_the_same_in_bulk(tmp_path, all_in_bulk):
     for seed in range(1000, 1150):
         check_layout(seed, tmp_path / "flows.dat")
+        check_layout(seed, tmp_path / "flows.dat", random_shape)
 
 
 @pytest.mark.parametrize(("delimiter", "mark"), [(",", "."), (";", ","), (" ", ".")])
@@ -136,7 +138,7 @@ def test_lines_are_measured_as_the_csv_module_splits_them():
         text, lines = random_text(random.Random(seed))
         grid, rows = Delimited(lines, ","), list(range(len(lines)))
         cells = [[cell.strip() for cell in next(csv.reader([line], skipinitialspace=True))] or [""] for line in lines]
-        assert read_text(text.replace('"', "'").encode()).lines == [line.replace('"', "'") for line in lines], seed
+        assert read_text(text.replace('"', "`").encode()).lines == [line.replace('"', "`") for line in lines], seed
         assert grid.widths(rows) == list(map(len, cells)), seed
         assert grid.used() == [at for at in rows if lines[at].strip(', \t"')], seed
         for at in range(4):
@@ -180,7 +182,7 @@ def random_date(rng):
     [
         DateColumns((0,), written_date),
         DateColumns((0,), packed_date),
-        find_dates([["year", "month", "day"], ["2000", "1", "1"], ["2000", "1", "2"]], None),
+        find_dates([["year", "month", "day"], ["2000", "1", "1"], ["2000", "1", "2"]], None)[0],
     ],
     ids=["written", "packed", "parts"],
 )

@@ -20,15 +20,6 @@ WATER_ROW = "10,11,12,1,2,3,4,5,6,7,8,9"
 MONTHS = pd.date_range("2000-01-01", periods=3, freq="MS")
 
 
-@pytest.fixture
-def table(tmp_path):
-    def reading(content, start="2000-01", months=3, step="month", **settings):
-        (tmp_path / "q.csv").write_bytes(content.encode() if isinstance(content, str) else content)
-        return read({"file": tmp_path / "q.csv", **settings}, start, step, months=months)
-
-    return reading
-
-
 def rows(dates, values=None, heading="date,flow"):
     dates = list(dates)
     values = range(1, len(dates) + 1) if values is None else values
@@ -128,7 +119,7 @@ def test_a_layout_gives_its_clean_twin(table, content, settings):
         (rows(pd.date_range("2000-01-01", "2000-03-30").date), {"unit": "Ml"}, "does not cover 2000-03"),
         (rows(pd.date_range("2000-01-01", "2000-03-31").date), {}, "state its unit"),
         (rows(["2000-01-03", "2000-02-09", "2000-03-22"]), {}, "odd days"),
-        (rows(["2000-01-01", "2000-01-11", "2000-01-21", "2000-02-01"]), {}, "10 days apart"),
+        (rows(["2000-01-01", "2000-01-11", "2000-01-21", "2000-01-31"]), {}, "10 days apart"),
         (rows(range(1990, 2010), heading="year,flow"), {}, "years but no months"),
         (rows((f"2000,{week}" for week in range(1, 53)), heading="a,b,flow"), {}, "no months"),
         (rows((f"2000,{week}" for week in range(1, 9)), heading="year,week,flow"), {}, "no months"),
@@ -180,10 +171,10 @@ def test_a_layout_gives_its_clean_twin(table, content, settings):
         ("site,2000-01,2000-02,2000-03\na,1,2,3", {}, "along a row"),
         ("water year,month,flow\n" + "".join(f"2000,{m},{m}\n" for m in range(1, 13)), {}, "water years"),
         (f"WY,{WATER_MONTHS},Total\n2000,{WATER_ROW},78", {"column": "total"}, "remove 'column'"),
-        (f"2000,{WATER_ROW}\n2001,{WATER_ROW}\n2002,{WATER_ROW}", {}, "a row a year|no months"),
+        (f"2000,{WATER_ROW},5\n2001,{WATER_ROW},5\n2002,{WATER_ROW},5", {}, "a row a year|no months"),
         (workbook(a=[["2000-01", 1]], b=[["2000-01", 2]]), {}, "add 'sheet:' and choose from a, b"),
         (workbook(a=[["2000-01", 1]])[:900], {}, "damaged"),
-        (b"\xd0\xcf\x11\xe0", {}, "old or password-protected"),
+        (b"\xd0\xcf\x11\xe0", {}, "password-protected or damaged"),
         (b"CDF\x01\x00", {}, "NetCDF"),
         (bytes(range(256)), {}, "not a text file"),
         ("", {}, "holds no table"),

@@ -1,0 +1,62 @@
+"""The ways in which a grid may hold a series.
+
+Each layout is a module with `read(page)`, which gives a `Table` with one value a row, or None if the page is not of
+its kind. It raises `Invalid` if the page is of its kind but unclear. The first that gives a table has it.
+"""
+
+import re
+from collections.abc import Callable
+
+from scenarios._tables.date_cells import written_date
+from scenarios._tables.grid import Grid
+from scenarios._tables.layouts import bare_years, days_across, days_down, months_across, rows, undated, weap
+from scenarios._tables.numbers import is_number
+from scenarios._tables.options import Options
+from scenarios._tables.page import NoDates, Page
+from scenarios._tables.table import Table
+
+Layout = Callable[[Page], Table | None]
+
+LAYOUTS: tuple[Layout, ...] = (
+    undated.read_cycle,
+    weap.read,
+    days_across.read,
+    days_down.read,
+    months_across.read,
+    bare_years.read,
+    undated.read,
+    rows.read,
+)
+
+
+def find_table(grid: Grid, options: Options) -> Table:
+    """The table in a grid."""
+    page = Page(grid, options)
+    if not page.live:
+        raise NoDates("holds no table; it needs a date and a value in each row")
+    if table := next(filter(None, (read(page) for read in LAYOUTS)), None):
+        return table
+    raise NoDates(_without_dates(page))
+
+
+def _without_dates(page: Page) -> str:
+    sample = page.sample
+    row = next((row for row in sample[len(sample) // 2 :] if any(map(is_number, row))), sample[-1])
+    shown = ", ".join(row[:4])[:60]
+    if any(sum(bool(written_date(cell)) for cell in row[:20]) > 2 for row in sample[:20]) and not page.stated:
+        return "has its dates along a row; turn it so that they run down a column"
+    if page.stated:
+        return (
+            f"has no dates in the form '{page.stated.text}' in rows such as '{shown}'; correct or remove 'date_format'"
+        )
+    if any(re.fullmatch(r"\d{4}\W?[QT][1-4]|[QT][1-4]\W?\d{4}", cell, re.IGNORECASE) for cell in row[:4]):
+        return f"has a row for three months, such as '{shown}'; give a row for each month"
+    if re.fullmatch(r"(1[6-9]|2[0-2])\d\d", row[0]) and len(row) > 1:
+        return (
+            f"has years but no months in rows such as '{shown}'; add a month column, or head a column with each month, "
+            "or if there is a row for each step, give the first one's date as 'start'"
+        )
+    return (
+        f"has no dates that can be read in rows such as '{shown}'; write them as 1990-10-01, or add 'date_format'. "
+        "If it has none, give the first row's date as 'start', or name it as a yearly cycle: 'monthly: {file: ...}'"
+    )
