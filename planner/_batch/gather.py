@@ -6,7 +6,8 @@ import sys
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import chain
+from functools import cache
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from planner._batch.outcome import Outcome
 from planner._network.dataset import dataset
 from scenarios import Scenario, ScenarioWarning
 
-#: A result keeps this many different warnings.
+#: A result keeps this many different warnings, and as many remarks.
 MOST_WARNINGS = 20
 
 
@@ -77,6 +78,7 @@ class Gathering:
             },
             "readings": readings + [entry for key, entry in repairs.items() if key not in known],
             "warnings": messages,
+            "review": self._review(runs),
         }
         found |= {name: json.dumps(value, ensure_ascii=False) for name, value in recorded.items()}
         solvers, foresights, fallbacks = (list(dict.fromkeys(filter(None, texts))) for texts in notes.values())
@@ -89,8 +91,25 @@ class Gathering:
             found["foresight"] += " in some runs, and perfect in the rest" * ("perfect" in foresights)
         elif foresights:
             found["foresight"] = "perfect"
+        if fair := [run for run in runs if run.notes.get("sharing")]:
+            found["sharing"] = "fair" + " in some runs" * (len(fair) < sum(bool(run.notes) for run in runs))
         if steps := {run.notes["step"] for run in runs if run.notes}:
             found["step"] = steps.pop() if len(steps) == 1 else "step"
+        return found
+
+    def _review(self, runs: list[Outcome]) -> list[dict[str, Any]]:
+        """Each check's first remark on each item, led by the run that it is about and a count of the others."""
+        alike: dict[tuple[str, str], tuple[dict[str, Any], list[int]]] = {}
+        read = cache(json.loads)
+        for number, run in enumerate(runs):
+            for remark in read(run.notes.get("review", "[]")):
+                alike.setdefault((remark["check"], remark["item"]), (remark, []))[1].append(number)
+        found = []
+        for remark, numbers in islice(alike.values(), MOST_WARNINGS):
+            place = zip(self._axes.items(), np.unravel_index(numbers[0], self._shape), strict=True)
+            first = ", ".join(f"{name} {axis.values[at]}" for (name, axis), at in place)
+            more = f", and likewise in {len(numbers) - 1:,} more of {len(runs):,} runs" * (len(numbers) > 1)
+            found.append(remark | {"text": f"With {first}{more}: {remark['text']}"})
         return found
 
 

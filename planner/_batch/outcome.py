@@ -20,7 +20,7 @@ from scenarios import Scenario, ScenarioError
 #: How a run ended. `INVALID` is a fault in its settings, and `FAILED` one of the solver or the machine.
 SOLVED, INFEASIBLE, UNBOUNDED, INVALID, FAILED = "solved", "infeasible", "unbounded", "invalid", "failed"
 _TOTALLED = ("cost", "penalty", "required", "delivered", "shortage", "abstraction", "flow", "spill", "evaporation")
-_NOTES = ("step", "solver", "solver_fallback", "foresight", "warnings", "input_hashes")
+_NOTES = ("step", "solver", "solver_fallback", "foresight", "sharing", "warnings", "review", "input_hashes")
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from planner._network.dataset import dataset, labels
 from planner._network.model import CONSTANT, Model
 from planner._parts.flow import Floats, Flow
 from planner._tolerances import NEGLIGIBLE, ROUNDING
+from scenarios import Scenario
 
 #: The series that a plan has even where the basin has no such part, by their dimension.
 _ALWAYS = {
@@ -21,21 +22,26 @@ _ALWAYS = {
 }
 
 
+def item_places(scenario: Scenario) -> dict[str, dict[str, int]]:
+    """For each dimension of a plan, the column of each item."""
+    names = {section.removesuffix("s"): [part.name for part in parts] for section, parts in scenario.parts.items()}
+    names["node"] = list(scenario.nodes)
+    return {dim: {name: at for at, name in enumerate(own)} for dim, own in names.items()}
+
+
 class Columns:
     """Variables with a row for each step and a column for each item. Those that `reports` knows, it describes."""
 
     def __init__(self, model: Model, always: dict[str, str]) -> None:
-        scenario = self._scenario = model.scenario
-        names = {section.removesuffix("s"): [part.name for part in parts] for section, parts in scenario.parts.items()}
-        names["node"] = list(scenario.nodes)
-        self.places = {dim: {name: at for at, name in enumerate(own)} for dim, own in names.items()}
+        self._scenario, self.places = model.scenario, item_places(model.scenario)
         self.variables: dict[str, xr.Variable] = {}
         for dim, variables in always.items():
             for variable in variables.split():
                 self._start(variable, dim, {})
 
     def _start(self, variable: str, dim: str, notes: dict[str, str]) -> None:
-        values = np.full((len(self.places[dim]), self._scenario.horizon.steps), np.nan if "limits" in notes else 0.0)
+        blank = np.nan if "limits" in notes or variable.startswith("target_storage") else 0.0
+        values = np.full((len(self.places[dim]), self._scenario.horizon.steps), blank)
         about = {"units": self._scenario.volume_unit, "long_name": variable.replace("_", " "), "part": dim}
         self.variables[variable] = xr.Variable(("time", dim), values.T, about | notes)
 
@@ -64,6 +70,8 @@ def fold(model: Model, solution: solvers.Solution, more: dict[str, xr.Variable] 
     values: dict[str, Any] = columns.variables | {"cost": cost, "penalty": penalty}
     values["initial_storage"] = [reservoir.initial for reservoir in scenario.reservoirs]
     attributes = {"objective": float(cost.sum() + penalty.sum()), "solver": solution.method}
+    if scenario.sharing != "efficient":
+        attributes["sharing"] = scenario.sharing
     if solution.fallback:
         attributes["solver_fallback"] = solution.fallback
     return dataset(scenario, "run", values | (more or {}), labels(scenario), attributes)

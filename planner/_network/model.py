@@ -10,7 +10,7 @@ import numpy as np
 import solvers
 from planner._parts.builder import EXPANDERS, Builder, Delivery, Outputs, Tally
 from planner._parts.flow import Block, Floats, Flow, Ints, Item, Nodes, Periods
-from planner._parts.limit import Kind, Slack
+from planner._parts.limit import Kind, Limit, Slack
 from scenarios import Part, Scenario
 
 #: The first arc carries a fixed 1, so that its cost is the constant term of an objective.
@@ -32,6 +32,7 @@ class Model:
     deliveries: dict[str, Delivery]
     stores: list[tuple[Flow, Floats]]
     shortfalls: list[tuple[Flow, int]]
+    limits: dict[Block, tuple[tuple[str, Limit], ...]]
 
     @cached_property
     def arc_steps(self) -> Ints:
@@ -97,9 +98,8 @@ def build_model(scenario: Scenario, relaxed: Collection[Kind] = (), *, priced: b
         outputs[net.item] = EXPANDERS[kind_of(part)][0](part, net)
     network, nodes = _network(net)
     blocks, slacks = tuple(block for block, _ in net.blocks), tuple(net.slacks.values())
-    return Model(
-        scenario, network, blocks, nodes, outputs, slacks, net.tallies, net.deliveries, net.stores, net.shortfalls
-    )
+    declared = net.tallies, net.deliveries, net.stores, net.shortfalls, net.limits
+    return Model(scenario, network, blocks, nodes, outputs, slacks, *declared)
 
 
 def kind_of(part: Part) -> type:

@@ -58,6 +58,7 @@ class Builder:
         self.nodes: Nodes = {}
         self.supplies: list[tuple[Ints, Values]] = []
         self.slacks: dict[tuple[Item, str, Kind], Slack] = {}
+        self.limits: dict[Block, tuple[tuple[str, Limit], ...]] = {}
         self.tallies: dict[Tally, list[Flow]] = {tally: [] for tally in Tally}
         self.deliveries: dict[str, Delivery] = {}
         self.stores: list[tuple[Flow, Floats]] = []
@@ -144,7 +145,9 @@ class Builder:
             if isinstance(limit, Limit) and (kind := usual if limit.kind is None else limit.kind) in self.relaxed:
                 flow += self._slack(limit, kind, replace(shape, tier=SLACK), volume, lower=least, upper=room, **beside)
         sides = [*(("lower", one) for one in floors), ("upper", upper)]
-        return Flow(flow.terms, tuple((side, limit) for side, limit in sides if isinstance(limit, Limit)))
+        limits = tuple((side, limit) for side, limit in sides if isinstance(limit, Limit))
+        self.limits[flow.blocks[0]] = limits
+        return Flow(flow.terms, limits)
 
     def inflow(self, inflow: Floats, taken: Values = 0.0, dead_end: Kind = Kind.DEAD_END) -> None:
         """The item's natural inflow, less what is `taken` whatever the plan. Its node must balance: a limit too."""

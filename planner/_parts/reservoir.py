@@ -77,7 +77,7 @@ def reservoir(lake: Reservoir, net: Builder) -> Outputs:
         "release": lambda flow: below(flow) - spill(flow),
         "capacity": lake.capacity,
         "min_storage": lake.min_storage,
-        "target_storage": levels[0] if targets else np.nan,
+        **{f"target_storage{f'_{at + 1}' * (at > 0)}": level for at, level in enumerate(levels[:-1])},
     }
 
 

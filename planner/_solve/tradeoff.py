@@ -6,6 +6,7 @@ from planner._network.model import CONSTANT, Model
 from planner._parts.flow import Floats
 from planner._solve.noise import flow_noise
 from planner._tolerances import ROUNDING
+from scenarios import Scenario
 
 SHORTAGE_AXES = ("volume", "penalty")
 
@@ -24,6 +25,18 @@ def axes(model: Model, shortage: str = "volume") -> tuple[Floats, Floats]:
     for block in model.delivery_blocks:
         cost[block.arcs] = 0.0
     return cost, model.shortage() if shortage == "volume" else priced - cost
+
+
+def set_aside(scenario: Scenario) -> list[str]:
+    """Warnings of the settings that work through ranks, and so have no part in the trade-off."""
+    lakes = [lake.name for lake in scenario.reservoirs if any(target.rank for target in lake.targets)]
+    said = ["'sharing: fair' is set aside: only the total shortage is traded against cost"] * (
+        scenario.sharing == "fair"
+    )
+    if lakes:
+        which = f"'{lakes[0]}'" + f" and {len(lakes) - 1} more" * (len(lakes) > 1)
+        said.append(f"the ranked target of {which} is set aside, like all ranks; give it a penalty, or use min_storage")
+    return said
 
 
 def totals(model: Model, flow: Floats, shortage: str = "volume") -> tuple[float, float]:

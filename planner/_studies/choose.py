@@ -17,10 +17,12 @@ from planner._inputs import Basin, as_scenario
 from planner._network.fold import fold
 from planner._network.model import CONSTANT, Model, build_model
 from planner._parts.flow import Floats
+from planner._review.remark import Subject
+from planner._review.review import reviewed
 from planner._solve.best import pursue
 from planner._solve.noise import flow_noise
 from planner._solve.objectives import tie_rule
-from planner._solve.tradeoff import axes, totals
+from planner._solve.tradeoff import axes, set_aside, totals
 from planner._tolerances import AS_ASKED, LAST_DIGITS, NEGLIGIBLE
 from scenarios import ScenarioError, ScenarioWarning
 
@@ -87,7 +89,9 @@ def choose(
     plan = fold(model, replace(solution, objective=objective, method=answer.method, fallback=fallback))
     if 0 < rate < math.inf:
         notes["marginal_cost"] = rate
-    return plan.assign_attrs(study="choose", shortage_axis=shortage, **notes)
+    plan.attrs.pop("sharing", None)
+    plan.attrs |= {"study": "choose", "shortage_axis": shortage, **notes}
+    return reviewed(Subject(plan, model, solution.flow, by_rank=False))
 
 
 class _TradeOff:
@@ -210,7 +214,7 @@ def _numbers(name: str, given: Any, count: int) -> Floats | None:
 
 def _warn_of_limits(model: Model, shortage: str) -> None:
     scenario = model.scenario
-    messages = []
+    messages = set_aside(scenario)
     if scenario.foresight is not None:
         messages.append("the scenario's foresight is set aside: a limit on the whole period needs all of it in view")
     if shortage == "penalty" and (free := [demand.name for demand in scenario.demands if not demand.tiers]):

@@ -5,13 +5,12 @@ import os
 import warnings
 from pathlib import Path
 
-import numpy as np
-
 import solvers
 from planner._inputs import Basin, as_scenario
 from planner._network.expansion import names
 from planner._network.model import Model, build_model
-from planner._tolerances import NEGLIGIBLE
+from planner._solve.best import pursue
+from planner._solve.objectives import ranks as rank_aims
 from scenarios import Problem, Scenario, ScenarioError, ScenarioWarning
 from solvers import FormatError, write_network
 
@@ -69,25 +68,7 @@ def _in_the_basin(error: FormatError) -> str:
 
 
 def _with_ranks_held(model: Model) -> solvers.Network:
-    """The network with only those flows left that give each rank in turn its least shortage.
-
-    By complementary slackness, they are the flows that keep every arc with a reduced cost on its bound.
-    """
-    net = model.network
-    grouped = net.group >= 0
-    # A group's arcs move as one, so they share a column.
-    column = np.where(grouped, net.arcs + net.group, np.arange(net.arcs))
-    weight = np.where(grouped, net.ratio, 1.0)
-    for rank in model.ranks:
-        cost = model.shortage(rank)
-        best = solvers.solve(net.replace(cost=cost))
-        potential = np.append(best.potential, 0.0)
-        terms = weight * np.array([cost, -potential[net.tail], net.gain * potential[net.head]])
-        reduced = np.bincount(column, terms.sum(axis=0))[column]
-        noise = NEGLIGIBLE * np.bincount(column, np.abs(terms).sum(axis=0) + NEGLIGIBLE**0.5 * np.abs(weight))[column]
-        at_lower, at_upper = (np.isclose(best.flow, bound, rtol=NEGLIGIBLE, atol=0) for bound in (net.lower, net.upper))
-        net = net.replace(
-            lower=np.where((reduced < -noise) & at_upper, net.upper, net.lower),
-            upper=np.where((reduced > noise) & at_lower, net.lower, net.upper),
-        )
-    return net
+    """The network with only those flows left that give each rank in turn its least shortage."""
+    search = solvers.Lexicographic(model.network)
+    pursue(model, search, rank_aims(model))
+    return search.remaining()

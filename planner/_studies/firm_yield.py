@@ -18,7 +18,7 @@ from planner._parts.builder import Tally
 from planner._parts.flow import Floats
 from planner._solve.best import WarmStart
 from planner._solve.noise import flow_noise
-from planner._studies.run import run
+from planner._studies.run import best_plan
 from planner._tolerances import AS_ASKED, NEGLIGIBLE
 from scenarios import Demand, Part, Problem, Reservoir, Scenario, ScenarioError, ScenarioWarning
 
@@ -188,7 +188,7 @@ def _firm_plan(scenario: Scenario, demand: Demand, factor: float, solver: str, w
     firm = replace(demand, demand=factor * demand.demand, supply="free", group=None, min_supply=1.0)
     asked = f"{factor:.12g} times the demand of '{demand.name}'"
     try:
-        plan = run(replace(scenario, demands=_swapped(scenario.demands, firm)), solver, warm_start=warm)
+        plan = best_plan(replace(scenario, demands=_swapped(scenario.demands, firm)), solver, warm).plan
     except InfeasibleError as error:
         if not error.limits:
             raise

@@ -13,8 +13,8 @@ from planner._inputs import Basin, as_scenario
 from planner._network.dataset import dataset
 from planner._network.model import CONSTANT, Model, build_model
 from planner._parts.flow import Floats
-from planner._solve.tradeoff import axes
-from planner._studies.run import run
+from planner._solve.tradeoff import axes, set_aside
+from planner._studies.run import best_plan
 from planner._tolerances import AS_ASKED, ROUNDING
 from scenarios import Scenario, ScenarioWarning
 
@@ -91,6 +91,8 @@ def _methods(solver: str) -> tuple[str, str]:
 
 
 def _warn_of_limits(scenario: Scenario, shortage: str) -> None:
+    for message in set_aside(scenario):
+        warnings.warn(message, ScenarioWarning, stacklevel=3)
     unpriced = [f"'{demand.name}'" for demand in scenario.demands if not demand.tiers]
     if shortage == "penalty" and unpriced:
         names = ", ".join(unpriced[:5]) + (f" and {len(unpriced) - 5} more" if len(unpriced) > 5 else "")
@@ -112,7 +114,7 @@ def _deliveries(model: Model) -> tuple[np.ndarray, Floats]:
 def _own_plan(scenario: Scenario, solver: str, shortage: str) -> tuple[float, float]:
     """Where `run` puts the scenario. With limited foresight it may find no plan, though there is a frontier."""
     try:
-        plan = run(scenario, solver)
+        plan = best_plan(scenario, solver).plan
     except InfeasibleError:
         if scenario.foresight is None:
             raise

@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from reports._analysis.metrics import Floats, failing_fraction
-from reports._result.dataset import missed_variables, names_of, step_labels
+from reports._result.dataset import missed_variables, names_of, step_labels, target_variables
 
 #: A volume within this share of its limit is at the limit.
 _AT_LIMIT = 1e-6
@@ -82,7 +82,9 @@ def _reached(plan: xr.Dataset) -> Iterator[tuple[str, str, str, NDArray[np.bool_
     margin = _AT_LIMIT * capacity
     yield "reservoir", "capacity", "is full", _at_most(storage, capacity) & (capacity > least)
     yield "reservoir", "min_storage", "is drawn right down", (storage <= least + margin) & (capacity > least)
-    yield "reservoir", "target", "is below its target", storage < plan["target_storage"].values - margin
+    for at, target in enumerate(target_variables(plan), start=1):
+        words = f"is below {at} of its targets" if at > 1 else "is below its target"
+        yield "reservoir", "target", words, storage < plan[target].values - margin
     for name, limit in plan.data_vars.items():
         if name in _LIMITS or "limits" in limit.attrs:
             of, side, setting = _LIMITS.get(str(name)) or (limit.attrs[key] for key in ("limits", "side", "setting"))

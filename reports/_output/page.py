@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
+from reports._analysis.review import advice
 from reports._analysis.table import Table
 from reports._output.cells import cells
 from reports._output.folder import write_one
@@ -125,6 +126,7 @@ def page(result: xr.Dataset, tables: Sequence[Table], pictures: Sequence[Picture
         "subtitle": subtitle(result),
         "description": result.attrs.get("description", ""),
         "findings": list(study_of(result).findings(result)),
+        "review": advice(result),
         "notes": list(cautions(result)),
         "figures": pictures,
         "tables": _shown(table for table in tables if table.page),

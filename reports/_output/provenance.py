@@ -59,6 +59,7 @@ def provenance(result: xr.Dataset) -> dict[str, str]:
         "Step": notes.get("step"),
         "Water year starts in": opening and MONTHS[int(opening) - 1],
         "Foresight": notes.get("foresight"),
+        "Sharing": notes.get("sharing"),
         "Solver": notes.get("solver"),
         "Basin Planner version": notes.get("planner_version"),
         "Result format": notes.get("result_format"),

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from reports._analysis.review import advice
 from reports._analysis.table import Table
 from reports._output.cells import flat
 from reports._output.folder import write_one
@@ -120,6 +121,7 @@ def _add_summary(sheet: Any, result: xr.Dataset, contents: list[tuple[str, str]]
     blocks = (
         [("Name", result.attrs.get("title", "")), ("Study", subtitle(result))],
         [("Finding", words) for words in study_of(result).findings(result)],
+        [("Review", words) for words in advice(result)],
         [("Note", words) for words in cautions(result)],
         contents,
         list(provenance(result).items()),

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from reports._analysis.review import advice, review
 from reports._output.cells import Cells, cells
 from reports._output.provenance import subtitle
 from reports._result.words import count, printable
@@ -24,10 +25,13 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
     """What `--json` prints: a study's main figures in its own units, ready for strict JSON."""
     notes = result.attrs
     found = {"name": notes.get("title", ""), "study": notes.get("study")}
-    found |= {key: notes[key] for key in ("solver", "solver_fallback", "foresight") if key in notes}
+    found |= {key: notes[key] for key in ("solver", "solver_fallback", "foresight", "sharing") if key in notes}
     if notes.get("volume_unit"):
         found["units"] = {"volume": notes["volume_unit"], "currency": notes["currency"]}
-    return _plain(found | dict(study_of(result).summary(result)))
+    found |= study_of(result).summary(result)
+    if remarks := review(result):
+        found["review"] = remarks
+    return _plain(found)
 
 
 def _plain(value: Any) -> Any:
@@ -62,6 +66,10 @@ def print_summary(result: xr.Dataset) -> None:
             console.print(f"and {count(text.left_out, 'more row')} in {table.name}.csv\n" if text.left_out else "")
     for finding in study.findings(result):
         console.print(printable(finding), soft_wrap=not console.is_terminal)
+    if remarks := advice(result):
+        console.print("\nReview", style="bold")
+        for remark in remarks:
+            console.print(printable(remark), soft_wrap=not console.is_terminal)
 
 
 def _parts(text: Cells, room: int) -> Iterator[Any]:

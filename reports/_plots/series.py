@@ -24,7 +24,7 @@ from reports._plots.style import (
     time_axis,
     with_unit,
 )
-from reports._result.dataset import chosen, names_of, one_plan, years_of
+from reports._result.dataset import chosen, names_of, one_plan, target_variables, years_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,6 +42,7 @@ def plot_storage(
     plan = chosen(one_plan(result, "storage", "capacity", "min_storage", "initial_storage"), "reservoir", reservoirs)
     figure, shown = _item_panels(plan, "reservoir", ax)
     keys: dict[str, Any] = {}
+    targets = target_variables(plan)
     for title, own, axes in shown:
         edges = time_axis(axes, plan)
         storage = np.append(plan["initial_storage"].values[own].sum(), plan["storage"].values[:, own].sum(axis=1))
@@ -50,7 +51,10 @@ def plot_storage(
         for name, words, colour, dashes in (
             ("capacity", "capacity", INK, "-"),
             ("min_storage", "least storage", ORANGE, "-"),
-            ("target_storage", "target", GREEN, "--"),
+            *(
+                (name, "lower target" if at else "target", GREEN, ":" if at else "--")
+                for at, name in enumerate(targets)
+            ),
         ):
             if name in plan and ((limit := plan[name].values[:, own].sum(axis=1)) > 0).any():
                 (keys[words],) = axes.plot(edges, np.append(limit[0], limit), lw=1.0, color=colour, ls=dashes)
@@ -115,6 +119,11 @@ def plot_water_value(result: xr.Dataset, ax: "Axes | None" = None, *, nodes: Ite
             axes.plot(edges, values[:, at], drawstyle="steps-post", lw=width, **series_style(at))[0]
             for at, width in enumerate(widths)
         ]
+    if "water_rank" in plan and (ranked := plan["water_rank"].notnull().values.any(axis=1)).any():
+        whole_height = axes.get_xaxis_transform()
+        shade: dict[str, Any] = {"step": "post", "color": ORANGE, "alpha": 0.15, "lw": 0, "transform": whole_height}
+        keys.append(axes.fill_between(edges, stepped(1.0 * ranked), **shade))
+        names = [*names, "worth more: a rank is short"]
     axes.set_ylabel(with_unit("Value of water", plan["water_value"]))
     axes.set_ylim(bottom=min(0, 1.05 * values.min(initial=0)))
     legend(axes, keys, names, own_figure=ax is None)

@@ -108,6 +108,12 @@ def missed_variables(result: xr.Dataset, prefix: str = "") -> list[str]:
     return [str(name) for name in result.data_vars if str(name).startswith(f"{prefix}missed_")]
 
 
+def target_variables(result: xr.Dataset) -> list[str]:
+    """The variables that hold reservoirs' targets, from the highest down."""
+    names = [str(name) for name in result.data_vars if str(name).startswith("target_storage")]
+    return sorted(names, key=lambda name: (len(name), name))
+
+
 def one_plan(result: xr.Dataset, *needed: str) -> xr.Dataset:
     """The result, once it is known to hold these variables for a single plan."""
     for name in needed:
@@ -121,6 +127,7 @@ def one_plan(result: xr.Dataset, *needed: str) -> xr.Dataset:
     lost = [dim for dim in ITEMS if dim in result.coords and dim not in result.dims]
     for dim in lost:
         along = [name for name, declared in VARIABLES.items() if dim in declared.dims and name in result]
+        along += [str(name) for name in result if name not in VARIABLES and result[name].attrs.get("part") == dim]
         labels = [name for name, (own, _) in LABELS.items() if own == dim and name in result.coords]
         result = result.drop_vars([*along, *labels]).assign(
             {name: result[name].variable.set_dims((*result[name].dims, dim)) for name in (*along, *labels)}

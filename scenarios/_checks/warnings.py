@@ -36,6 +36,10 @@ def warn_of_basin(basin: Basin, root: Setting) -> None:
     _warn_of_twin_links(basin, root["links"])
     _warn_of_rivers_in_circles(basin, root["reservoirs"])
     _warn_of_lone_groups(basin, root["demands"])
+    if basin.sharing == "fair" and all(demand.tiers for demand in basin.demands):
+        root["sharing"].warn(
+            "has no effect, since it shares within ranks; give demands a 'priority' for their 'penalty'"
+        )
 
 
 def _warn_of_cut_off(basin: Basin, root: Setting, following: Graph, fed: list[str]) -> None:

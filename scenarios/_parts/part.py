@@ -77,7 +77,7 @@ class Kind:
                 faults = len(item.findings.errors)
                 value = keys.get(item, key, context)
                 if item[key].given and len(item.findings.errors) == faults:
-                    _check_size(value, item[key], unlimited=keys.keys[key].default == np.inf)
+                    check_magnitude(value, item[key], unlimited=keys.keys[key].default == np.inf)
                 several = value.values() if isinstance(value, dict) else value
                 values |= zip((entry.name, *also), several if also else [value], strict=True)
         return self.cls(**values)._checked(item, context)
@@ -152,13 +152,14 @@ def node_kind(name: str, context: Context) -> Kind:
     return kind
 
 
-def _check_size(value: Any, setting: Setting, unlimited: bool = False) -> None:
+def check_magnitude(value: Any, setting: Setting, unlimited: bool = False) -> None:
+    """Record a fault for each number in the value that is too large to compute with."""
     if isinstance(value, dict):
         for key, entry in value.items():
-            _check_size(entry, setting[key])
+            check_magnitude(entry, setting[key])
     elif isinstance(value, tuple | ReadOnly):
         for entry in value if isinstance(value, tuple) else vars(value).values():
-            _check_size(entry, setting)
+            check_magnitude(entry, setting)
     elif isinstance(value, float | np.ndarray):
         size = np.abs(value).max()
         if size > LARGEST and not (unlimited and size == np.inf):

@@ -63,12 +63,31 @@ class _Final(_Initial):
         return super().scaled(document, keys, factor, place)
 
 
+class _Floor(Series):
+    def read(self, setting: Setting, context: Any = None) -> Any:
+        if not setting.given:
+            return super().read(setting, context)
+        (floor, units), capacity = self.with_units(setting, context), context.part["capacity"]
+        if (
+            any(unit.kind == "share" for unit in units)
+            and np.ptp(capacity) > SAME_VOLUME * capacity.max()
+            and floor.any()
+        ):
+            low = capacity.argmin()
+            setting.warn(
+                f"is a share of a capacity that varies, so the floor moves with it: {floor[low]:g} in "
+                f"{context.first(capacity == capacity[low])}, and {floor[capacity.argmax()]:g} when the capacity is "
+                "greatest; give min_storage as a volume"
+            )
+        return floor
+
+
 _FINAL = _Final(
     default=0.0,
     help="The least storage after the last step: a volume, a share, or `initial`. Without it, the plan may empty the "
     "reservoir as the horizon ends.",
 )
-_MIN_STORAGE = Series("volume", share_of="capacity", at_most="capacity", help="A hard floor, even against evaporation.")
+_MIN_STORAGE = _Floor("volume", share_of="capacity", at_most="capacity", help="A hard floor, even against evaporation.")
 _EVAPORATION = Series(
     "evaporation",
     signed=True,

@@ -8,7 +8,7 @@ import numpy as np
 from scenarios._document.document import Key
 from scenarios._document.form import Count, Fields, Form, Schema
 from scenarios._document.setting import Setting
-from scenarios._parts.part import ReadOnly
+from scenarios._parts.part import ReadOnly, check_magnitude
 from scenarios._series.form import Series
 from scenarios._series.reader import Context
 from scenarios._values.horizon import Floats
@@ -41,8 +41,7 @@ class _Targets(Fields):
         targets = [_target(entry, context) for entry in entries(setting)]
         if not targets:
             return None, np.zeros(context.horizon.steps), None, ()
-        first = {"storage": targets[0].storage, "penalty": targets[0].penalty, "priority": targets[0].rank}
-        return (*first.values(), tuple(targets[1:])) if isinstance(setting.value, list) else first | {"": ()}
+        return targets[0].storage, targets[0].penalty, targets[0].rank, tuple(targets[1:])
 
     def schema(self, shared: Schema) -> Schema:
         return _ONE.schema(shared) | {"type": ["object", "array"], "items": _ONE.schema(shared) | _ONE.whole()}
@@ -62,6 +61,8 @@ def entries(setting: Setting) -> list[Setting]:
 def _target(setting: Setting, context: Context) -> Target:
     faults = len(setting.findings.errors)
     storage, penalty, rank = _ONE.read(setting, context).values()
+    if len(setting.findings.errors) == faults:
+        check_magnitude({"storage": storage, "penalty": penalty}, setting)
     if setting["penalty"].given and setting["priority"].given:
         setting["priority"].error("cannot stand beside a penalty; remove one of the two, or set it to null")
     elif not setting.given:

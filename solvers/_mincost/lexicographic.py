@@ -93,7 +93,7 @@ class Lexicographic:
             return
         # The least total shortfall is only a start, so it fixes no arc.
         free = self._free
-        self._settle(-1.0 * (sizes > 0))
+        self._settle(np.where(sizes > 0, -1.0, 0.0))
         self._free = free
         if self._can_move(sizes):
             tied, least, most = self._share(sizes, self._per_arc(full), leximin=True)

@@ -1,0 +1,35 @@
+"""The checks that every plan gets, and how a result records what they say."""
+
+import json
+import warnings
+from collections.abc import Iterable
+
+import xarray as xr
+
+from planner._review.ending import stock_used_up
+from planner._review.levels import levels_set_by_few_steps
+from planner._review.loops import wasteful_loops
+from planner._review.remark import Subject
+from planner._review.targets import overridden_targets
+from planner._review.values import misleading_values, water_rank
+from scenarios import ScenarioWarning
+
+CHECKS = (wasteful_loops, overridden_targets, levels_set_by_few_steps, stock_used_up, misleading_values)
+_RANK = {"units": "1", "long_name": "rank that one more unit of water would serve", "part": "node"}
+
+
+def reviewed(subject: Subject) -> xr.Dataset:
+    """The plan with its `review`. Remarks that make its numbers unsafe to use are among its warnings too."""
+    if subject.by_rank and subject.model.ranks:
+        subject.plan["water_rank"] = xr.Variable(("time", "node"), water_rank(subject), _RANK)
+    remarks = [remark for check in CHECKS for remark in check(subject)]
+    plan = subject.plan.assign_attrs(review=json.dumps([one._asdict() for one in remarks], ensure_ascii=False))
+    return warned(plan, [remark.text for remark in remarks if remark.warning], stacklevel=4)
+
+
+def warned(plan: xr.Dataset, texts: Iterable[str], stacklevel: int) -> xr.Dataset:
+    """The plan with these further warnings, which are issued too."""
+    said = list(texts)
+    for text in said:
+        warnings.warn(text, ScenarioWarning, stacklevel=stacklevel)
+    return plan.assign_attrs(warnings=json.dumps([*json.loads(plan.attrs["warnings"]), *said], ensure_ascii=False))
