@@ -145,7 +145,11 @@ class Lexicographic:
     def _unfixed(self) -> Bools:
         unfixed = self._pruned.copy()
         unfixed[self._arcs[self._free]] = True
-        return unfixed
+        net = self._net
+        held = np.zeros(net.groups + 1, dtype=bool)
+        held[net.group[~unfixed & (net.ratio != 0)]] = True
+        held[-1] = False
+        return unfixed & ~held[net.group]
 
     def _share(self, size: Floats, full: Floats, leximin: bool) -> tuple[Ints, Floats, Floats]:
         """Move the flow to the fairest. Returns the places of the arcs that took part, and their new bounds."""

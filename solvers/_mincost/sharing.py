@@ -64,7 +64,10 @@ class _Loosened:
         members = np.flatnonzero((net.group >= 0) & (size > 0))
         ratio = net.ratio[members]
         # Single precision keeps rounding from telling apart arcs that are alike.
-        keys: list[Any] = [net.group[members], *((values[members] / ratio).astype(np.float32) for values in (size, full))]
+        keys: list[Any] = [
+            net.group[members],
+            *((values[members] / ratio).astype(np.float32) for values in (size, full)),
+        ]
         _, first, kind = np.unique(np.column_stack(keys), axis=0, return_index=True, return_inverse=True)
         total, sizes, fulls, carried = (
             np.bincount(kind.ravel(), values[members], first.size) for values in (net.ratio, size, full, start.flow)
