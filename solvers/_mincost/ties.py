@@ -22,4 +22,10 @@ def tied_arcs(net: Network, solution: Solution) -> Bools:
     held &= np.bincount(group, (at_lower | at_upper)[grouped] & moves, net.groups) > 0
     held[group[fixed[grouped] & moves]] = True
     free[grouped] = ~held[group] & moves
+    # A level that alone can change the cost cannot move either. Left free, it would take part in every later pivot.
+    costly = net.group[free & (net.cost != 0)]
+    if costly.size and costly.min() == costly.max() >= 0:
+        terms = (net.cost * net.ratio)[net.group == costly[0]]
+        if abs(terms.sum()) > TIED * np.abs(terms).sum():
+            free[net.group == costly[0]] = False
     return free
