@@ -9,17 +9,17 @@ import numpy as np
 from scenarios._document.setting import Setting
 from scenarios._series.readings import Choices
 from scenarios._series.table_keys import MARKS, TABLE_KEYS
-from scenarios._tables.fit import Record, fit
+from scenarios._tables.fit import Record, check_blanks, fit
 from scenarios._tables.headings import units_in
+from scenarios._tables.keys import in_words
 from scenarios._tables.options import Options, Pick
 from scenarios._tables.sources import Source
-from scenarios._tables.table import in_words
 from scenarios._tables.timeline import DAY, MONTH
 from scenarios._values.horizon import Floats, Horizon
 from scenarios._values.units import AMOUNT, Kind, Unit, as_rate
 
 #: Numbers that some agencies write for a missing value, and that could also be true.
-_SUSPECT = re.compile(r"-1|-100+|-(9+|8{2,}|7{2,})(\.[789]+)?|9{3,}(\.9+)?")
+_SUSPECT = re.compile(r"-1|-100+|-(9+|8{2,}|7{2,})(\.[789]+)?|9{3,}(\.9+)?|8{4,}|-?3276[78]|65535")
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +74,8 @@ def read_tabled(
         return None
     amounts = kind in AMOUNT and unit.per is None
     fitted = fit(record, horizon, pieces, amounts, fill, start_year)
+    if kind in AMOUNT and isinstance(fill, str) and fitted.repair:
+        check_blanks(record, amounts)
     warnings = [*record.warnings, fitted.warning, _other_unit(record, unit, kind)]
     warnings.append(_suspect_value(record, unit, given["missing"] == ()))
     if options.year_named_for == "start" and not table.water_years:
@@ -124,8 +126,8 @@ def _suspect_value(record: Record, unit: Unit, trusted: bool) -> str:
         return f"{record.where} is read in %, but is never above 1; if it holds fractions, add 'scale: 100'"
     for value in () if trusted else (least, most):
         if _SUSPECT.fullmatch(f"{value:.12g}") and (rest := values[(values != value) & ~np.isnan(values)]).size >= 5:
-            alone = rest.min() >= 0 if value < 0 else value > 10 * rest.max() > 0
-            if alone:
+            below = rest.min() >= 0 or (value <= -99 and rest.min() > value / 10)
+            if below if value < 0 else value > 10 * rest.max() > 0:
                 row = int(np.argmax(record.values == value))
                 hint = f"if that marks a gap, add 'missing: {value:.12g}'"
                 return f"{record.where} is read as it stands, but {record.describe(row)}; {hint}"

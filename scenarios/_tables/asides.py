@@ -24,7 +24,7 @@ def without_asides(grid: Grid, rows: list[int], undated: list[int], dates: DateC
         block, data = blocks[at], blocks[main]
         if len(block) > _MOST_ROWS or 2 * len(block) > len(data):
             return False
-        if len(block) > 1 and is_steady([dates.of(grid.row(row)) for row in block]):
+        if len(block) > 2 and is_steady([dates.of(grid.row(row)) for row in block]):
             return False
         last, first = (block[-1], data[0]) if at < main else (data[-1], block[0])
         one, other = grid.row(last), grid.row(first)

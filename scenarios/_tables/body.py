@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, groupby, pairwise
 
 import numpy as np
 
@@ -19,9 +19,10 @@ from scenarios._tables.dates import Dating, stamps_of
 from scenarios._tables.grid import Grid, Row, as_text, check_padding
 from scenarios._tables.headings import Column, folded
 from scenarios._tables.numbers import is_number
-from scenarios._tables.page import Page, beside
+from scenarios._tables.page import ABOVE, Page, beside
 from scenarios._tables.table import Table
 from scenarios._tables.timeline import Ints
+from scenarios._tables.titles import of_one_series
 from scenarios._tables.water_years import in_calendar_years
 
 
@@ -108,6 +109,7 @@ def find_body(page: Page, dates: DateColumns) -> Body | None:
     """The rows that these columns date, if there are any."""
     grid, live = page.grid, page.live
     cells = [grid.column(live, column) for column in dates.columns]
+    cells = _carried_down(cells) if dates.by_parts and "" in cells[0] else cells
     meanings = dates.read_all(cells)
     calendar = date_model_days(meanings, cells, dates.read)
     is_dated = sum((stamps[:, 1] for stamps in meanings.values()), np.zeros(len(live))) > 0
@@ -141,10 +143,36 @@ def find_body(page: Page, dates: DateColumns) -> Body | None:
         title_units=page.title_units(rows[0]),
         skipped=skipped,
     )
+    table = of_one_series(table, _titles(grid, [at for at in undated if aside < at < rows[-1]], rows, headings))
     if len(rows) < len(every):
         span = f"{grid.place(rows[0])} to {grid.place(rows[-1])}"
         table = table.noting(f"its data are taken to run from {span}, and other dated rows for notes")
     return Body(page, dates, rows, widths, headings, table.noting(dates.guess, dates.hint) if dates.guess else table)
+
+
+def _carried_down(cells: list[Row]) -> list[Row]:
+    """Years, and months beside days, that are written only where they change, as in merged cells."""
+    last = cells[-1]
+    count = sum(map(bool, last))
+    for at, column in enumerate(cells[:-1]):
+        if 2 * sum(bool(own) and not cell for cell, own in zip(column, last, strict=True)) > count:
+            above = accumulate(column, _or_above)
+            cells[at] = [cell if own else "" for cell, own in zip(above, last, strict=True)]
+    return cells
+
+
+def _or_above(above: str, cell: str) -> str:
+    return cell or above
+
+
+def _titles(grid: Grid, undated: list[int], rows: list[int], headings: list[Row]) -> dict[str, list[str]]:
+    """The lines above each stretch of rows that has the heading over it, without that heading."""
+    found: dict[str, list[str]] = {}
+    for row, above in groupby(undated, lambda at: rows[bisect_left(rows, at)]):
+        lines = [grid.row(at) for at in list(above)[-ABOVE:]]
+        if headings and (row == rows[0] or headings[-1] in lines):
+            found[grid.place(row)] = [" ".join(line) for line in lines if line != headings[-1]]
+    return found
 
 
 def _data_rows(grid: Grid, live: list[int], rows: list[int], undated: list[int], dates: DateColumns) -> list[int]:

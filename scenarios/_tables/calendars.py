@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable
+from itertools import compress
 
 import numpy as np
 
-from scenarios._tables.date_cells import Meanings
+from scenarios._tables.date_cells import Meanings, whole
 from scenarios._tables.grid import Row
 from scenarios._tables.timeline import DAY, MONTH, Ints, MonthParts, Timeline, timeline_of, usual_distance
 from scenarios._values.horizon import ONE_DAY
@@ -48,6 +49,11 @@ def date_model_days(meanings: dict[str, Ints], columns: list[Row], read: Callabl
     if not meanings:
         return ""
     usual = max(meanings.values(), key=lambda stamps: np.count_nonzero(stamps[:, 1]))
+    if len(columns) == 2 and _counts_to_360(usual, columns[1]):
+        dated = usual[:, 1] > 0
+        months, days = np.divmod([whole(cell, 360) - 1 for cell in compress(columns[1], dated)], 30)
+        usual[dated, 1], usual[dated, 2] = months + 1, days + 1
+        return "360_day"
     if (usual[:, 2] == 31).any() or usual[:, 4].any():
         return ""
     dated, found = usual[:, 1] > 0, []
@@ -63,6 +69,14 @@ def date_model_days(meanings: dict[str, Ints], columns: list[Row], read: Callabl
     for order, row, stamp, day in found:
         meanings.setdefault(order, np.zeros((dated.size, 5), dtype=np.int64))[row] = (*stamp[:2], day, *stamp[3:])
     return "360_day"
+
+
+def _counts_to_360(stamps: Ints, cells: Row) -> bool:
+    """Whether these are days of the year, and several years end with the 360th."""
+    if not (stamps[:, 2] > 1).any():
+        return False
+    counts = np.array([whole(cell, 366) for cell in cells])[stamps[:, 1] > 0]
+    return bool(counts.max() == 360 and np.unique(stamps[stamps[:, 1] > 0, 0][counts == 360]).size > 1)
 
 
 def stretched(calendar: str) -> str:

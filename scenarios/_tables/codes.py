@@ -14,6 +14,8 @@ from scenarios._values.horizon import Floats
 
 _CODE_LIKE = re.compile(r"-((\d)\2+|9|10+)(\.[789]+)?")
 _MOST_CODES = 3
+#: Among other negative numbers, a small one such as -11 may recur by chance.
+_SURELY_CODE = -99
 
 
 def without_codes(numbers: Numbers, cells: np.ndarray, missing: Missing) -> Numbers:
@@ -31,25 +33,36 @@ def without_codes(numbers: Numbers, cells: np.ndarray, missing: Missing) -> Numb
 
 
 def likely_codes(values: Floats, missing: Missing) -> tuple[float, ...]:
-    """The record's only negative number if it recurs, or its only few if all look like codes.
+    """The record's only negative number if it recurs, or those that look like codes and stand apart from the rest.
 
     Once the scenario names a code, only a number that looks like another is in doubt.
     """
     if missing == () or (negative := values[values < 0]).size < 2:
         return ()
-    found = np.unique(negative).tolist()
-    if len(found) > _MOST_CODES or len(found) == negative.size:
+    found, counts = np.unique(negative, return_counts=True)
+    if found.size == negative.size:
         return ()
-    alone = len(found) == 1 and missing is None and (values >= 0).any()
-    return tuple(found) if alone or all(_CODE_LIKE.fullmatch(f"{code:.7g}") for code in found) else ()
+    if found.size == 1 and missing is None and (values >= 0).any():
+        return (float(found[0]),)
+    few, lowest = found.size <= _MOST_CODES, found[:_MOST_CODES]
+    alike = np.array([bool(_CODE_LIKE.fullmatch(f"{code:.7g}")) for code in lowest])
+    if few and alike.all():
+        return tuple(found.tolist())
+    codes = lowest[alike & (counts[:_MOST_CODES] > 1) & (lowest <= _SURELY_CODE)]
+    if not codes.size or not (values[values > 0] % 100).any():  # flows that are rounded to hundreds recur by chance
+        return ()
+    apart = (np.setdiff1d(found, codes) > codes.max() / 10).all()
+    return tuple(codes.tolist()) if few or apart else ()
 
 
 def stray_values(cells: np.ndarray, style: Style) -> tuple[Ints, bool]:
     """Which of these cells, for days such as 30 February, hold values, and whether a number merely pads them.
 
-    Padding is one number, which is in all of them or is not above zero.
+    Padding is one number in all of them, or else numbers that are all nines or not above zero.
     """
     values = read_numbers(cells, replace(style, stated=style.mark or ".")).values
     filled = np.flatnonzero(~np.isnan(values))
-    padding = len(set(values[filled])) == 1 and bool(filled.size == cells.size or values[filled[0]] <= 0)
+    found = set(values[filled].tolist())
+    coded = all(own <= 0 or re.fullmatch(r"9{3,}(\.9+)?", f"{own:.12g}") for own in found)
+    padding = bool(found) and (coded or (len(found) == 1 and filled.size == cells.size))
     return filled[: 0 if padding else None], padding

@@ -12,7 +12,7 @@ from scenarios._tables.numbers import is_infinity
 
 #: So many columns are kept without a heading or data, since they may label the rows.
 _LABELLED = 40
-_FLAG = re.compile(r"(.*[ _.-])?(q?flags?|quality|qual|qc|qa|q?code|cd|grade|symbol|status)")
+_FLAG = re.compile(r"(.*[ _.-])?([mqs]?flags?|quality|qual|qc|qa|q?code|cd|grade|symbol|status)")
 _NOTES = re.compile(r".*(notes?|remarks?|comments?|qualifiers?|source)")
 _NUMBER_FIRST = re.compile(r"[-+<>~\N{MINUS SIGN}\N{EN DASH}]? ?[.,]?\d")
 _MISSING = re.compile(r"|-+|#?n/?a|nan|null|none", re.IGNORECASE)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import product
+from itertools import groupby, pairwise, product
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from scenarios._tables.date_cells import ANY, Meanings, day_in, meaning, month_n
 from scenarios._tables.date_columns import is_day_heading, is_day_of_year, is_month_heading, is_water_period
 from scenarios._tables.grid import as_text
 from scenarios._tables.headings import Column
+from scenarios._tables.month_headings import month_columns
 from scenarios._tables.timeline import Ints
 from scenarios._values.horizon import ONE_DAY, Dates
 
@@ -18,7 +19,11 @@ _SEARCHED = 40
 
 
 def months_labelled(column: Column) -> Ints | None:
-    """The month of each row, if the column names them."""
+    """The month of each row, if the column names them, or numbers them otherwise than by counting from 1."""
+    if is_month_heading(column.name) and len(column.distinct[0]) == 12 and column.distinct[0][0] not in ("0", "1"):
+        numbers = np.array([whole(cell, 12) for cell in column.distinct[0]])
+        if numbers.all():
+            return numbers[column.distinct[1]]
     if column.cells.dtype != object or not column.cells.size or not month_named(column.cells[0]):
         return None
     cells, rows = column.distinct
@@ -43,7 +48,10 @@ def days_labelled(columns: list[Column], count: int) -> tuple[list[Column], Date
 
 
 def _labellings(columns: list[Column], count: int) -> Iterator[tuple[list[Column], list[Meanings]]]:
-    texts = {column: as_text(column.cells).tolist() for column in columns if not is_water_period(column.name)}
+    # A month may be named in a comment beside its value.
+    texts = {
+        own: [cell.lstrip("#%! ") for cell in as_text(own.cells)] for own in columns if not is_water_period(own.name)
+    }
     named = {column: list(map(month_named, cells)) for column, cells in texts.items()}
     months = {column: found for column, found in named.items() if any(found)}
     for column, cells in texts.items():
@@ -52,17 +60,22 @@ def _labellings(columns: list[Column], count: int) -> Iterator[tuple[list[Column
         # Rows that are merely counted from 1 may start in any month.
         if numbers == [*range(1, count + 1)]:
             continue
-        if (is_month_heading(column.name) or unheaded) and max(numbers) <= 12 and all(numbers):
+        leads = column is columns[0] and len(columns) > 1
+        if count == 12 and (found := _twelve(cells, numbered=leads or is_month_heading(column.name))):
+            months[column] = found
+        elif (is_month_heading(column.name) or unheaded or _runs(numbers)) and max(numbers) <= 12 and all(numbers):
             months[column] = numbers
         elif (
             count != 12
             and all(numbers)
             and max(numbers) > 31
-            and (is_day_of_year(column.name) or is_day_heading(column.name))
+            and (is_day_of_year(column.name) or is_day_heading(column.name) or (leads and _turns(numbers)))
         ):
             yield [column], _counted(np.datetime64(f"{2366 - count}-01-01") + (np.array(numbers) - 1) * ONE_DAY)
         elif column not in months:
             yield [column], list(map(_day_of_any_year, cells))
+            if count != 12 and leads and len(set(bare := _bare_days(cells))) == count:
+                yield [column], list(map(_day_of_any_year, bare))
     if count == 12:
         yield from (([own], [meaning(ANY, "2000", month) for month in found]) for own, found in months.items())
         return
@@ -72,6 +85,31 @@ def _labellings(columns: list[Column], count: int) -> Iterator[tuple[list[Column
     for own, found in months.items():
         days = [found[:at].count(month) + 1 for at, month in enumerate(found)]
         yield [own], [meaning(ANY, "2000", month, day) for month, day in zip(found, days, strict=True)]
+
+
+def _turns(numbers: list[int]) -> bool:
+    """Whether they count to their length, from somewhere in the middle."""
+    return numbers[0] != 1 and all(one % len(numbers) + 1 == other for one, other in pairwise(numbers))
+
+
+def _runs(numbers: list[int]) -> bool:
+    """Whether each of twelve numbers stands in about thirty rows together, as the months of a year's days do."""
+    runs = [len(list(run)) for _, run in groupby(numbers)]
+    return len(runs) == len(set(numbers)) == 12 and sorted(runs)[1:] == [30] * 4 + [31] * 7
+
+
+def _twelve(cells: list[str], *, numbered: bool) -> list[int]:
+    """The months that the cells would stand for in a heading. Numbers must start elsewhere than at 1."""
+    if named := month_columns(cells):
+        return list(named.values())
+    numbers = list(month_columns(cells, numbered=True).values()) if numbered else []
+    return numbers if numbers and _turns(numbers) else []
+
+
+def _bare_days(cells: list[str]) -> list[str]:
+    """`31.12` and `1231` as `31/12` and `12/31`, if all the cells are such."""
+    found = [re.fullmatch(r"(\d\d?)\.?(\d\d)", cell) for cell in cells]
+    return [f"{match[1]}/{match[2]}" for match in found if match] if all(found) else []
 
 
 def _counted(days: Dates) -> list[Meanings]:

@@ -28,6 +28,7 @@ _LANGUAGES = (
     "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
     "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
     "januari februari maart april mei juni juli augustus september oktober november december",
+    "январь февраль март апрель маи июнь июль август сентябрь октябрь ноябрь декабрь",  # as `plain_word` spells them
 )
 _MONTH_NAMES = {
     name[:length]: number
@@ -35,7 +36,7 @@ _MONTH_NAMES = {
     for number, name in enumerate(language.split(), 1)
     for length in range(3, len(name) + 1)
     if name[:length] != "jui"
-} | {"mrz": 3, "mrt": 3}
+} | {"mrz": 3, "mrt": 3, "maj": 5}
 _NUMERALS = ("一", "二", "三", "四", "五", "六", "七", "八", "九", "十", "十一", "十二")
 _MONTH_NAMES |= {
     unicodedata.normalize("NFKD", name): number
@@ -44,11 +45,24 @@ _MONTH_NAMES |= {
 }
 #: The year before the first of each Japanese era, and of the Republic of China.
 _ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018, "民國": 1911, "民国": 1911}
-_THIRDS = {"上旬": 1, "中旬": 11, "下旬": 21}
+_ERA_LETTERS = {"M": "明治", "T": "大正", "S": "昭和", "H": "平成", "R": "令和"}
+_THIRDS = {
+    name: day
+    for day, names in {
+        1: "1 I 1ST FIRST EARLY 1-10 上 上旬 상순",
+        11: "2 II 2ND SECOND MID MIDDLE 11-20 中 中旬 중순",
+        21: "3 III 3RD THIRD LATE 21-28 21-29 21-30 21-31 21-END 下 下旬 하순",
+    }.items()
+    for name in names.split()
+}
+_WITH_THIRD = re.compile(r"(.+?)[-/ _.]+(D[123]|I{1,3})")
+_SHORT_ERA = re.compile(rf"([MTSHR]|{'|'.join(_ERAS)}) ?(\d{{1,3}})([./])(\d\d?)\3(\d\d?)", re.ASCII)
+_WEEKDAY = re.compile(r" ?(\([月火水木金土日一二三四五六월화수목금토일]\)|(星期|[周週]).|.(曜日|요일))")
+_HALF_DAY = re.compile(r"(?:(上午|午前|오전)|下午|午後|오후) ?([\d:]+)")
 _EASTERN_YEAR = rf"(?:(\d{{4}})|({'|'.join(_ERAS)}) ?(\d{{1,3}}|元)) ?[年년]"
 _EASTERN = re.compile(
     rf"{_EASTERN_YEAR} ?(\d\d?) ?[月월] ?(?:([上中下]旬)|(\d\d?) ?[日일号](?: ?\(.\))? ?"
-    r"(?:(\d\d?) ?[:時时시] ?(?:(\d\d?) ?[分분]?(?::?(\d\d)[秒초]?)?)?)?)?",
+    r"(?:(\d\d?) ?[:時时点點시] ?(?:(\d\d?) ?[分분]?(?::?(\d\d)[秒초]?)?)?)?)?",
     re.ASCII,
 )
 _FILLERS = re.compile(r"st|nd|rd|th|de|of|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?")
@@ -65,9 +79,9 @@ _THREE = re.compile(r"(\d{1,4})([-/_]|\. ?)(\d\d?)\2(\d{1,4})\.?", re.ASCII)
 _TWO = re.compile(r"(\d{1,4})[-/_Mm](\d{1,4})", re.ASCII)
 _DOTTED = re.compile(r"(\d{4})\.(\d\d)|(\d\d)\.(\d{4})", re.ASCII)
 _WORDS = re.compile(r"[0-9]+|[^\W\d_]+|[^-/.,'_\s]")
-_YEAR = re.compile(
-    r"(?:[WC]Y ?)?(\d{1,4})(?:\.0|\*+)?|(\d{4}) ?[-/\N{EN DASH}] ?(\d\d|\d{4})", re.ASCII | re.IGNORECASE
-)
+_YEAR = re.compile(r"(?:[WC]Y ?)?(\d{1,4})\**", re.ASCII | re.IGNORECASE)
+_TWO_YEARS = re.compile(r"(?:WY ?)?(\d{4}|\d\d) ?(?:[-/_~\N{EN DASH}]|to) ?(\d{4}|\d\d?)\**", re.ASCII | re.IGNORECASE)
+_ROUND = re.compile(r"\d{1,4}\.0+|\d\.\d+[eE]\+?0*[0-3]", re.ASCII)
 
 
 def plain_word(text: str) -> str:
@@ -81,9 +95,16 @@ def month_named(cell: str) -> int:
     return _MONTH_NAMES.get(plain_word(cell[:_LONGEST]).rstrip("."), 0)
 
 
+def _digits(cell: str) -> str:
+    """A whole number without the decimals or exponent that a program wrote it with. Any other cell stays."""
+    if "." in cell and _ROUND.fullmatch(cell) and float(cell).is_integer():
+        return str(int(float(cell)))
+    return cell
+
+
 def whole(cell: str, most: int) -> int:
     """The whole number from 1 to `most` in the cell, or 0."""
-    digits = cell.removesuffix(".0")
+    digits = _digits(cell)
     return int(digits) if digits.isascii() and digits.isdigit() and len(digits) < 5 and int(digits) <= most else 0
 
 
@@ -94,13 +115,19 @@ def month_in(cell: str) -> int:
 
 def year_in(cell: str) -> str:
     """The digits of the year in a cell, or nothing. `1967-68` gives the year in which it ends."""
-    if not cell.isascii() and (match := re.fullmatch(_EASTERN_YEAR, unicodedata.normalize("NFKC", cell), re.ASCII)):
-        return _eastern_year(match)
-    match = _YEAR.fullmatch(cell)
-    if not match or match[1]:
-        return match[1] if match else ""
-    following = f"{int(match[2]) + 1:04}"
-    return following if following.endswith(match[3]) else ""
+    if not cell.isascii():
+        text = unicodedata.normalize("NFKC", cell).removesuffix("度")
+        if match := re.fullmatch(_EASTERN_YEAR, text, re.ASCII):
+            return _eastern_year(match)
+    return match[1] if (match := _YEAR.fullmatch(_digits(cell))) else second_year_in(cell)
+
+
+def second_year_in(cell: str) -> str:
+    """The digits of the later of two years that follow each other in a cell, or nothing."""
+    if not (match := _TWO_YEARS.fullmatch(cell)) or len(match[1]) == len(match[2]) + 1:
+        return ""
+    following = f"{int(match[1]) + 1:04}"[-len(match[1]) :]
+    return following if following.endswith(match[2]) else ""
 
 
 def _eastern_year(match: re.Match[str]) -> str:
@@ -109,14 +136,12 @@ def _eastern_year(match: re.Match[str]) -> str:
 
 def day_in(cell: str) -> int:
     """The day of the month in a cell, or 0."""
-    return whole(cell.rstrip("日일."), 31) or whole(cell, 31)
+    return whole(cell, 31) or whole(cell[:-2] if cell.endswith(("st", "nd", "rd", "th")) else cell.rstrip("日일."), 31)
 
 
 def third_in(cell: str) -> int:
     """The first day of the third of a month that a cell counts or names, or 0."""
-    return _THIRDS.get(cell) or {"1": 1, "2": 11, "3": 21, "I": 1, "II": 11, "III": 21}.get(
-        cell.upper().lstrip("0D").removesuffix(".0"), 0
-    )
+    return _THIRDS.get(_digits(cell).upper().replace(" ", "").replace("\N{EN DASH}", "-").lstrip("0D"), 0)
 
 
 def meaning(order: str, year: str, month: int, day: int = 1, second: int = 0) -> Meanings:
@@ -154,7 +179,17 @@ def written_date(cell: str) -> Meanings:
         return meaning(ANY, match[1], int(match[2]), int(match[3]))
     if not 4 <= len(cell) <= _LONGEST:
         return {}
-    if not cell.isascii() and (match := _EASTERN.fullmatch(unicodedata.normalize("NFKC", cell))):
+    if not cell.isascii():
+        cell = _WEEKDAY.sub("", " ".join(unicodedata.normalize("NFKC", cell).split()))
+        cell = _HALF_DAY.sub(lambda match: f"{match[2]} {'AM' if match[1] else 'PM'}", cell)
+    if match := _SHORT_ERA.fullmatch(cell):
+        return meaning(
+            ANY, str(_ERAS[_ERA_LETTERS.get(match[1], match[1])] + int(match[2])), int(match[4]), int(match[5])
+        )
+    if cell[-1:] in "I123" and (match := _WITH_THIRD.fullmatch(cell)):
+        month = written_date(match[1]).get(ANY)
+        return {ANY: (*month[:2], third_in(match[2]), *month[3:])} if month else {}
+    if not cell.isascii() and (match := _EASTERN.fullmatch(cell)):
         second, day = seconds_in((*match.groups()[6:], None)), _THIRDS.get(match[5]) or int(match[6] or 1)
         return meaning(ANY, _eastern_year(match), int(match[4]), day, second) if second <= 86400 else {}
     second, cell = 0, cell.replace("\N{EN DASH}", "-").lstrip("'")

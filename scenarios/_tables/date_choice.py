@@ -3,14 +3,14 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
-from itertools import groupby, product
+from itertools import groupby, islice, product
 
 import numpy as np
 
 from scenarios._document.problems import Invalid
 from scenarios._tables.columns import usual_heading
 from scenarios._tables.date_cells import ANY, Meanings, excel_date
-from scenarios._tables.date_columns import CONSECUTIVE, DateColumns, every_dating, is_time_heading
+from scenarios._tables.date_columns import CONSECUTIVE, DateColumns, every_dating, is_time_heading, is_water_year
 from scenarios._tables.dates import is_steady, times_of
 from scenarios._tables.grid import Row
 from scenarios._tables.headings import Column, folded, only_match
@@ -36,13 +36,19 @@ def choose_dates(page: Page) -> DateColumns | None:
     # Beside a column plainly headed as the date, years and months may be counted in some other way.
     plain = is_time_heading(own) and not _CLERICAL.search(folded(own))
     rivals = page.datings if plain else [*page.datings, *every_dating(page.sample, page.stated)]
+    run = _run(page, dates)
     for other in rivals:
         name = names[other.columns[0]]
-        if set(other.columns) & set(dates.columns) or (plain and other.by_parts) or not _is_rival(page, other, name):
+        if set(other.columns) & set(dates.columns) or not _is_rival(run, dates, other, name):
             continue
-        if _side_by_side(page, dates, other):
+        if _side_by_side(page, dates, other) and not _CLERICAL.search(folded(own)):
             continue
-        both = [(one, two) for row in page.sample[:CONSECUTIVE] if (one := dates.of(row)) and (two := other.of(row))]
+        both = [(one, two) for row in run if (one := dates.of(row)) and (two := other.of(row))]
+        if plain and other.by_parts:
+            if not is_water_year(name) and not _agree(both):
+                guess = f"has a '{own}' that differs from its '{name}' and month, and is read by the former"
+                dates = replace(dates, guess=guess, hint=f"add 'date_column: {own}' or 'date_column: {name}'")
+            continue
         chosen = dates
         if _bounds([pair[::-1] for pair in both], name, own) and own:
             chosen = other
@@ -87,13 +93,22 @@ def _named(page: Page, wanted: str) -> DateColumns | None:
     return max(found, key=lambda dates: dates.count(page.sample))
 
 
-def _is_rival(page: Page, other: DateColumns, name: str) -> bool:
+def _run(page: Page, dates: DateColumns) -> list[Row]:
+    """Consecutive rows, or where many stations share each date, a row for each of some consecutive dates."""
+    rows = page.sample[:CONSECUTIVE]
+    if dates.count(rows) > 12:
+        return rows
+    groups = groupby(map(page.grid.row, page.live[:100_000]), dates.cells)
+    return [next(group) for _, group in islice(groups, 40)]
+
+
+def _is_rival(run: list[Row], dates: DateColumns, other: DateColumns, name: str) -> bool:
     """Whether the columns step as dates do, in most rows. Any count could be taken for Excel's days."""
     if other.read is excel_date and not is_time_heading(name):
         return False
-    rows = [found for row in page.sample[:CONSECUTIVE] if (found := other.of(row))]
+    rows = [found for row in run if (found := other.of(row))]
     distinct = [found for found, _ in groupby(rows)]
-    dated = sum(bool(page.datings[0].of(row)) for row in page.sample[:CONSECUTIVE])
+    dated = sum(bool(dates.of(row)) for row in run)
     return len(distinct) > 1 and 2 * len(rows) > dated and is_steady(distinct)
 
 

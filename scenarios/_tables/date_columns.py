@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import groupby, pairwise
 
@@ -218,7 +218,9 @@ def _headed_parts(rows: list[Row]) -> Iterator[DateColumns]:
 
 
 def _of_third(year: str, month: str, third: str) -> Meanings:
-    return _of_parts(year, month, str(third_in(third) or whole(third, 31)))
+    of_year = whole(third, 36) - 3 * (month_in(month) - 1)
+    day = third_in(third) or (third_in(str(of_year)) if of_year > 0 else 0) or whole(third, 31)
+    return _of_parts(year, month, str(day))
 
 
 def _of_third_of_year(year: str, count: str) -> Meanings:
@@ -234,7 +236,12 @@ def _thirds(rows: list[Row]) -> Iterator[DateColumns]:
         year, second, third = next(above, [""] * (at + 3))[at : at + 3]
         if _THIRD.fullmatch(_word(second)) and any(whole(row[at + 1], 36) > 3 for row in dated):
             yield DateColumns((at, at + 1), _of_third_of_year, True, year)
-        elif _THIRD.fullmatch(_word(third)):
+        elif _THIRD.fullmatch(_word(second)) and is_month_heading(third):
+            yield DateColumns((at, at + 2, at + 1), _of_third, True, year)
+        elif not is_day_heading(second) and _counts_thirds([row[at + 1] for row in dated]):
+            guess = f"counts from 1 to 36 in column {at + 2}, which are read as thirds of months from January"
+            yield DateColumns((at, at + 1), _of_third_of_year, True, year, guess, "head that column 'dekad'")
+        elif _THIRD.fullmatch(_word(third)) or _names_thirds([row[at + 2] for row in dated]):
             yield DateColumns((at, at + 1, at + 2), _of_third, True, year)
         elif len(dated) > 5 and not is_day_heading(third) and all(month_in(row[at + 1]) for row in dated):
             # Three rows a month could also be three stations, which would leave no other column to count them.
@@ -244,6 +251,17 @@ def _thirds(rows: list[Row]) -> Iterator[DateColumns]:
             ):
                 guess = f"has 1, 2 and 3 in column {at + 3}, which are read as the thirds of a month"
                 yield DateColumns((at, at + 1, at + 2), _of_third, True, year, guess, "head that column 'dekad'")
+
+
+def _counts_thirds(cells: Row) -> bool:
+    counts = [whole(cell, 36) for cell in cells]
+    return 36 in counts and len(counts) >= 36 and all(one % 36 + 1 == other for one, other in pairwise(counts))
+
+
+def _names_thirds(cells: Row) -> bool:
+    """Whether the cells are such as `II` or `11-20`, and take turns."""
+    days = [0 if is_number(cell) else third_in(cell) for cell in cells]
+    return len(days) > 5 and all(days) and sum(one != other for one, other in pairwise(days)) > 0.9 * (len(days) - 1)
 
 
 def _of_day_of_year(year: str, count: str) -> Meanings:
@@ -297,15 +315,40 @@ def _bare_parts(rows: list[Row], stated: DateFormat | None) -> Iterator[DateColu
         third = [row[at + 2 :] for row in rows if months.of(row)]
         idle = {whole(cells[0], 31) if len(cells) > 1 else 0 for cells in third}
         month_days = idle == {1} or (len(idle) > 1 and min(idle) >= 28)
+        # A few small numbers in every month count stations or runs.
+        counted = max(idle, default=0) <= 12 and months.count(rows) > 3
         for dates in (
             days if month_days else months,
-            days,
+            *[days] * (month_days or not counted),
             DateColumns((at, at + 1, at + 2), year_last),
             DateColumns((at, at + 1), lambda month, year: year_first(year, month), by_parts=True),
         ):
             found = [row for row in map(dates.of, rows[:CONSECUTIVE]) if row]
-            if found and is_steady(found) and not _headed_otherwise(rows, dates):
-                yield dates
+            if found and is_steady(_once_each(found)) and not _headed_otherwise(rows, dates):
+                yield _by_real_months(rows, dates) if dates is days else dates
+
+
+def _once_each(dates: list[Meanings]) -> list[Meanings]:
+    """The dates without their repeats, if each has as many rows as the next, as where stations take turns."""
+    runs = [(own, len(list(run))) for own, run in groupby(filter(None, dates))]
+    return (
+        [own for own, _ in runs]
+        if len(runs) > 4 and {count for _, count in runs[1:-1]} == {runs[1][1]} != {1}
+        else dates
+    )
+
+
+def _by_real_months(rows: list[Row], dates: DateColumns) -> DateColumns:
+    """A month that has days it should lack is counted from the water year's start, if another column fits them all."""
+    year, month, day = dates.columns
+    full = [row for row in rows if len(row) > day and len(year_in(row[year])) == 4 and day_in(row[day])]
+    if not all(map(dates.of, full)):
+        for column in range(day + 1, min(_SEARCHED, *map(len, full))):
+            other = replace(dates, columns=(year, column, day), guess=f"its months are those in column {column + 1}")
+            moves = {(month_in(row[column]) - month_in(row[month])) % 12 for row in full}
+            if len(moves) == 1 and all(map(other.of, full)):
+                return other
+    return dates
 
 
 def _headed_otherwise(rows: list[Row], dates: DateColumns) -> bool:
@@ -321,7 +364,10 @@ def _numeric(rows: list[Row]) -> Iterator[DateColumns]:
         headings = [cell for cell in cells if cell[:1].isalpha() and is_time_heading(cell)]
         dated = any("date" in _word(heading) for heading in headings)
         readers = [packed_date] if _is_count(numbers) and not dated else [packed_date, excel_date]
-        steady = [read for read in readers if numbers and is_steady([read(cell) for cell in numbers])]
+        found = {read: [read(cell) for cell in numbers] for read in readers if numbers}
+        steady = [
+            read for read, own in found.items() if is_steady(_once_each(own) if dated or read is packed_date else own)
+        ]
         if steady and (len(numbers) > 2 or column == 0 or headings):
             yield DateColumns((column,), steady[0])
         elif headings and numbers and all(map(packed_date, numbers)):

@@ -10,6 +10,7 @@ _WESTERN = "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for cod
 #: The East Asian code pages, each with the words by which its tables are told: for year and month, or for date.
 _EASTERN = {
     "cp932": (("年", "月"), ("日付",)),
+    "euc_jp": (("年", "月"), ("日付",)),
     "gb18030": (("年", "月"), ("日期",)),
     "cp950": (("年", "月"), ("日期",)),
     "cp949": (("년", "월"), ("날짜",), ("일자",)),

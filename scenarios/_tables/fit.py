@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios._document.problems import Invalid
-from scenarios._tables.timeline import DAY, MONTH, WEEK, Ints, Timeline
+from scenarios._tables.timeline import DAY, MONTH, WEEK, Ints, Timeline, distances_apart, usual_distance
 from scenarios._values.horizon import ONE_DAY, Dates, Floats, Horizon, days_in
 
 #: Gaps are found on a grid of every period, which two stray dates could make larger than memory.
@@ -157,6 +157,18 @@ def _check_spacing(record: Record, gaps: Ints, amounts: bool) -> None:
         raise Invalid(
             f"{record.where} has rows {apart[inside[0]]} {noun} apart from {line.label(slots[inside[0]])}, {TOO_COARSE}"
         )
+
+
+def check_blanks(record: Record, amounts: bool) -> None:
+    """Refuse to fill a record whose values stand evenly among blank rows, as the totals of quarters may."""
+    line = record.timeline
+    if line.period != MONTH and not (amounts and line.period == DAY):
+        return
+    least, slack, noun = (2, 0, "months") if line.period == MONTH else (5, 3, "days")
+    slots = line.slots[~np.isnan(record.values)]
+    apart, usual = distances_apart(slots), usual_distance(slots)
+    if usual >= least and apart.size > 2 and (np.abs(apart - usual) <= slack).mean() >= 0.8:
+        raise Invalid(f"{record.where} has values {usual} {noun} apart from {line.label(slots.min())}, {TOO_COARSE}")
 
 
 def _filled(grid: Floats, line: Timeline, low: int, fill: str | float) -> Floats:

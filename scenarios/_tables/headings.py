@@ -61,17 +61,23 @@ def folded(text: str) -> str:
 
 def _bare(text: str) -> str:
     """A heading without its unit, footnote marks or leading zeros, which a spreadsheet drops."""
-    words = " ".join(_BRACKETS.sub(" ", folded(text)).replace("_", " ").split()).rstrip("*^ ").strip("'")
+    words = " ".join(_BRACKETS.sub(" ", folded(text)).replace("_", " ").split()).rstrip("*^ ").strip("'‘’“”")
     return words.lstrip("0") if words.isdigit() else words
 
 
-def matching(columns: Sequence[Column], wanted: str, legacy: bool) -> list[Column]:
-    """The columns that a name matches most closely. `legacy` is set where headings are in an unnamed code page."""
+def spellings_of(wanted: str, legacy: bool) -> list[str]:
+    """How a name may appear in a file. `legacy` is set where that is in an unnamed code page."""
     spellings = [wanted]
     for page in _CODE_PAGES if legacy and not wanted.isascii() else ():
         for case in (wanted, wanted.lower(), wanted.upper(), wanted.capitalize(), wanted.title()):
             with suppress(UnicodeError):
                 spellings.append(western(case.encode(page)))
+    return spellings
+
+
+def matching(columns: Sequence[Column], wanted: str, legacy: bool) -> list[Column]:
+    """The columns that a name matches most closely."""
+    spellings = spellings_of(wanted, legacy)
     forms: tuple[Callable[[str], str], ...] = (str.strip, folded, _bare)
     for minor, form in product((False, True), forms):
         # A unit that was asked for must be there: 'Flow (cfs)' is not 'Flow (m3/s)'.

@@ -10,18 +10,21 @@ from scenarios._tables.body import check_widths
 from scenarios._tables.columns import is_blank, name_columns, usual_heading
 from scenarios._tables.date_cells import month_named
 from scenarios._tables.dates import Dating
-from scenarios._tables.grid import Grid, Row, as_text, check_padding
+from scenarios._tables.grid import Grid, Row, as_text, check_padding, transposed
 from scenarios._tables.headings import Column, folded
+from scenarios._tables.keys import chosen_rows
 from scenarios._tables.month_headings import month_columns
-from scenarios._tables.numbers import is_infinity, is_number
+from scenarios._tables.numbers import Style, is_infinity, is_number
 from scenarios._tables.page import NoDates, Page
 from scenarios._tables.table import Table
 from scenarios._tables.text import Delimited
 
-#: A number, even one spoilt by a flag.
-_VALUE = re.compile(r"[<>~eE*]? ?[-+]?[.,]?\d[\d.,]* ?[A-Za-z*]{0,2}")
+#: A number, even one spoilt by a flag or by half a pair of brackets.
+_VALUE = re.compile(r"[<>~eE*]? ?[-+]?[.,]?\d[\d.,]* ?[A-Za-z*]{0,2}|[\[({]-?\d[\d.]*|-?\d[\d.]*[\])};]+")
+#: The line under a heading of the USGS, such as `5s 15s 3n`.
+_FIELD_WIDTH = re.compile(r"\d+[sdn]")
 _GAP = re.compile(r"ice|missing|eqp|[?.*]+", re.IGNORECASE)
-_COUNTER = re.compile(r"|[nit#]|no\.?|row|(time ?)?step|time|period|\w*(month|day|week)\w*|do?wy|unnamed: 0")
+_COUNTER = re.compile(r"|[nit#]|no\.?|row|(time ?)?step|time|period|(water )?\w*(month|day|week)\w*|do?wy|unnamed: 0")
 
 
 class _Turned(Grid):
@@ -29,11 +32,15 @@ class _Turned(Grid):
 
 
 def find_listing(page: Page) -> Table:
-    """The table, whose `dating` is still empty."""
+    """The rows that `where` chooses, as a table whose `dating` is still empty."""
     if page.options.decimal == "," == page.grid.delimiter and not any('"' in page.grid.line(at) for at in page.sampled):
         page = Page(Delimited(getattr(page.grid, "lines", []), "\t"), page.options)  # one column, cut at its decimals
     style, legacy = page.style(page.live, ()), page.grid.legacy
     page = _down(page)
+    return _listed(page, style, legacy).kept(page.options.where)
+
+
+def _listed(page: Page, style: Style, legacy: bool) -> Table:
     grid, rows = page.grid, list(page.grid.body or _rows(page))
     widths = grid.widths(rows)
     check_padding(widths)
@@ -59,9 +66,11 @@ def find_listing(page: Page) -> Table:
         return table.noting(
             f"has a blank above {grid.place(rows[0])}, which is not read as a gap", "remove it or write NA"
         )
-    first, *rest = grid.column(rows[:50], 0)
-    if width == 1 and not headings and first.isdecimal() and len(rest) > 5 and all("." in cell for cell in rest):
-        return table.noting(f"begins with '{first}', which is read as a value", "put a word above it, or in its place")
+    first, rest = grid.row(rows[0]), [cell for at in rows[1:50] for cell in grid.row(at)]
+    if not headings and all(map(str.isdecimal, first)) and len(rows) > 6 and all("." in cell for cell in rest):
+        return table.noting(
+            f"begins with '{first[0]}', which is read as a value", "put a word above it, or in its place"
+        )
     return table
 
 
@@ -71,16 +80,28 @@ def _down(page: Page) -> Page:
     named = next((at for at in page.sampled if month_columns(page.grid.row(at))), None)
     if named is None and page.grid.body:
         return page
+    # A few long rows cannot be a cycle that runs down.
+    if named is None and page.options.cycle and 1 < len(numeric) == len(page.live) < 12:
+        named = numeric[0]
     if named is None and (len(numeric) != 1 and not (len(numeric) == 2 and _counts(page.grid.row(numeric[0])[-12:]))):
         return page
     rows = [page.grid.row(at) for at in (numeric if named is None else page.live[page.live.index(named) :][:5000])]
     if len(rows) > 1 and page.grid.delimiter == " " and len(rows[0]) == len(rows[1]) - 1 and not is_number(rows[1][0]):
         rows[0] = ["", *rows[0]]
-    if named is not None and not month_named(rows[0][0]):
-        rows[0] = ["", *rows[0][1:]]  # which heads the names of the rows, not the months
+    options = page.options
+    if named is not None and (lead := _before_months(rows[0])):
+        # These cells head the names of the rows, not the months.
+        cells = transposed(rows[1:], lead)
+        names = [Column(name, (name,), cells[at]) for at, name in enumerate(rows[0][:lead])]
+        kept = [rows[1 + at] for at in chosen_rows(names, options.where, page.grid.legacy)[1]]
+        rows, options = [[""] * lead + rows[0][lead:], *kept], options._replace(where=())
     if page.grid.delimiter == " " and len(set(map(len, rows))) > 1:
         raise Invalid("has rows of different lengths and only spaces in them; write NA for a missing value")
-    return Page(_Turned([list(cells) for cells in zip_longest(*rows, fillvalue="")]), page.options)
+    return Page(_Turned([list(cells) for cells in zip_longest(*rows, fillvalue="")]), options)
+
+
+def _before_months(row: Row) -> int:
+    return min(month_columns(row) or month_columns(row, numbered=True) or [0])
 
 
 def _kind(cell: str) -> str:
@@ -107,6 +128,8 @@ def _rows(page: Page) -> list[int]:
 
     def fits(at: int) -> bool:
         row = grid.row(at)
+        if len(row) > 1 and all(map(_FIELD_WIDTH.fullmatch, row)):
+            return False
         kinds = list(zip_longest(usual, map(_kind, row[:40]), fillvalue=""))
         if any(own and wanted and own != wanted for wanted, own in kinds if "text" not in wanted):
             return False

@@ -22,11 +22,28 @@ def month_columns(row: Row, *, numbered: bool = False) -> dict[int, int]:
         months = {column: month for column, word in enumerate(words) if (month := month_of(word))}
         if len(months) == len(set(months.values())) == 12:
             return months
-    return {} if numbered else _by_initial(words)
+    return {} if numbered else _by_initial(words) or _by_place(words)
+
+
+def _by_place(words: Row) -> dict[int, int]:
+    """Twelve words in a row, of which most are months in their order, as in a language that spells a few otherwise."""
+    known = {column: month for column, word in enumerate(words) if (month := month_named(word))}
+    if not 7 <= len(known) < 12 or len({(month - column) % 12 for column, month in known.items()}) > 1:
+        return {}
+    column, month = next(iter(known.items()))
+    firsts = range(max(max(known) - 11, len(words) > 12), min(column, len(words) - 12) + 1)
+    runs = ({at: (month + at - column - 1) % 12 + 1 for at in range(first, first + 12)} for first in firsts)
+    # A total or the year may stand beside eleven months, so the other words must begin as their months do.
+    fitting = [run for run in runs if all(_begins_as(words[at], own) for at, own in run.items() if at not in known)]
+    return fitting[0] if len(fitting) == 1 else {}
+
+
+def _begins_as(word: str, month: int) -> bool:
+    return word.rstrip(".").isalpha() and word[0].upper() == _INITIALS[month - 1] and word[:3].lower() != "ann"
 
 
 def _by_number(word: str) -> int:
-    return whole(re.sub(r"(?i)^(m|mon|month|mes|mois|monat)[ _.]?(?=\d)", "", word), 12)
+    return whole(re.sub(r"(?i)^(m|mon|month|mes|mois|monat)[ _.]?(?=\d)", "", word).rstrip("."), 12)
 
 
 def _within(word: str) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import count
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from scenarios._tables.codes import likely_codes, without_codes
 from scenarios._tables.columns import is_incidental
 from scenarios._tables.dates import Dating
 from scenarios._tables.fit import TOO_COARSE, Record
-from scenarios._tables.headings import Column, choose, data_names, matching, only_match
-from scenarios._tables.keys import changes, rows_with, telling_apart, unit_named
+from scenarios._tables.headings import Column, choose, data_names, matching
+from scenarios._tables.keys import changes, chosen_rows, may_change, telling_apart, unit_named
 from scenarios._tables.numbers import Numbers, Style, read_numbers
 from scenarios._tables.options import Pick, Where
 from scenarios._tables.timeline import MONTH, WEEK, Ints, MonthParts, Timeline, usual_distance
@@ -87,10 +88,7 @@ class Table:
     def kept(self, where: Where) -> "Table":
         """The table of the rows that have these values."""
         if where and where not in self._kept:
-            keys = {only_match(self.columns, heading, self.legacy, "where"): values for heading, values in where}
-            rows = np.flatnonzero(np.logical_and.reduce([rows_with(key, values) for key, values in keys.items()]))
-            if not rows.size:
-                raise Invalid(f"has no row with all of {in_words(where)}; correct 'where'")
+            keys, rows = chosen_rows(self.columns, where, self.legacy)
             columns = [column.of_rows(rows, is_key=column in keys) for column in self.columns]
             columns = [
                 replace(own, is_data=False) if own.is_data and is_incidental(own.name, own.cells, False) else own
@@ -111,6 +109,12 @@ class Table:
                 table, heading = replace(self, warnings=(*self.warnings, warning)), None
             column = choose(self.columns, self.names, heading, self.legacy)
             timeline, order = self._timeline(horizon, pick.start_year)
+            for label, names in self._doubtful.items():
+                if label.place < column.place:
+                    guess = f"has {', '.join(names[:4])} in column '{label.name}', which are read as one series"
+                    table = table.noting(
+                        guess, f"name the rows, as in 'where: {{{label.name}: [{', '.join(names[:4])}]}}'"
+                    )
         shown = heading.strip() if heading else column.name
         where = f"{name}, column '{shown}'" if shown else name
         with about(where):
@@ -142,6 +146,13 @@ class Table:
     @cached_property
     def _changing(self) -> dict[Column, list[str]]:
         return {column: names for column in self.columns if not column.is_key and (names := changes(column))}
+
+    @cached_property
+    def _doubtful(self) -> dict[Column, list[str]]:
+        """Labels stand before the dates, and remarks and other series after them."""
+        places = {column.place for column in self.columns}
+        dates = next(place for place in count() if place not in places)
+        return {column: names for column in self.columns[:dates] if (names := may_change(column))}
 
     def check_keys(self, heading: str | None) -> None:
         """Refuse to splice the rows of several stations, parameters or units."""
@@ -206,7 +217,3 @@ class Table:
         if not isinstance(cell, str):
             return f"{place} is blank or marked missing" if np.isnan(cell) else f"{place} holds '{cell:.12g}'"
         return f"{place} holds '{cell[:40]}'" if cell else f"{place} is blank"
-
-
-def in_words(where: Where) -> str:
-    return ", ".join(f"{heading} '{' or '.join(values)}'" for heading, values in where)

@@ -18,7 +18,7 @@ from scenarios._tables.numbers import is_number
 #: Among equals the first wins, since a comma or a space may be part of a number.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _TOKEN = re.compile(r'"[^"]*"|[^ \t]+')
-_SINGLE_QUOTED = re.compile(r"(?<![^,;|\t ])'([^']*)'(?![^,;|\t ])")
+_SINGLE_QUOTED = re.compile(r"(?<![^,;|\t ])'((?:[^']|'')*)'(?![^,;|\t ])")
 _MARKUP = re.compile(r"\s*<(!doctype|html|table|\?xml|head|meta)\b", re.IGNORECASE)
 #: A quoted cell may run over so many lines, as a wrapped heading does.
 _LONGEST_CELL = 8
@@ -31,11 +31,15 @@ def read_text(content: bytes) -> Grid:
     if _MARKUP.match(text) and re.search(r"</(td|cell|html)>", text, re.IGNORECASE):
         raise Invalid("is a web page or XML, whatever its name; open it in a spreadsheet, and save it as xlsx or CSV")
     if "'" in text:
-        lines = [_SINGLE_QUOTED.sub(r'"\1"', line) if "'" in line and '"' not in line else line for line in lines]
+        lines = [_SINGLE_QUOTED.sub(_requoted, line) if "'" in line and '"' not in line else line for line in lines]
     delimiter = _delimiter(lines)
     grid = Spaced(lines, " ") if delimiter == " " else Delimited(_join_quoted(lines, delimiter), delimiter)
     grid.legacy = legacy
     return grid
+
+
+def _requoted(cell: re.Match[str]) -> str:
+    return '"' + cell[1].replace("''", "'") + '"'
 
 
 def _split(line: str, delimiter: str) -> Row:
@@ -166,7 +170,7 @@ class Spaced(Delimited):
     def columns(self, rows: list[int], width: int, mark: str | None) -> list[np.ndarray]:
         cells = [self.row(at) for at in rows]
         if any(len(row) < width for row in cells):
-            cells = self._lined_up(rows, width) or self._same_numbers(rows, cells)
+            cells = self.lined_up(rows, width) or self._same_numbers(rows, cells)
         if len(rows) * width >= FEWEST_CELLS:
             tabbed = list(map("\t".join, cells))
             sound = all(
@@ -176,7 +180,7 @@ class Spaced(Delimited):
                 return parsed
         return transposed(cells, width)
 
-    def _lined_up(self, rows: list[int], width: int) -> list[Row] | None:
+    def lined_up(self, rows: list[int], width: int) -> list[Row] | None:
         """The rows cut at the gutters that run down all of them, if those give every column."""
         lines = [self.lines[at].expandtabs() for at in rows]
         spans = {match.span() for line in lines for match in _TOKEN.finditer(line)}

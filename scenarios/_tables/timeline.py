@@ -15,7 +15,7 @@ Ints = NDArray[np.int64]
 MONTH, DAY, WEEK = 0, 86400, 7 * 86400
 #: For each way to cut a month, the days on which its parts begin, and the days that may date them. 0 is the last day.
 _CUTS = {
-    "three rows a month": ((1, 11, 21), ((1, 11, 21), (10, 20, 0), (5, 15, 25, 26))),
+    "three rows a month": ((1, 11, 21), ((1, 11, 21), (10, 20, 0), (5, 15, 25, 26), (6, 16, 24, 25, 26))),
     "two rows a month": ((1, 16), ((1, 16), (15, 0))),
 }
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from scenarios._document.problems import Invalid
-from scenarios._tables.date_cells import ANY
+from scenarios._tables.date_cells import ANY, second_year_in
 from scenarios._tables.date_columns import is_water_year
 from scenarios._tables.grid import as_text
 from scenarios._tables.headings import Column, folded
@@ -15,7 +15,6 @@ from scenarios._tables.timeline import Ints
 from scenarios._values.horizon import MONTHS
 
 NAME_THE_YEARS = "add 'year_named_for: end', or 'year_named_for: start' if that is wrong"
-_BOTH = re.compile(r"\d{4} ?[-/\N{EN DASH}] ?\d\d")
 _STARTS, _ENDS = re.compile(r"start|begin|commenc|\bfrom\b|年度"), re.compile(r"(?<![a-z])end")
 
 
@@ -27,7 +26,8 @@ def in_calendar_years(table: Table, heading: str, named_for: str | None, *, acro
     stamps: Ints = table.dating.stamps[ANY].copy()
     start, heading = _turning_month(stamps), folded(heading)
     second, later = _second_year(table.columns, stamps[:, 0]) if start != 1 or across else (None, False)
-    both = bool(second or _BOTH.match(table.dating.example))
+    words = table.dating.example.split()
+    both = bool(second or any(second_year_in(" ".join(words[:count])) for count in range(1, 5)))
     named = both or is_water_year(heading) or table.dating.example.startswith("WY")
     if start == 1 and named:
         raise Invalid(
@@ -66,12 +66,13 @@ def _turning_month(stamps: Ints) -> int:
 
 
 def _second_year(columns: list[Column], years: Ints) -> tuple[Column | None, bool]:
-    """The column that always holds the year after, or else the year before, and whether it is the year after."""
+    """The column that always holds the year after, the year before, or both years, and whether one is after."""
     some = slice(None, None, 1 + years.size // 200)
-    for move in (1, -1):
+    for move in (1, -1, 0):
         wanted = [f"{year + move:04}" for year in years[some].tolist()]
         for column in columns[:40]:
             cells = [cell.lstrip("-/").zfill(2) for cell in as_text(column.cells[some])]
-            if cells == wanted or (move == 1 and len(set(wanted)) > 1 and cells == [year[2:] for year in wanted]):
+            short = move == 1 and len(set(wanted)) > 1 and cells == [year[2:] for year in wanted]
+            if short or (move and cells == wanted) or (move >= 0 and list(map(second_year_in, cells)) == wanted):
                 return column, move == 1
     return None, False

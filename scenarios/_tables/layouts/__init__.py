@@ -9,7 +9,16 @@ from collections.abc import Callable
 
 from scenarios._tables.date_cells import written_date
 from scenarios._tables.grid import Grid
-from scenarios._tables.layouts import bare_years, days_across, days_down, months_across, rows, undated, weap
+from scenarios._tables.layouts import (
+    bare_years,
+    days_across,
+    days_down,
+    months_across,
+    months_down,
+    rows,
+    undated,
+    weap,
+)
 from scenarios._tables.numbers import is_number
 from scenarios._tables.options import Options
 from scenarios._tables.page import NoDates, Page
@@ -18,8 +27,10 @@ from scenarios._tables.table import Table
 Layout = Callable[[Page], Table | None]
 
 LAYOUTS: tuple[Layout, ...] = (
+    days_down.read_cycle,
     undated.read_cycle,
     weap.read,
+    months_down.read,
     days_across.read,
     days_down.read,
     months_across.read,

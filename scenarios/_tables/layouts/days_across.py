@@ -17,19 +17,19 @@ from scenarios._tables.page import Page
 from scenarios._tables.table import Table
 from scenarios._values.horizon import days_in
 
-_NUMBERED = re.compile(r"(\D*)(\d\d?)(?:st|nd|rd|th|\.0)?(\D*)")
+_NUMBERED = re.compile(r"(\D*)(\d\d?)(?:st|nd|rd|th|\.0)?(\D*|\D*[(\[].*[)\]])")
 _ONLY_DAYS = "the table has a column for each day, so remove 'column'"
 
 
 def read(page: Page) -> Table | None:
     wide = [row for row in page.sample[:CONSECUTIVE] if 31 <= len(row) <= 200]
-    headed = any(map(_day_columns, wide[:40]))
+    headed = any(map(day_columns, wide[:40]))
     if not headed and not (wide and 32 <= max(map(len, wide)) <= 36 and page.datings and _is_monthly(page)):
         return None
     if not (dates := choose_dates(page)) or not (found := find_body(page, dates)) or not (body := _by_month(found)):
         return None
     width, first = max(body.widths), max(dates.columns) + 1
-    groups = next(filter(None, map(_day_columns, reversed(body.headings))), {})
+    groups = next(filter(None, map(day_columns, reversed(body.headings))), {})
     if not headed and width - first == 31 and not any(len(row) > 30 for row in body.headings):
         groups = {"": list(range(first, width))}
     return _by_day(body, groups, headed) if groups else None
@@ -53,7 +53,9 @@ def _by_day(body: Body, groups: dict[str, list[int]], headed: bool) -> Table | N
         shown = as_text(cells[~real][strays])
         problem = f"it has '{shown[0]}' for a day that its month lacks; clear it" if strays.size else ""
         series.append(Column(name * (len(groups) > 1), (name,), cells[real], problem=problem))
-        padded |= padding or bool(problem)
+        # No member of an ensemble is blank or negative on just the days that months lack.
+        padded |= not stray_values(cells[real[:, -1], -1], body.table.style)[0].size
+        padded |= bool(problem) or (padding and not as_text(cells[~real][:1])[0].startswith("-"))
     certain = not (padded or real.all())
     if not series or not (headed or certain):
         return None
@@ -67,7 +69,7 @@ def _by_day(body: Body, groups: dict[str, list[int]], headed: bool) -> Table | N
     return replace(table, other=other).noting("has a row a month and a column for each day")
 
 
-def _day_columns(heading: Row) -> dict[str, list[int]]:
+def day_columns(heading: Row) -> dict[str, list[int]]:
     """For each name that is numbered from 1 to 31 and no further, its columns."""
     found: dict[str, list[tuple[int, int]]] = defaultdict(list)
     for column, cell in enumerate(heading):

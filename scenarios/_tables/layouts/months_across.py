@@ -1,12 +1,14 @@
 """A row a year, under a heading of twelve months."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from scenarios._tables.body import find_body
 from scenarios._tables.date_cells import year_in
 from scenarios._tables.date_columns import CONSECUTIVE, is_time_heading, is_year_heading, years_in
 from scenarios._tables.grid import Row
 from scenarios._tables.month_headings import month_columns
+from scenarios._tables.numbers import is_number
 from scenarios._tables.page import Page
 from scenarios._tables.table import Table
 
@@ -18,7 +20,9 @@ def read(page: Page) -> Table | None:
                 continue
             # Under 'date', or 'year' and 'month', the numbers 1 to 12 head the members of an ensemble.
             times = [cell for cell in row[: min(months)] if is_time_heading(cell)]
-            if numbered and not (times and all(map(is_year_heading, times))):
+            turned = months[min(months)] != 1 and all(one % 12 + 1 == other for one, other in pairwise(months.values()))
+            turned = turned and not any(map(is_number, row[: min(months)]))
+            if numbered and not turned and not (times and all(map(is_year_heading, times))):
                 continue
             below = page.sample[at + 1 :]
             lead = _lead(row[: min(months)], below, len(row), page.grid.delimiter == " ")

@@ -1,14 +1,16 @@
 """Columns without dates: a value for each step from `start`, or the months or days of a yearly cycle."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from scenarios._document.problems import Invalid
 from scenarios._tables.cycle_labels import days_labelled, months_labelled
-from scenarios._tables.date_cells import ANY, excel_date
-from scenarios._tables.date_columns import is_water_period, is_year_heading
+from scenarios._tables.date_cells import ANY, excel_date, month_named
+from scenarios._tables.date_columns import DateColumns, is_water_period, is_year_heading
 from scenarios._tables.dates import Dating, stamps_at
+from scenarios._tables.grid import as_text
 from scenarios._tables.listing import find_listing
 from scenarios._tables.options import Start
 from scenarios._tables.page import Page
@@ -22,7 +24,7 @@ def read(page: Page) -> Table | None:
     start, step = page.options.start, page.options.step
     if start is None or _is_dated(page):
         return None
-    table = find_listing(page).kept(page.options.where)
+    table = find_listing(page)
     count = table.places.size
     first = np.datetime64(f"{start.year:04}-{start.month:02}")
     if step == "month" and start.day != 1:
@@ -35,12 +37,16 @@ def read(page: Page) -> Table | None:
 
 
 def _is_dated(page: Page) -> bool:
-    """A few numbers may look like dates by chance, and any count like Excel's."""
-    found = (dates for dates in page.datings if dates.read is not excel_date)
+    """A few numbers may look like dates by chance, any count like Excel's, and a model counts its years from 1."""
+    found = (dates for dates in page.datings if dates.read is not excel_date and not _counts_years(page, dates))
     return any(
         dates.count(page.sample) > 1 and 2 * sum(bool(dates.of(row)) for row in page.sample) > len(page.sample)
         for dates in found
     )
+
+
+def _counts_years(page: Page, dates: DateColumns) -> bool:
+    return dates.by_parts and next((dates.cells(row)[0] for row in page.sample if dates.of(row)), "") in ("0", "1")
 
 
 def _check_labels(table: Table, stamps: np.ndarray, step: str) -> None:
@@ -49,8 +55,8 @@ def _check_labels(table: Table, stamps: np.ndarray, step: str) -> None:
         months = months_labelled(column)
         if months is not None and step != "week" and (wrong := np.flatnonzero(months != stamps[:, 1])).size:
             raise Invalid(
-                f"has '{column.cells[wrong[0]]}' in {table.noun} {table.places[wrong[0]]}, which with a row a {step} "
-                f"is in {stamps[wrong[0], 0]}-{stamps[wrong[0], 1]:02}; correct 'start', or the horizon's 'step'"
+                f"has '{as_text(column.cells)[wrong[0]]}' in {table.noun} {table.places[wrong[0]]}, which with a row a "
+                f"{step} is in {stamps[wrong[0], 0]}-{stamps[wrong[0], 1]:02}; correct 'start', or the horizon's 'step'"
             )
         if is_year_heading(column.name) and abs(len(column.distinct[0]) - np.ptp(stamps[:, 0]) - 1) > 1:
             raise Invalid(
@@ -63,7 +69,7 @@ def read_cycle(page: Page) -> Table | None:
     cycle, start = page.options.cycle, page.options.start
     if not cycle:
         return None
-    table = find_listing(page).kept(page.options.where)
+    table = find_listing(page)
     count = table.places.size
     if count not in ((12,) if cycle == "monthly" else (365, 366)):
         table.check_keys(None)
@@ -83,14 +89,16 @@ def read_cycle(page: Page) -> Table | None:
     table = replace(table, columns=columns, dating=Dating({ANY: stamps_at(days)}, cycle=True), started=True)
     if labels or start:
         return table
-    # Labels in an unknown language may say otherwise.
+    # A title, or labels in an unknown language, may say otherwise.
     worded = any(
         not column.is_data
         and column.cells.dtype == object
         and column.cells[0].isalpha()
-        and len(column.distinct[0]) == 12
+        and 8 <= len(column.distinct[0]) <= 12
         for column in columns
     )
+    titles = (word for at in page.live[:5] for word in re.findall(r"[^\W\d_]{3,}", page.grid.line(at)[:200]))
+    worded |= next(filter(None, map(month_named, titles)), 1) != 1
     return table.noting("has no months beside its rows, so the first is read as January", "add 'start: jan'" * worded)
 
 

@@ -94,6 +94,37 @@ def yearbook(draw):
 
 
 @shape
+def months_down(draw):
+    rows, title = [], draw.rng.choice(["Daily means {}", "Year: {}"])
+    for months in draw.years:
+        year = "/".join(dict.fromkeys(str(year) for year, _ in months))
+        rows += [["Station 2044, synthetic"], [title.format(year)], ["Month", *range(1, 32)]]
+        rows += [[calendar.month_abbr[own[1]], *(*draw.daily[own], *[draw.blank] * 3)[:31]] for own in months]
+    return rows, {}
+
+
+@shape
+def years_written_once(draw):
+    draw.delimiter = draw.rng.choice([",", ";", "xlsx"])
+    rows = [
+        [year if month == 1 or not at else "", calendar.month_abbr[month], total]
+        for at, ((year, month), total) in enumerate(draw.totals.items())
+    ]
+    return [["Year", "Month", "flow"], *rows], {}
+
+
+@shape
+def stations_in_turn(draw):
+    form, count = draw.rng.choice(["{}|{}", "{}{:02}"]), draw.rng.randint(2, 6)
+    rows = [
+        [f"S{at}", *form.format(*month).split("|"), total if at == 1 else draw.other()]
+        for month, total in draw.totals.items()
+        for at in range(count)
+    ]
+    return rows, {"where": {"1": "S1"}}
+
+
+@shape
 def both_years(draw):
     names, first = draw.rng.choice([["start", "end"], ["From", "To"], ["Year", "Year"]]), draw.rng.random() < 0.7
     rows = [[*[own[0][0], own[-1][0]][:: 1 if first else -1], *map(draw.totals.get, own)] for own in draw.years]
@@ -110,13 +141,19 @@ def bare_years(draw):
 
 @shape
 def thirds_of_months(draw):
-    way, rows = draw.rng.choice(["starts", "ends", "middles", "of month", "of year"]), []
+    way, rows = draw.rng.choice(["starts", "ends", "middles", "of month", "of year", "in words"]), []
     for (year, month), values in draw.daily.items():
         for third, (start, end) in enumerate([(1, 10), (11, 20), (21, len(values))]):
             day = date(year, month, {"ends": end, "middles": start + 4}.get(way, start))
             stamp = {"of month": [year, month, third + 1], "of year": [year, 3 * month - 2 + third]}.get(way)
+            if way == "in words":
+                stamp = [year, calendar.month_abbr[month], f"{start}-{end}"]
             rows.append([*(stamp or [f"{day:%d.%m.%Y}"]), sum(values[start - 1 : end])])
-    heading = {"of month": ["year", "month", "dekad"], "of year": ["Year", "Decade"]}.get(way, ["date"])
+    heading = {
+        "of month": ["year", "month", "dekad"],
+        "of year": ["Year", "Decade"],
+        "in words": ["Year", "Month", "Days"],
+    }.get(way, ["date"])
     return [[*heading, "flow"], *rows], {}
 
 

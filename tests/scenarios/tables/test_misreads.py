@@ -38,6 +38,27 @@ NOW, NEXT, LATER, ENDS = ("2000-01", "MS"), ("2000-02", "MS"), ("2000-03", "MS")
         ),
         (rows(YEAR, [1, -99, 3, -88, -99]), {}, r"'missing: \[-99, -88\]'"),
         (rows(YEAR, [1, -99, 3, -88, -88, -99]), {"missing": -88}, r"'missing: \[-99\]'"),
+        (rows(YEAR, [1, -100, -0.02, -100]), {}, r"'missing: \[-100\]'"),
+        (rows(YEAR, [1, -777, -998, -777]), {}, r"'missing: \[-777\]'"),
+        (rows(YEAR, [3, "", ""] * 4), {"fill": "interpolate"}, "values 3 months apart from 2000-01"),
+        (
+            rows(YEAR[2:], [f"7,{month},8" for month in YEAR], "issued,q,observed,n"),
+            {"column": "q"},
+            "date_column",
+        ),
+        (
+            rows(
+                (f"{sent},{seen},S{at}" for sent, seen in zip(YEAR[2:], YEAR, strict=False) for at in range(200)),
+                heading="a,b,site,q",
+            ),
+            {"where": {"site": "S1"}},
+            "date_column",
+        ),
+        (
+            "Discharge\n" + rows(YEAR[:6]) + "Water level\n" + rows(YEAR[6:]),
+            {},
+            "titled as flow above line 3 and as level above line 11",
+        ),
         (rows(YEAR, [-100] * 12), {}, "'missing: "),
         (rows(YEAR, [1, -100, 3, -100]), {"missing": -100}, "no value for 2000-02 .*'-100'.*fill"),
         *(
@@ -72,6 +93,12 @@ NOW, NEXT, LATER, ENDS = ("2000-01", "MS"), ("2000-02", "MS"), ("2000-03", "MS")
                 ("Units", "CFS", "FEET"),
                 ("Größe", "Abfluss", "Wasserstand"),
                 ("x", "m3/s", "m"),
+                ("type", "Q", "H"),
+                ("kind", "inflow", "storage"),
+                ("Stationsnummer", 2135, 2030),
+                ("MonitoringLocationIdentifier", "a", "b"),
+                ("nom_station", "a", "b"),
+                ("観測所", "甲", "乙"),
             )
         ),
         (labelled("station", "A", "B"), {"where": {"station": "C"}}, "no row with 'C' .*choose from A, B"),
@@ -113,6 +140,16 @@ def test_a_table_that_could_mislead_is_refused(table, content, settings, message
         (labelled("unit", "hm3", "Mm3"), {}),
         (labelled("station", "Dover", ""), {}),
         (labelled("quality", "good", "poor"), {}),
+        (labelled("code_statut", 16, 12), {"column": "value"}),
+        (labelled("Number of stations", 2, 3), {"column": "value"}),
+        (rows(YEAR, [f"{at + 1},{('storage', 'release')[at % 2]}" for at in range(12)], "date,q,operation"), {}),
+        ("Discharge\n" + rows(YEAR[:6]) + "Peak stage 3.4 m\n" + rows(YEAR[6:]), {}),
+        *(
+            (f"Year,{WATER_MONTHS}\n{years},{WATER_ROW}", {})
+            for years in ("1999_2000", "1999 to 2000", "99/00", "WY1999-00", "1999/2000*")
+        ),
+        (f"Year,Period,{WATER_MONTHS}\n1999,1999-00,{WATER_ROW}\n2000,2000-01,{NEXT_ROW}", {}),
+        (f"start,end,{WATER_ROW}\n1999,2000,{WATER_ROW}\n2000,2001,{NEXT_ROW}", {}),
         (labelled("gauge", 5, 7), {"column": "value"}),
         (labelled("reservoir", 100, 120), {"column": "value"}),
         (rows(YEAR, [f"r{at}x,{at + 1}" for at in range(12)], "date,id,q"), {}),
@@ -142,6 +179,35 @@ def test_a_table_that_could_mislead_is_read_rightly(table, content, settings):
 )
 def test_true_negative_flows_are_kept(table, values, settings):
     np.testing.assert_array_equal(table(rows(YEAR, values), **settings).values, values[:3])
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (rows(YEAR, [1, 2, 3, 4, 5, -0.1, -32768]), "'missing: -32768'"),
+        (
+            rows(
+                (f"{3001 + at // 12},{month}" for at, month in enumerate(months("2000-01", 24, "%Y-%m"))),
+                heading="indroea,date,q",
+            ),
+            "'where: {indroea: [3001, 3002]}'",
+        ),
+        ("Station Upper\n" + rows(YEAR[:6]) + "Station Lower\n" + rows(YEAR[6:]), "different stations"),
+        (rows(YEAR, [f"2003,{at},{at}" for at in range(1, 13)], "date,year,month,q"), "'date_column: year'"),
+    ],
+    ids=short,
+)
+def test_a_table_that_may_mislead_is_warned(table, content, warning):
+    found = table(content, column="q" if ",q" in content else None)
+    np.testing.assert_allclose(found.values, [1, 2, 3])
+    assert [warning in text for text in found.warnings] == [True]
+
+
+def test_months_counted_from_november_give_way_to_the_calendar_s(table):
+    days = pd.date_range("1999-11", "2001-10-31")
+    lines = (f"{day.year + (day.month > 10)},{(day.month + 1) % 12 + 1},{day.day},1.5,{day.month}" for day in days)
+    found = table("\n".join(lines), column=4, unit="hm3", year_named_for="end")
+    np.testing.assert_allclose(found.values, [46.5, 43.5, 46.5])
 
 
 def test_a_code_is_found_and_named_in_single_precision():

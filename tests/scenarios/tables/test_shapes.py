@@ -53,7 +53,23 @@ def page(title="2000", corner="Day,", names=NAMES, pad="", delimiter=",", year=2
             + across("", lead="a,2,2000,{},1,9"),
             {"where": {"PARAM": 1}},
         ),
+        (across(form="Q{} (hm3)"), {}),
+        (across("", pad="-99.9"), {}),
+        (across("Month,", lead="{}"), {"first": "2000-01"}),
+        ("平成12年\n" + across("月,", "{}日", lead="{}月"), {}),
         (page(), {}),
+        (page("Flows 2000\nCatchment 1850 km2\nStation opened 1962"), {}),
+        (page("01/01/2000 - 31/12/2000"), {}),
+        (page(corner="Date,", pad="0"), {}),
+        (page(corner=",", names=TWELVE), {}),
+        (page(names="Jan,Feb,Mar,Apr,Mei,Jun,Jul,Ags,Sep,Okt,Nop,Des"), {}),
+        (page("", names=NAMES.replace(",", " 2000,") + " 2000"), {}),
+        (page("Rule curve"), {"cycle": "daily"}),
+        (page("Rule curve", names=WATER_MONTHS, year=2001), {"cycle": "daily"}),
+        (
+            "ID,YEAR,DD," + NAMES + "".join(f"\n{name},2000,{line}" for name in "ab" for line in page().split()[2:]),
+            {"where": {"ID": "b"}},
+        ),
         (page("Station 2044 at 1950 m, printed 2021-05-06\nDischarge, 2000"), {}),
         (page("Record from 1950 to 2020\nCalendar year 2000"), {}),
         (page("# 2000年"), {}),
@@ -98,6 +114,32 @@ def test_days_in_any_arrangement(table, content, settings):
             {"column": "m1"},
         ),
         ("'date','a','b, c'\n'2000-01',7,'1'\n'2000-02',8,'2'\n'2000-03',9,'3'", {"column": "b, c"}),
+        ("'date','a','O''Brien'\n2000-01,7,1\n2000-02,8,2\n2000-03,9,3", {"column": "O'Brien"}),
+        (f"1999 2000\n1999 {WATER_ROW}\n2000 {TWELVE}\n-99.9".replace(",", " "), {"first": "1999-01"}),
+        (f"1999,2000,{WATER_ROW}\n2000,2001,{TWELVE}", {"first": "1999-10"}),
+        ("".join(f"{2000:e} {month:e} {month:e}\n" for month in range(1, 13)), {}),
+        (
+            rows(
+                (f"2000,{m},{s}" for m in range(1, 13) for s in (1, 2, 3)),
+                np.arange(1, 13).repeat(3),
+                "year,month,station,q",
+            ),
+            {"where": {"station": 2}},
+        ),
+        (
+            rows([f"Chałupki,{month}" for month in YEAR], heading="site,date,q").encode("cp1250"),
+            {"where": {"site": "Chałupki"}},
+        ),
+        (rows((f"{year},{m}" for year in (1, 2) for m in range(1, 13)), heading="year,month,q"), {"first": "2000-01"}),
+        *(
+            (rows(labels, WATER_ROW.split(","), "when,q"), {"cycle": "monthly"})
+            for labels in ("ONDJFMAMJJAS", [f"M{month:0>2}" for month in WATER_ROW.split(",")], WATER_ROW.split(","))
+        ),
+        (
+            f"node,kind,{WATER_MONTHS}\na,min,{TWELVE}\na,max,{WATER_ROW}",
+            {"cycle": "monthly", "where": {"kind": "max"}},
+        ),
+        (f"a{',7' * 12}\nb,{TWELVE}", {"cycle": "monthly", "column": "b"}),
         ("'date','a','b'\n2000-01,7,1\n2000-02,8,2\n2000-03,9,3", {"column": "'b'"}),
         (
             "; by 1999,1,5\n$ListSeparator = ;\n$DecimalSymbol = ,\n$Columns = A; B\n"
@@ -161,6 +203,11 @@ def test_a_shape_gives_its_clean_twin(table, content, settings):
         (page("2001"), {"start": "2001-01"}, "'2.0' in line 31 for 2001-02-29"),
         (page(year=2001), {}, "no value for 2000-02-29"),
         (page(), {"first": "2000-10"}, "begins in January; correct 'start'"),
+        (page("Discharge 1999", year=1999) + page("Stage 2000"), {}, "titled as flow .* as level"),
+        (across("Month,", lead="{}"), {}, "no one year .*'start'"),
+        (f"1999,2000,{WATER_ROW}\n2000,2001,{TWELVE}", {}, "water years .*'start: 1990-10'"),
+        (rows(WATER_ROW.split(","), heading="month,q"), {"first": "2000-01"}, "'10' in line 2"),
+        ("[1.5, " + "2.5, " * 12 + "3.5]", {"first": "2000-01"}, "no clear number for 2000-01"),
         (page() + page(), {}, "more than one row"),
         (page(delimiter=" ").replace("\n5 1.0", "\n5"), {}, "12 cells in line 7"),
         (f"year,{','.join('abcdefghijkl')}\n2000,{TWELVE}\n2001,{TWELVE}", {}, "years but no months"),
@@ -209,6 +256,8 @@ def test_an_unclear_shape_is_refused(table, content, settings, message):
         (rows(YEAR), {"year_named_for": "start"}, [1, 2, 3], "changes nothing"),
         ("flow\n\n1\n2\n3", {"first": "2000-01"}, [1, 2, 3], "blank above line 3"),
         ("0\n" + "1.5\n" * 9, {"first": "2000-01"}, [0, 1.5, 1.5], "begins with '0'"),
+        ("October to September\n" + TWELVE.replace(",", "\n"), {"cycle": "monthly"}, [1, 2, 3], "'start: jan'"),
+        (rows((f"2000,{at}" for at in range(1, 37)), heading="year,period,q"), {}, [6, 15, 24], "1 to 36"),
         ("1\n" * 366, {"first": "2000-01", "months": 12}, [1] * 12, "a day each"),
         (rows("abcdefghijkl", heading="m,q"), {"cycle": "monthly"}, [1, 2, 3], "'start: jan'"),
     ],
@@ -234,6 +283,10 @@ def test_years_up_to_31_are_not_days(table):
         ("2001年2月3日(土) 9時30分", (2001, 2, 3, 34200)),
         ("2001年02月03日 09:30:15", (2001, 2, 3, 34215)),
         ("平成13年2月3日", (2001, 2, 3, 0)),
+        ("H13.2.3", (2001, 2, 3, 0)),
+        ("2001/02/03(土)", (2001, 2, 3, 0)),
+        ("2001年 2月  3日 星期六", (2001, 2, 3, 0)),
+        ("2001-02-03 오후 1:00:00", (2001, 2, 3, 46800)),
         ("令和元年5月1日", (2019, 5, 1, 0)),
         ("民國90年2月下旬", (2001, 2, 21, 0)),
     ],
@@ -278,6 +331,26 @@ def test_a_model_calendar_keeps_each_month_s_mean_rate_or_total(name, freq):
         daily = read(series, "2040-01", "day", months=24).values
         np.testing.assert_allclose(np.add.reduceat(daily, np.cumsum([0, *days[:-1]])), wanted)
         np.testing.assert_allclose(read(series | {"start_year": 2040}, "2080-01", months=24).values, wanted)
+
+
+def test_days_of_the_year_that_end_at_360_are_a_model_s(table):
+    days = [(year, day) for year in (2000, 2001) for day in range(360)]
+    content = rows((f"{year},{day + 1}" for year, day in days), [1 + day // 30 for _, day in days], "year,doy,q")
+    np.testing.assert_allclose(table(content, months=24, unit="hm3").values, np.tile(30 * np.arange(1, 13), 2))
+
+
+def test_a_blank_in_a_page_of_aligned_columns_is_a_gap(table):
+    lines = ("".join(f"{cell:>6}" for cell in line.split(",")) for line in page().splitlines())
+    content = "\n".join(lines).replace("     5   1.0", "     5      ")
+    np.testing.assert_allclose(table(content, unit="hm3", fill=0).values, [30, 58, 93])
+
+
+@pytest.mark.parametrize("form", ["%d.%m", "%m%d", "%j", "%d,%m"])
+def test_a_daily_cycle_follows_labels_without_a_heading(table, form):
+    days = pd.date_range("2000-10", "2001-09-30").map(lambda day: day.replace(year=2001))
+    content = "".join(f"{day.strftime(form)},{day.month}.5\n" for day in days)
+    found = table(content, "2001-01", cycle="daily", column=2 + form.count(","), unit="hm3")
+    np.testing.assert_allclose(found.values, [46.5, 70, 108.5])
 
 
 def test_a_model_s_day_is_named_in_its_own_calendar():
