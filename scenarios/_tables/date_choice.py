@@ -74,7 +74,8 @@ def _first_row(page: Page, dates: DateColumns) -> int:
 def _names(page: Page, dates: DateColumns) -> Row:
     """The usual heading of each column."""
     first = _first_row(page, dates)
-    headings = page.headings(page.above(first), len(page.grid.row(first)), dates.columns)
+    above = [at for at in page.above(first) if not dates.of(page.grid.row(at))]  # the first rows may have no value
+    headings = page.headings(above, len(page.grid.row(first)), dates.columns)
     return (usual_heading(headings, dates.columns) or []) + [""] * max(map(len, page.sample))
 
 

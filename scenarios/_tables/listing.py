@@ -23,7 +23,9 @@ from scenarios._tables.text import Delimited
 _VALUE = re.compile(r"[<>~eE*]? ?[-+]?[.,]?\d[\d.,]* ?[A-Za-z*]{0,2}|[\[({]-?\d[\d.]*|-?\d[\d.]*[\])};]+")
 #: The line under a heading of the USGS, such as `5s 15s 3n`.
 _FIELD_WIDTH = re.compile(r"\d+[sdn]")
-_GAP = re.compile(r"ice|missing|eqp|[?.*]+", re.IGNORECASE)
+#: A spreadsheet's errors begin as comments do.
+_ERROR = re.compile(r"#(N/?[AVD]|(DIV/0|VALUE|REF|NUM|NULL|WERT|BEZUG|ZAHL|VALEUR)!|NAME\?)(?!\w)", re.IGNORECASE)
+_GAP = re.compile(rf"ice|missing|eqp|[?.*]+|{_ERROR.pattern}", re.IGNORECASE)
 _COUNTER = re.compile(r"|[nit#]|no\.?|row|(time ?)?step|time|period|(water )?\w*(month|day|week)\w*|do?wy|unnamed: 0")
 
 
@@ -35,6 +37,8 @@ def find_listing(page: Page) -> Table:
     """The rows that `where` chooses, as a table whose `dating` is still empty."""
     if page.options.decimal == "," == page.grid.delimiter and not any('"' in page.grid.line(at) for at in page.sampled):
         page = Page(Delimited(getattr(page.grid, "lines", []), "\t"), page.options)  # one column, cut at its decimals
+    if errors := {at for at in page.comments if _ERROR.match(page.grid.row(at)[0])}:
+        page = Page(page.grid, page.options, page.comments - errors)
     style, legacy = page.style(page.live, ()), page.grid.legacy
     page = _down(page)
     return _listed(page, style, legacy).kept(page.options.where)
@@ -42,6 +46,8 @@ def find_listing(page: Page) -> Table:
 
 def _listed(page: Page, style: Style, legacy: bool) -> Table:
     grid, rows = page.grid, list(page.grid.body or _rows(page))
+    if page.options.cycle and any(month_named(cell) for cell in grid.row(rows[0])):
+        rows = [at for at in rows if any(grid.row(at))]  # since labels date them
     widths = grid.widths(rows)
     check_padding(widths)
     width = max(widths)
@@ -131,6 +137,8 @@ def _rows(page: Page) -> list[int]:
         if len(row) > 1 and all(map(_FIELD_WIDTH.fullmatch, row)):
             return False
         kinds = list(zip_longest(usual, map(_kind, row[:40]), fillvalue=""))
+        if "month" in usual:
+            return ("month", "month") in kinds and "number" in usual[: len(row)]
         if any(own and wanted and own != wanted for wanted, own in kinds if "text" not in wanted):
             return False
         # A title has no cell for a number, and a rule under the heading has only dashes.

@@ -80,7 +80,8 @@ def _columns(text: str, delimiter: str, above: int) -> tuple[list[Sequence[str]]
                 if places:
                     width = max(at for at, cell in enumerate(row, 1) if cell.strip())
                     continue
-            if len(row) != width and (len(row) < width or "".join(row[width:]).strip()):
+            is_title = not (len(row) > 1 and row[1]) and not "".join(row[1:]).strip()
+            if is_title or (len(row) != width and (len(row) < width or "".join(row[width:]).strip())):
                 at_end = last > text.rstrip().count("\n")
                 raise FormatError(width_fault(row, width, delimiter, first=not (places or lines), last=at_end), line)
             cells += row[:width]

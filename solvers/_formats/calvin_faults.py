@@ -46,7 +46,10 @@ def heading_fault(names: Sequence[str], row: Sequence[str]) -> str | None:
 
 def width_fault(row: Sequence[str], width: int, delimiter: str, *, first: bool, last: bool) -> str:
     """Why a line has too many fields or too few. `first` says that no heading or link came before it."""
-    line, fields = delimiter.join(row).strip(), max(at for at, cell in enumerate(row, 1) if cell.strip())
+    line, fields = (
+        delimiter.join(row).strip().rstrip(delimiter),
+        max(at for at, cell in enumerate(row, 1) if cell.strip()),
+    )
     count = f"this line needs {width} fields and has {fields}"
     if line.startswith(("#", "//")):
         return "a links table cannot hold comments; delete this line"

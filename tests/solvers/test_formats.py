@@ -62,6 +62,7 @@ def test_dimacs_warns_once_of_numbers_that_others_misread(tmp_path, net, said):
         (TABLE + TABLE, 6, "the heading again", "delete this line"),
         (HEADING, None, "a heading but no links", "add a line"),
         ("My links\n" + LINKS, 1, "'My links' is not a link", "put the heading"),
+        ("My links,,,,,,\n" + LINKS, 1, "'My links' is not a link", "put the heading"),
         (TABLE + "# dry year\n", 6, "comments", "delete this line"),
         (TABLE.replace(",", " "), 1, "parted by spaces", "by commas"),
         (TABLE + "a;b;0;1;1;0;1\n", 6, "parted by semicolons", "by commas"),

@@ -54,6 +54,8 @@ def _without_dates(page: Page) -> str:
     sample = page.sample
     row = next((row for row in sample[len(sample) // 2 :] if any(map(is_number, row))), sample[-1])
     shown = ", ".join(row[:4])[:60]
+    if not any(is_number(cell) or written_date(cell) for row in sample for cell in row) and len(page.live) == 1:
+        return f"has no rows below '{shown}'; it needs a date and a value in each row"
     if any(sum(bool(written_date(cell)) for cell in row[:20]) > 2 for row in sample[:20]) and not page.stated:
         return "has its dates along a row; turn it so that they run down a column"
     if page.stated:

@@ -76,9 +76,8 @@ def day_columns(heading: Row) -> dict[str, list[int]]:
         if match := _NUMBERED.fullmatch(cell):
             name = f"{match[1].strip(' _-.')} {match[3].strip(' _-.')}".strip()
             found[name].append((int(match[2]), column))
-    return {
-        name: [column for _, column in own] for name, own in found.items() if [day for day, _ in own] == [*range(1, 32)]
-    }
+    ordered = {name: sorted(own) for name, own in found.items()}  # a pivot table sorts them as text
+    return {name: [at for _, at in own] for name, own in ordered.items() if [day for day, _ in own] == [*range(1, 32)]}
 
 
 def _is_monthly(page: Page) -> bool:

@@ -126,6 +126,7 @@ def test_a_table_that_could_mislead_is_refused(table, content, settings, message
         (rows([*months("1998-01", 12, "%Y-%m")[::3], *months("1999-01", 24, "%Y-%m")], range(-15, 99)), {}),
         (dated_twice("a,b,q", LATER, NOW), {"date_column": "B"}),
         (dated_twice("date,peak,q", NOW, ("2000-01-09", "30D")), {"months": 3, "date_column": 1}),
+        ("sent,seen,q\n2000-02-01,1999-12-01,NA\n" + dated_twice("", LATER, NOW), {"date_column": "seen"}),
         (dated_twice("first,last,q", NOW, ENDS), {}),
         (dated_twice("to,from,q", NEXT, NOW), {}),
         (dated_twice("", NOW, NEXT), {}),

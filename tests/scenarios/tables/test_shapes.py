@@ -157,6 +157,8 @@ def test_days_in_any_arrangement(table, content, settings):
         (old_workbook(notes=[["About"]], flows=[[date(2000, m, 1), m] for m in (1, 2, 3)]), {}),
         (old_workbook(True, a=[["2000-01", 7]], b=[[datetime(2000, m, 1, 9), m] for m in (1, 2, 3)]), {"sheet": "b"}),
         ("9\n1\n2\n3", {"first": "1999-12"}),
+        ("flow\n#N/A\n1\n#DIV/0!\n3\n", {"first": "1999-12", "fill": "interpolate"}),
+        (rows(NAMES.split(","), heading="month,q").replace("Jul", "\nJul"), {"cycle": "monthly"}),
         ("flow\nNA\n1\n2\n3\n", {"first": "1999-12"}),
         ('flow\n""\n1\n2\n3\n', {"first": "1999-12"}),
         ("flow\n1\n\n3\n", {"first": "2000-01", "fill": "interpolate"}),
@@ -216,6 +218,8 @@ def test_a_shape_gives_its_clean_twin(table, content, settings):
         (rows(f"90年{month}月" for month in (1, 2, 3)), {}, "no dates"),
         ("<html><table><tr><td>2000-01</td><td>1</td></tr></table></html>", {}, "web page"),
         (old_workbook(a=[["2000-01", 1]])[:900], {}, "damaged"),
+        ("date,flow\n", {}, "no rows below 'date, flow'"),
+        (rows(NAMES.split(","), ["about 1", *range(11)], "m,q"), {"cycle": "monthly"}, "no clear number for January"),
         ("1\n2\n3", {}, "'start'.*'monthly: {file"),
         ("1\n2\n3", {"first": "oct"}, "needs a year"),
         ("1\n2\n3", {"first": "2000-01-15"}, "leave the day out"),
@@ -267,6 +271,12 @@ def test_a_shape_that_only_custom_settles_is_warned(table, content, settings, va
     found = table(content, unit="hm3", **settings)
     np.testing.assert_allclose(found.values, values)
     assert [warning in text for text in found.warnings] == [True]
+
+
+def test_days_across_may_be_sorted_as_text(table):
+    days = sorted(range(1, 32), key=str)
+    content = "year,month," + ",".join(f"D{day}" for day in days) + "\n2000,1," + ",".join(map(str, days))
+    np.testing.assert_allclose(table(content, months=1, step="day", unit="hm3").values, range(1, 32))
 
 
 def test_years_up_to_31_are_not_days(table):
