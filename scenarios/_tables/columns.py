@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from scenarios._tables.date_cells import CLOCK, written_date
-from scenarios._tables.date_columns import is_calendar_heading, is_time_heading
 from scenarios._tables.grid import Row, as_text
 from scenarios._tables.headings import Column, folded
 from scenarios._tables.numbers import is_infinity
+from scenarios._tables.time_headings import is_calendar_heading, is_time_heading
 
 #: So many columns are kept without a heading or data, since they may label the rows.
 _LABELLED = 40

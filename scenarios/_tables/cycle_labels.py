@@ -8,10 +8,10 @@ import numpy as np
 
 from scenarios._document.problems import Invalid
 from scenarios._tables.date_cells import ANY, Meanings, day_in, meaning, month_named, whole, written_date
-from scenarios._tables.date_columns import is_day_heading, is_day_of_year, is_month_heading, is_water_period
 from scenarios._tables.grid import as_text
 from scenarios._tables.headings import Column
 from scenarios._tables.month_headings import month_columns
+from scenarios._tables.time_headings import is_day_heading, is_day_of_year, is_month_heading, is_water_period
 from scenarios._tables.timeline import Ints
 from scenarios._values.horizon import ONE_DAY, Dates
 

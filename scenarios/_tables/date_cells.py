@@ -102,6 +102,7 @@ def _digits(cell: str) -> str:
     return cell
 
 
+@lru_cache(maxsize=4096)
 def whole(cell: str, most: int) -> int:
     """The whole number from 1 to `most` in the cell, or 0."""
     digits = _digits(cell)
@@ -113,6 +114,7 @@ def month_in(cell: str) -> int:
     return whole(cell, 12) or month_named(cell)
 
 
+@lru_cache(maxsize=512)
 def year_in(cell: str) -> str:
     """The digits of the year in a cell, or nothing. `1967-68` gives the year in which it ends."""
     if not cell.isascii():
@@ -134,6 +136,7 @@ def _eastern_year(match: re.Match[str]) -> str:
     return match[1] or str(_ERAS[match[2]] + int(match[3].replace("元", "1")))
 
 
+@lru_cache(maxsize=512)
 def day_in(cell: str) -> int:
     """The day of the month in a cell, or 0."""
     return whole(cell, 31) or whole(cell[:-2] if cell.endswith(("st", "nd", "rd", "th")) else cell.rstrip("日일."), 31)
@@ -182,11 +185,11 @@ def written_date(cell: str) -> Meanings:
     if not cell.isascii():
         cell = _WEEKDAY.sub("", " ".join(unicodedata.normalize("NFKC", cell).split()))
         cell = _HALF_DAY.sub(lambda match: f"{match[2]} {'AM' if match[1] else 'PM'}", cell)
-    if match := _SHORT_ERA.fullmatch(cell):
+    if cell[:1].isalpha() and (match := _SHORT_ERA.fullmatch(cell)):
         return meaning(
             ANY, str(_ERAS[_ERA_LETTERS.get(match[1], match[1])] + int(match[2])), int(match[4]), int(match[5])
         )
-    if cell[-1:] in "I123" and (match := _WITH_THIRD.fullmatch(cell)):
+    if cell.endswith(("I", "D1", "D2", "D3")) and (match := _WITH_THIRD.fullmatch(cell)):
         month = written_date(match[1]).get(ANY)
         return {ANY: (*month[:2], third_in(match[2]), *month[3:])} if month else {}
     if not cell.isascii() and (match := _EASTERN.fullmatch(cell)):

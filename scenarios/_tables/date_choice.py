@@ -10,12 +10,13 @@ import numpy as np
 from scenarios._document.problems import Invalid
 from scenarios._tables.columns import usual_heading
 from scenarios._tables.date_cells import ANY, Meanings, excel_date
-from scenarios._tables.date_columns import CONSECUTIVE, DateColumns, every_dating, is_time_heading, is_water_year
+from scenarios._tables.date_columns import CONSECUTIVE, DateColumns, every_dating
 from scenarios._tables.dates import is_steady, times_of
 from scenarios._tables.grid import Row
 from scenarios._tables.headings import Column, folded, only_match
 from scenarios._tables.numbers import is_number
 from scenarios._tables.page import Page, beside
+from scenarios._tables.time_headings import is_time_heading, is_water_year, is_year_heading
 from scenarios._tables.timeline import DAY, MONTH, timeline_of
 from scenarios._values.horizon import Dates
 
@@ -45,7 +46,7 @@ def choose_dates(page: Page) -> DateColumns | None:
             continue
         both = [(one, two) for row in run if (one := dates.of(row)) and (two := other.of(row))]
         if plain and other.by_parts:
-            if not is_water_year(name) and not _agree(both):
+            if is_year_heading(name) and not is_water_year(name) and not _agree(both):
                 guess = f"has a '{own}' that differs from its '{name}' and month, and is read by the former"
                 dates = replace(dates, guess=guess, hint=f"add 'date_column: {own}' or 'date_column: {name}'")
             continue
@@ -120,16 +121,18 @@ def _side_by_side(page: Page, dates: DateColumns, other: DateColumns) -> bool:
     return not other.by_parts and any(map(is_number, between)) and any(map(is_number, after))
 
 
-def _readings(rows: list[Meanings]) -> list[Dates]:
-    """The times of these rows, in each order that they all allow."""
+def _readings(rows: list[Meanings], others: list[Meanings]) -> list[Dates]:
+    """The times of these rows, in each order that they all allow. A short year is put nearest the other's full one."""
     orders = {order for row in rows for order in row}
     found = ([row.get(order) or row.get(ANY) for row in rows] for order in sorted(orders))
     stamps = [np.array(reading) for reading in found if all(reading)]
-    return [times_of(own, np.where(own[:, 4], 2000 + own[:, 0], own[:, 0])) for own in stamps]
+    near = np.array([next((stamp[0] for stamp in row.values() if not stamp[4]), 2050) for row in others])
+    return [times_of(own, np.where(own[:, 4], near + (own[:, 0] - near + 50) % 100 - 50, own[:, 0])) for own in stamps]
 
 
 def _pairs(both: list[tuple[Meanings, Meanings]]) -> list[tuple[Dates, Dates]]:
-    return list(product(_readings([one for one, _ in both]), _readings([two for _, two in both])))
+    ones, others = [one for one, _ in both], [other for _, other in both]
+    return list(product(_readings(ones, others), _readings(others, ones)))
 
 
 def _agree(both: list[tuple[Meanings, Meanings]]) -> bool:

@@ -1,7 +1,6 @@
 """Finding the columns that date a table's rows, from a sample of them."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -22,7 +21,6 @@ from scenarios._tables.date_cells import (
     month_in,
     month_named,
     packed_date,
-    plain_word,
     seconds_in,
     third_in,
     three_numbers,
@@ -32,6 +30,19 @@ from scenarios._tables.date_cells import (
 )
 from scenarios._tables.dates import is_steady
 from scenarios._tables.numbers import is_number
+from scenarios._tables.time_headings import (
+    is_day_heading,
+    is_day_of_year,
+    is_month_heading,
+    is_other_period,
+    is_third_heading,
+    is_time_heading,
+    is_water_period,
+    is_water_year,
+    is_year_heading,
+    part_columns,
+    says_date,
+)
 from scenarios._tables.timeline import Ints
 
 Row = list[str]
@@ -43,24 +54,6 @@ CONSECUTIVE = 150
 #: Columns that date this share of the rows that the best do are their equals.
 _NEARLY = 0.8
 _TIME_OF_DAY = re.compile(r"[ T]([01][0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?")
-_WATER_YEAR = re.compile(r"w(ater ?y(ea)?r|y|yr)|hydro\w* ?(year|jahr)|(ano|annee) hi?y?dro\w*|wasserjahr|abflussjahr")
-_PARTS = {
-    "year": re.compile(r"(cal(endar)? ?)?y(ea)?r|c?y|yy|yyyy|jahr|annee|an|ann?o|jaar|rok|年度?|年份|년|연도"),
-    "month": re.compile(r"(cal(endar)? ?)?month|mon?|mm?|mn?th|monat|mois|mese?|maand|月份?|월"),
-    "day": re.compile(r"day( of month)?|dd?|dy|tag|jour|dia|giorno|dag|days|日|일"),
-    "hour": re.compile(r"hour|hr|hh"),
-    "minute": re.compile(r"minute"),
-}
-_DAY_OF_YEAR = re.compile(r"doy|day ?of ?(the )?year|julian( ?day)?|[jy]day")
-_WATER_PERIOD = re.compile(r"w(ater|y)? ?(month|day)|do?wy|(day|month) of (the )?water year")
-_THIRD = re.compile(r"de[ck]ad[ae]?|(ten|10) ?da(y|ily)( period)?|decena|旬")
-_OTHER_PERIOD = re.compile(
-    r"week.*|wk|doy|day of year|julian.*|de[ck]ad[ae]?|pentad|quarter|qtr|quartal|trimest\w+|season|w(ater)? ?month"
-)
-_DATE = re.compile(
-    r"\w*(date|time)\w*( .*)?|.* date|datum|fecha|data|zeit\w*|period\w*|y(ea)?r ?mo\w*|yyyymm\w*|week.*|"
-    r"日付|日期|日時|年月日?|时间|時間|날짜|일자"
-)
 
 
 @dataclass(frozen=True)
@@ -111,50 +104,6 @@ def _by_day(cells: Row) -> tuple[Row, Ints]:
     return days, np.array([seconds.get(cell[cut:], 0) for cell in cells])
 
 
-def _word(heading: str) -> str:
-    """A heading without its case, accents, punctuation and a suffix such as `_nu`."""
-    words = " ".join(re.findall(r"[^\W_]+", plain_word(heading[:60].partition("(")[0])))
-    words = unicodedata.normalize("NFC", words)  # Korean syllables are whole again
-    return re.sub(r" (nu|no|num|number|name)$", "", words)
-
-
-def is_water_year(heading: str) -> bool:
-    return bool(_WATER_YEAR.fullmatch(_word(heading)))
-
-
-def is_year_heading(heading: str) -> bool:
-    return is_water_year(heading) or bool(_PARTS["year"].fullmatch(_word(heading)))
-
-
-def is_month_heading(heading: str) -> bool:
-    return bool(_PARTS["month"].fullmatch(_word(heading)))
-
-
-def is_day_heading(heading: str) -> bool:
-    """The corner of a yearbook's page may name both, as in `Day/Month`."""
-    return any(_PARTS["day"].fullmatch(_word(part)) for part in re.split(r"[/\\]", heading[:60]))
-
-
-def is_day_of_year(heading: str) -> bool:
-    return bool(_DAY_OF_YEAR.fullmatch(_word(heading)))
-
-
-def is_water_period(heading: str) -> bool:
-    """Whether a heading counts months or days from the start of the water year."""
-    return bool(_WATER_PERIOD.fullmatch(_word(heading)))
-
-
-def is_time_heading(heading: str) -> bool:
-    """Whether a heading names a date or a part of one."""
-    word = _word(heading)
-    return any(pattern.fullmatch(word) for pattern in (_DATE, _WATER_YEAR, *_PARTS.values()))
-
-
-def is_calendar_heading(heading: str) -> bool:
-    """Whether a heading can only name a part of a date, so that its numbers are not data."""
-    return _word(heading) in ("year", "month", "day", "hour", "week", "doy", "date") or is_water_year(heading)
-
-
 def find_dates(rows: list[Row], stated: DateFormat | None) -> list[DateColumns]:
     """The columns that date the most rows. Among equals, the plainest form and the leftmost column come first."""
     found = _written(rows, stated)
@@ -203,15 +152,7 @@ def _of_parts(year: str, month: str, day: str = "1", hour: str = "0", minute: st
 def _headed_parts(rows: list[Row]) -> Iterator[DateColumns]:
     """Columns headed year, month and so on."""
     for row in rows[:CONSECUTIVE]:
-        words = [_word(cell) if cell[:1].isalpha() else "" for cell in row[:_SEARCHED]]
-        columns: list[int] = []
-        for part, pattern in _PARTS.items():
-            matches = [at for at, word in enumerate(words) if word and pattern.fullmatch(word)]
-            if part == "year":
-                matches += [at for at, word in enumerate(words) if _WATER_YEAR.fullmatch(word)]
-            if not matches:
-                break
-            columns.append(matches[0])
+        columns = part_columns(row[:_SEARCHED])
         # A column headed 'day' may hold something else, so the reading without it is offered too.
         for count in range(len(columns), 1, -1):
             yield DateColumns(tuple(columns[:count]), _of_parts, by_parts=True, year_heading=row[columns[0]])
@@ -234,14 +175,14 @@ def _thirds(rows: list[Row]) -> Iterator[DateColumns]:
         dated = [row for row in rows[:CONSECUTIVE] if len(row) > at + 2 and len(year_in(row[at])) == 4]
         above = (row for row in rows[:CONSECUTIVE] if len(row) > at + 2 and is_year_heading(row[at]))
         year, second, third = next(above, [""] * (at + 3))[at : at + 3]
-        if _THIRD.fullmatch(_word(second)) and any(whole(row[at + 1], 36) > 3 for row in dated):
+        if is_third_heading(second) and any(whole(row[at + 1], 36) > 3 for row in dated):
             yield DateColumns((at, at + 1), _of_third_of_year, True, year)
-        elif _THIRD.fullmatch(_word(second)) and is_month_heading(third):
+        elif is_third_heading(second) and is_month_heading(third):
             yield DateColumns((at, at + 2, at + 1), _of_third, True, year)
         elif not is_day_heading(second) and _counts_thirds([row[at + 1] for row in dated]):
             guess = f"counts from 1 to 36 in column {at + 2}, which are read as thirds of months from January"
             yield DateColumns((at, at + 1), _of_third_of_year, True, year, guess, "head that column 'dekad'")
-        elif _THIRD.fullmatch(_word(third)) or _names_thirds([row[at + 2] for row in dated]):
+        elif is_third_heading(third) or _names_thirds([row[at : at + 3] for row in dated]):
             yield DateColumns((at, at + 1, at + 2), _of_third, True, year)
         elif len(dated) > 5 and not is_day_heading(third) and all(month_in(row[at + 1]) for row in dated):
             # Three rows a month could also be three stations, which would leave no other column to count them.
@@ -258,10 +199,11 @@ def _counts_thirds(cells: Row) -> bool:
     return 36 in counts and len(counts) >= 36 and all(one % 36 + 1 == other for one, other in pairwise(counts))
 
 
-def _names_thirds(cells: Row) -> bool:
-    """Whether the cells are such as `II` or `11-20`, and take turns."""
-    days = [0 if is_number(cell) else third_in(cell) for cell in cells]
-    return len(days) > 5 and all(days) and sum(one != other for one, other in pairwise(days)) > 0.9 * (len(days) - 1)
+def _names_thirds(rows: list[Row]) -> bool:
+    """Whether a year and a month have several rows, with cells such as `II` or `11-20`."""
+    if len(rows) < 6 or not all(third_in(third) and not is_number(third) for *_, third in rows):
+        return False
+    return len({*map(tuple, rows)}) > 2 * len({(year, month) for year, month, _ in rows})
 
 
 def _of_day_of_year(year: str, count: str) -> Meanings:
@@ -353,7 +295,7 @@ def _by_real_months(rows: list[Row], dates: DateColumns) -> DateColumns:
 
 def _headed_otherwise(rows: list[Row], dates: DateColumns) -> bool:
     """Whether a heading says that the columns count other periods than months."""
-    return any(_OTHER_PERIOD.fullmatch(_word(cell)) for row in rows[:40] for cell in dates.cells(row))
+    return any(is_other_period(cell) for row in rows[:40] for cell in dates.cells(row))
 
 
 def _numeric(rows: list[Row]) -> Iterator[DateColumns]:
@@ -362,7 +304,7 @@ def _numeric(rows: list[Row]) -> Iterator[DateColumns]:
         cells = _column(rows[:CONSECUTIVE], column)
         numbers = [cell for cell in cells if is_number(cell)]
         headings = [cell for cell in cells if cell[:1].isalpha() and is_time_heading(cell)]
-        dated = any("date" in _word(heading) for heading in headings)
+        dated = any(says_date(heading) for heading in headings)
         readers = [packed_date] if _is_count(numbers) and not dated else [packed_date, excel_date]
         found = {read: [read(cell) for cell in numbers] for read in readers if numbers}
         steady = [

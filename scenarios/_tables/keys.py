@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from scenarios._document.problems import Invalid, nearest
 from scenarios._tables.columns import is_blank, is_flag
 from scenarios._tables.date_cells import CLOCK, plain_word, written_date, year_in
-from scenarios._tables.date_columns import is_time_heading
 from scenarios._tables.headings import Column, folded, only_match, spellings_of
 from scenarios._tables.numbers import is_number
 from scenarios._tables.options import Where
+from scenarios._tables.time_headings import is_time_heading
 from scenarios._values.units import find_unit
 
 _QUALIFIER = (
@@ -32,6 +32,8 @@ _WORDS = (
 )
 _KEY = re.compile(rf"({_QUALIFIER}|{_FILLER})*({_NAMES}|{_WORDS})s?({_NAMES}|{_WORDS}|{_QUALIFIER}|{_FILLER})*")
 _NUMBERED = re.compile(rf"({_QUALIFIER}).+|.+({_QUALIFIER})")
+#: These count or describe stations, and do not name them.
+_DESCRIBES = re.compile(r"(no|num|number)of.+|nodes|(ga?u?ge|station|site|reservoir|river|dam)type")
 #: What a row may hold, by the words for it.
 _PARAMETERS = {
     name: re.compile(words)
@@ -106,7 +108,7 @@ def changes(column: Column) -> list[str]:
         return []
     if not is_key:
         return names if len(names) < 20 and not is_flag(column.name) and _are_parameters(column, names) else []
-    if re.match(r"(no|num|number)of", heading):
+    if _DESCRIBES.fullmatch(heading) or (column.is_data and re.search(r"[(\[]", column.name)):
         return []
     if any(map(is_number, names)):
         if re.fullmatch(rf"{_NAMES}|id", heading):

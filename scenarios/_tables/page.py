@@ -5,11 +5,12 @@ from functools import cached_property
 
 from scenarios._document.problems import Invalid
 from scenarios._tables.date_cells import DateFormat, written_date
-from scenarios._tables.date_columns import CONSECUTIVE, DateColumns, find_dates, is_time_heading
+from scenarios._tables.date_columns import CONSECUTIVE, DateColumns, find_dates
 from scenarios._tables.grid import Grid, Row
 from scenarios._tables.headings import units_of_titles
 from scenarios._tables.numbers import Style, is_number, mark_seen
 from scenarios._tables.options import Options
+from scenarios._tables.time_headings import is_time_heading
 
 #: So many rows above the data may be headings or name a unit.
 ABOVE = 40

@@ -110,7 +110,7 @@ class Table:
             column = choose(self.columns, self.names, heading, self.legacy)
             timeline, order = self._timeline(horizon, pick.start_year)
             for label, names in self._doubtful.items():
-                if label.place < column.place:
+                if not 0 <= column.place <= label.place:
                     guess = f"has {', '.join(names[:4])} in column '{label.name}', which are read as one series"
                     table = table.noting(
                         guess, f"name the rows, as in 'where: {{{label.name}: [{', '.join(names[:4])}]}}'"
@@ -152,7 +152,8 @@ class Table:
         """Labels stand before the dates, and remarks and other series after them."""
         places = {column.place for column in self.columns}
         dates = next(place for place in count() if place not in places)
-        return {column: names for column in self.columns[:dates] if (names := may_change(column))}
+        labels = (column for column in self.columns if 0 <= column.place < dates and not self.started)
+        return {column: names for column in labels if (names := may_change(column))}
 
     def check_keys(self, heading: str | None) -> None:
         """Refuse to splice the rows of several stations, parameters or units."""

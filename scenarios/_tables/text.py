@@ -137,7 +137,10 @@ class Delimited(Grid):
         return [start[column].strip() if column < len(start) else "" for start in starts]
 
     def widths(self, rows: list[int]) -> list[int]:
-        return [len(self._cells(self.lines[at])) for at in rows]
+        lines, delimiter = map(self.lines.__getitem__, rows), self.delimiter
+        return [
+            len(self._cells(line)) if delimiter == " " or '"' in line else line.count(delimiter) + 1 for line in lines
+        ]
 
     def _cells(self, line: str, count: int = -1) -> Row:
         """All of a line's cells, or at least the first `count`, perhaps with their padding."""

@@ -7,10 +7,10 @@ import numpy as np
 
 from scenarios._document.problems import Invalid
 from scenarios._tables.date_cells import ANY, second_year_in
-from scenarios._tables.date_columns import is_water_year
 from scenarios._tables.grid import as_text
 from scenarios._tables.headings import Column, folded
 from scenarios._tables.table import Table
+from scenarios._tables.time_headings import is_water_year
 from scenarios._tables.timeline import Ints
 from scenarios._values.horizon import MONTHS
 

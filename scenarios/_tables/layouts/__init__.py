@@ -7,7 +7,7 @@ its kind. It raises `Invalid` if the page is of its kind but unclear. The first 
 import re
 from collections.abc import Callable
 
-from scenarios._tables.date_cells import written_date
+from scenarios._tables.date_cells import whole, written_date
 from scenarios._tables.grid import Grid
 from scenarios._tables.layouts import (
     bare_years,
@@ -50,6 +50,11 @@ def find_table(grid: Grid, options: Options) -> Table:
     raise NoDates(_without_dates(page))
 
 
+def _counts_years(row: list[str]) -> bool:
+    years = [year for cell in row[:20] if (year := whole(cell, 2200)) > 1800]
+    return len(years) > 2 and years == [*range(years[0], years[0] + len(years))]
+
+
 def _without_dates(page: Page) -> str:
     sample = page.sample
     row = next((row for row in sample[len(sample) // 2 :] if any(map(is_number, row))), sample[-1])
@@ -58,6 +63,8 @@ def _without_dates(page: Page) -> str:
         return f"has no rows below '{shown}'; it needs a date and a value in each row"
     if any(sum(bool(written_date(cell)) for cell in row[:20]) > 2 for row in sample[:20]) and not page.stated:
         return "has its dates along a row; turn it so that they run down a column"
+    if not page.stated and any(map(_counts_years, sample[:20])):
+        return "has a column for each year; turn it so that the years run down, or give each value a row with its date"
     if page.stated:
         return (
             f"has no dates in the form '{page.stated.text}' in rows such as '{shown}'; correct or remove 'date_format'"

@@ -9,7 +9,7 @@ import numpy as np
 from scenarios._document.problems import Invalid
 from scenarios._tables.codes import stray_values
 from scenarios._tables.date_cells import ANY, day_in, written_date, year_in
-from scenarios._tables.date_columns import CONSECUTIVE, is_day_heading, is_month_heading, is_year_heading
+from scenarios._tables.date_columns import CONSECUTIVE
 from scenarios._tables.dates import Dating
 from scenarios._tables.grid import Row, transposed
 from scenarios._tables.headings import Column
@@ -18,6 +18,7 @@ from scenarios._tables.numbers import is_number
 from scenarios._tables.page import Page
 from scenarios._tables.table import Table
 from scenarios._tables.text import Spaced
+from scenarios._tables.time_headings import is_day_heading, is_month_heading, is_year_heading
 from scenarios._tables.titles import of_one_series, years_named
 from scenarios._tables.water_years import NAME_THE_YEARS
 from scenarios._values.horizon import MONTHS, days_in

@@ -5,12 +5,13 @@ from itertools import pairwise
 
 from scenarios._tables.body import find_body
 from scenarios._tables.date_cells import year_in
-from scenarios._tables.date_columns import CONSECUTIVE, is_time_heading, is_year_heading, years_in
+from scenarios._tables.date_columns import CONSECUTIVE, years_in
 from scenarios._tables.grid import Row
 from scenarios._tables.month_headings import month_columns
 from scenarios._tables.numbers import is_number
 from scenarios._tables.page import Page
 from scenarios._tables.table import Table
+from scenarios._tables.time_headings import is_time_heading, is_year_heading
 
 
 def read(page: Page) -> Table | None:

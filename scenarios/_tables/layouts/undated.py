@@ -8,13 +8,14 @@ import numpy as np
 from scenarios._document.problems import Invalid
 from scenarios._tables.cycle_labels import days_labelled, months_labelled
 from scenarios._tables.date_cells import ANY, excel_date, month_named
-from scenarios._tables.date_columns import DateColumns, is_water_period, is_year_heading
+from scenarios._tables.date_columns import DateColumns
 from scenarios._tables.dates import Dating, stamps_at
 from scenarios._tables.grid import as_text
 from scenarios._tables.listing import find_listing
 from scenarios._tables.options import Start
 from scenarios._tables.page import Page
 from scenarios._tables.table import Table
+from scenarios._tables.time_headings import is_water_period, is_year_heading
 from scenarios._values.horizon import ONE_DAY, ONE_MONTH, Dates
 
 _STEPS: dict[str, np.timedelta64] = {"month": ONE_MONTH, "week": 7 * ONE_DAY, "day": ONE_DAY}
