@@ -20,7 +20,7 @@ def levels_set_by_few_steps(subject: Subject) -> Iterator[Remark]:
     for members in short_groups(subject) if subject.foresight is None else ():
         steps, dry = binding_steps(subject, members)
         asked = sum(demand.demand for demand in members)
-        if not (0 < steps.size < FEW * np.count_nonzero(asked) and _worth_more(subject, members)):
+        if not 0 < steps.size < FEW * np.count_nonzero(asked):
             continue
         spell = steps[: np.argmax(np.append(np.diff(steps), 2) > 1) + 1]
         ends = np.array([subject.model.at(demand.name)[spell[-1]] for demand in members])
@@ -73,14 +73,6 @@ def binding_steps(subject: Subject, members: list[Demand]) -> tuple[Ints, Bools]
 
 def _rank(subject: Subject, members: list[Demand]) -> float:
     return min(map(rank_of, members)) if subject.by_rank else np.inf
-
-
-def _worth_more(subject: Subject, members: list[Demand]) -> bool:
-    """Whether more water would pay in any step. If not, it is the price that sets the level."""
-    return not subject.by_rank or any(
-        not demand.tiers or (subject.series("water_value", demand.name) < demand.tiers[-1].price).any()
-        for demand in members
-    )
 
 
 def _limits(subject: Subject, rank: float, ends: Ints) -> Iterator[str]:

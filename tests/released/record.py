@@ -27,6 +27,7 @@ def record(folder):
         "studies": studies,
         "check": observe.printed("check", observe.BASE),
         "scenarios": {name: observe.scenario(name) for name in observe.SCENARIOS},
+        "corrected": {},
         "plans": {str(seed): observe.plan(seed) for seed in observe.SEEDS},
     }
     for name, entries in records.items():

@@ -71,7 +71,8 @@ def test_a_command_keeps_its_arguments_and_flags(release, key, then):
 
 @recorded("check")
 def test_check_keeps_its_json(release, key, then):
-    assert_holds(observe.printed("check", observe.BASE)[key], then)
+    now = observe.printed("check", observe.BASE)[key]
+    assert_holds(now[: len(then)] if key == "warnings" else now, then)
 
 
 @recorded("studies")
@@ -101,4 +102,10 @@ def test_a_scenario_file_is_read_as_it_was(release, key, then):
 
 @recorded("plans")
 def test_a_random_basin_keeps_its_plan(release, key, then):
-    assert_holds(observe.plan(int(key)), then)
+    """`corrected.json` has the series that a documented correction has changed since."""
+    corrected = json.loads((release / "corrected.json").read_text()).get(key, {})
+    assert_holds(observe.plan(int(key)), then and then | corrected)
+    if corrected and int(key) % 3:
+        # With perfect foresight, the tie rule may change neither who is served nor what it all costs.
+        assert not {"delivered", "penalty"} & set(corrected)
+        assert (then | corrected)["cost"][0] == pytest.approx(then["cost"][0])

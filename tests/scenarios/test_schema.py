@@ -54,7 +54,12 @@ PROBES = {
     "reservoirs.lake.min_storage": ("10% | {value: 10, unit: '%'}", "2 mm"),
     "reservoirs.lake.evaporation": ("null", "100"),
     "reservoirs.lake.area": ("5 | 40 ha | [[0, 1], [100 hm3, 5 km2]]", "[] | [1, 2] | [[0, 1, 2]] | 5 hm3 | [[0, -1]]"),
-    "reservoirs.lake.target": ("{storage: 50%, penalty: 1}", "{storage: 5} | {storage: 5, penalty: -1} | 5"),
+    "reservoirs.lake.target": (
+        "{storage: 50%, penalty: 1} | {storage: 5, priority: 2} | [{storage: 5, priority: 1}, {storage: 9, penalty: 1}]",
+        "{storage: 5} | {storage: 5, penalty: -1} | 5 | {storage: 5, penalty: 1, priority: 1} | [5] | [{storage: 5}]"
+        " | {storage: 5, priority: 0} | [null]",
+    ),
+    "sharing": ("fair | Efficient | null", "equal | true"),
     "reservoirs.lake.downstream": ("weir", "[weir] | ''"),
     "junctions.weir.inflow": (
         f"-3 | 2 m3 s-1 | 4 cumecs | 3 Ml per day | {{monthly: {{{MONTHS}, dec: 1}}}} | {{value: 1, growth: -2%}}"

@@ -86,3 +86,34 @@ def test_water_is_worth_what_one_more_unit_saves():
 def test_a_loop_that_earns_without_limit_has_no_best_plan():
     with pytest.raises(planner.InfeasibleError, match="without limit"):
         run(1, {"a -> b": {"cost": -2}, "b -> a": {"cost": 1}}, junctions={"a": None, "b": None})
+
+
+WINDOWS = pytest.mark.parametrize("foresight", ["perfect", {"window": 1}, {"window": 3}])
+
+
+@WINDOWS
+def test_reservoirs_that_tie_fall_to_equal_shares_of_their_live_storage(foresight):
+    lakes = {"big": {"capacity": 100, "initial": 84, "min_storage": 20}, "small": {"capacity": 40, "initial": 32}}
+    parts = {"reservoirs": lakes, "demands": {"town": {"demand": 12}}, "foresight": foresight}
+    plan = run(6, ["big -> town", "small -> town"], **parts)
+    share = 0.8 - 0.1 * np.arange(1, 7)
+    np.testing.assert_allclose(plan.storage.T, [20 + 80 * share, 40 * share], atol=1e-6)
+
+
+@WINDOWS
+def test_a_trace_of_evaporation_moves_no_water_unless_a_demand_gains(foresight):
+    def lakes(demand):
+        top = {"capacity": 90, "initial": 70, "downstream": "low", "evaporation": 60, "area": [[0, 0], [90, 5]]}
+        low = {"capacity": 300, "initial": 30, "evaporation": 60, "area": [[0, 0], [300, 14]]}
+        return {"reservoirs": {"top": top, "low": low}, "demands": {"town": {"demand": demand}}}
+
+    assert not run(8, ["low -> town"], foresight=foresight, **lakes(2)).release.any()
+    assert run(8, ["low -> town"], **lakes(15)).release[0, 0] > 60
+
+
+@WINDOWS
+def test_equal_mains_are_used_alike_in_every_step(foresight):
+    mains = {name: {"from": "works", "to": "town", "capacity": 6} for name in ("old", "new", "spare")}
+    plan = run(24, mains, sources={"works": {"cost": 2}}, demands={"town": {"demand": 8}}, foresight=foresight)
+    assert sorted(plan.flow.values[0]) == [0, 2, 6]
+    assert (plan.flow == plan.flow[0]).all()

@@ -20,6 +20,13 @@ def warned(source, **changes):
         ("initial: 50%\n    final: initial", "initial: 120", "reservoirs.St. Anne.initial", "above the capacity"),
         ("initial: 50%", "initial: 5", "reservoirs.St. Anne.initial", "below the min_storage"),
         ("min_storage: 10", "min_storage: 0.1", "reservoirs.St. Anne.min_storage", "10%"),
+        ("outlets", "sharing: fair\noutlets", "sharing", "no effect"),
+        (
+            "0.1 km3\n    initial: 50%\n    final: initial\n    min_storage: 10",
+            "[90, 90, 60, 90, 90, 90, 90, 90, 90, 90, 90, 90]\n    initial: 50\n    min_storage: 10%",
+            "reservoirs.St. Anne.min_storage",
+            "6 in 2020-03",
+        ),
         ("2 m3/s", "{monthly: [2, 2, 2, 2, 2, 3, 3, 3, 1, 2, 2, 2]}", "demands.town.supply", "2020-09"),
         ("[[0, 1],", "[[0, 1], [10, 4.5],", "reservoirs.St. Anne.area", "fits these points badly"),
         ("[[0, 1], [100, 500 ha]]", "5000", "reservoirs.St. Anne.area", "0.02 m deep"),
