@@ -55,7 +55,8 @@ PROBES = {
     "reservoirs.lake.evaporation": ("null", "100"),
     "reservoirs.lake.area": ("5 | 40 ha | [[0, 1], [100 hm3, 5 km2]]", "[] | [1, 2] | [[0, 1, 2]] | 5 hm3 | [[0, -1]]"),
     "reservoirs.lake.target": (
-        "{storage: 50%, penalty: 1} | {storage: 5, priority: 2} | [{storage: 5, priority: 1}, {storage: 9, penalty: 1}]",
+        "{storage: 50%, penalty: 1} | {storage: 5, priority: 2}"
+        " | [{storage: 5, priority: 1}, {storage: 9, penalty: 1}]",
         "{storage: 5} | {storage: 5, penalty: -1} | 5 | {storage: 5, penalty: 1, priority: 1} | [5] | [{storage: 5}]"
         " | {storage: 5, priority: 0} | [null]",
     ),
