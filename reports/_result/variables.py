@@ -20,6 +20,10 @@ def _volume(dim: str, long_name: str, cell_methods: str = SUM) -> Variable:
     return Variable(("time", dim), "{volume}", long_name, cell_methods)
 
 
+def _level(long_name: str) -> Variable:
+    return Variable(("time", "reservoir"), "m", long_name, END)
+
+
 VARIABLES = {
     "storage": _volume("reservoir", "storage at the end of the step", END),
     "evaporation": _volume("reservoir", "net evaporation"),
@@ -45,6 +49,20 @@ VARIABLES = {
     "min_flow": _volume("link", "least that the link must carry"),
     "source_capacity": _volume("source", "most that the source can give"),
     "annual_limit": _volume("source", "licence for the water year that holds the step", "time: point"),
+    # Only where the basin has such a part. Levels are NaN for a reservoir without an elevation curve.
+    "elevation": _level("water level at the end of the step"),
+    "capacity_elevation": _level("water level when full"),
+    "min_storage_elevation": _level("water level at the least storage"),
+    "dead_storage_elevation": _level("water level at the top of dead storage"),
+    "target_elevation": _level("water level at the target storage"),
+    "dead_storage": _volume("reservoir", "storage below which nothing can be drawn", END),
+    "outlet_capacity": _volume("reservoir", "most that the outlet can release"),
+    "unmet_loss": _volume("node", "evaporation or negative inflow that found no water"),
+    "energy": Variable(("time", "link"), "MWh", "energy generated", SUM),
+    "revenue": Variable(("time", "link"), "{currency}", "revenue from energy", SUM),
+    # NaN for a link without turbines.
+    "energy_capacity": Variable(("time", "link"), "MWh", "most energy that the turbines can generate", SUM),
+    "head": Variable(("time", "link"), "m", "head on the turbines", MEAN),
     # With limited foresight only: the volumes by which hard limits were missed.
     "missed_storage": _volume("reservoir", "volume by which a storage limit was missed", END),
     "missed_flow": _volume("link", "volume by which a flow limit was missed"),
