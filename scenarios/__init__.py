@@ -3,8 +3,11 @@
 from scenarios._document.parse import parse_value
 from scenarios._document.problems import Problem, ScenarioError, ScenarioWarning
 from scenarios._load import example, load
+from scenarios._parts.by_storage import ByStorage
+from scenarios._parts.curve import Curve
 from scenarios._parts.demand import Demand, Tier
 from scenarios._parts.format import Foresight
+from scenarios._parts.hydropower import Hydropower
 from scenarios._parts.junction import Junction
 from scenarios._parts.link import Link
 from scenarios._parts.part import Part
@@ -17,9 +20,12 @@ from scenarios._series.readings import Reading
 from scenarios._values.horizon import Horizon
 
 __all__ = [
+    "ByStorage",
+    "Curve",
     "Demand",
     "Foresight",
     "Horizon",
+    "Hydropower",
     "Junction",
     "Link",
     "Part",

@@ -2,44 +2,51 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from scenarios._changes.paths import link_ends
-from scenarios._document.form import Name, Schema
+from scenarios._document.form import Name
 from scenarios._document.problems import Invalid
 from scenarios._document.setting import Setting, name_fault
+from scenarios._parts.by_storage import ByStorage, FlowLimit
+from scenarios._parts.hydropower import HYDROPOWER, Hydropower
 from scenarios._parts.part import Part, Route, node_kind, part, receiver, setting
 from scenarios._series.form import Series
 from scenarios._series.reader import Context
 from scenarios._values.horizon import Floats
-from scenarios._values.quantities import Share
-
-
-class _SomeShare(Share):
-    def parse(self, setting: Setting, context: Any) -> Any:
-        if not (share := super().parse(setting, context)):
-            raise Invalid("must be above 0%; to close the link, set its capacity to 0")
-        return share
-
-    def schema(self, shared: Schema) -> Schema:
-        return super().schema(shared) | {"exclusiveMinimum": 0, "pattern": r"^\s*\+?[0.]*[1-9]"}
+from scenarios._values.quantities import Share, SomeShare
 
 
 @part("links", links=True)
 class Link(Part):
-    """A pipe, canal or reach. Its limits and its cost apply to the flow sent."""
+    """A pipe, canal or reach. Its limits and its cost apply to the flow sent.
+
+    Where a limit depends on storage, `capacity` or `min_flow` holds the loosest value that it can take.
+    """
 
     tail: str = setting(Name(default="", help="The node where it starts, unless its name is `a -> b`."), key="from")
     head: str = setting(Name(default="", help="The node where it ends, unless its name is `a -> b`."), key="to")
-    capacity: Floats = setting(Series("flow", default=np.inf, help="The most that is sent, default `unlimited`."))
-    min_flow: Floats = setting(Series("flow", at_most="capacity", help="A hard floor on the flow sent."))
+    capacity: Floats = setting(
+        FlowLimit("flow", default=np.inf, help="The most that is sent, default `unlimited`. It may depend on storage."),
+        also=("capacity_by_storage",),
+    )
+    capacity_by_storage: ByStorage | None = None
+    min_flow: Floats = setting(
+        FlowLimit("flow", at_most="capacity", help="A hard floor on the flow sent. It may depend on storage."),
+        also=("min_flow_by_storage",),
+    )
+    min_flow_by_storage: ByStorage | None = None
     cost: Floats = setting(Series("price", signed=True, help="The price of each volume sent; negative for a benefit."))
     loss: float = setting(Share(default=0.0, help="The share that does not arrive."))
     max_share: float | None = setting(
-        _SomeShare(help="The largest share of a demand's supply that it may carry. Only `planner security` uses it.")
+        SomeShare(
+            cure="to close the link, set its capacity to 0",
+            help="The largest share of a demand's supply that it may carry. Only `planner security` uses it.",
+        )
     )
+    hydropower: Hydropower | None = setting(HYDROPOWER)
 
     def _checked(self, setting: Setting, context: Context) -> Self:
         if self.loss == 1 and "%" not in setting["loss"].word:

@@ -1,7 +1,7 @@
 """Declaring a kind of basin part. Its reading, paths, scaling, schema and table in the manual all follow."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields, is_dataclass
 from inspect import getdoc
 from typing import Any, Self, TypeVar, dataclass_transform
 
@@ -77,7 +77,7 @@ class Kind:
                 faults = len(item.findings.errors)
                 value = keys.get(item, key, context)
                 if item[key].given and len(item.findings.errors) == faults:
-                    check_magnitude(value, item[key], unlimited=keys.keys[key].default == np.inf)
+                    check_magnitude(value, item[key], keys.keys[key])
                 several = value.values() if isinstance(value, dict) else value
                 values |= zip((entry.name, *also), several if also else [value], strict=True)
         return self.cls(**values)._checked(item, context)
@@ -95,10 +95,10 @@ P = TypeVar("P", bound=Part)
 def setting(form: Form, *, key: str = "", also: tuple[str, ...] = ()) -> Any:
     """An attribute that is read from the key of the same name, or from `key`.
 
-    A form that gives several values fills the attributes named in `also` too. Any other optional setting is
+    A form that gives several values fills the attributes named in `also` too. An optional setting is
     optional in the constructor, so adding one breaks no program.
     """
-    default = MISSING if form.required or also else form.default
+    default = MISSING if form.required else form.default
     return field(default=default, metadata={"form": form, "key": key, "also": also})
 
 
@@ -152,15 +152,19 @@ def node_kind(name: str, context: Context) -> Kind:
     return kind
 
 
-def check_magnitude(value: Any, setting: Setting, unlimited: bool = False) -> None:
-    """Record a fault for each number in the value that is too large to compute with."""
+def check_magnitude(value: Any, setting: Setting, form: Form | None = None) -> None:
+    """Record a fault for each number in the value that is too large to compute with, unless it is a default."""
     if isinstance(value, dict):
         for key, entry in value.items():
-            check_magnitude(entry, setting[key])
-    elif isinstance(value, tuple | ReadOnly):
-        for entry in value if isinstance(value, tuple) else vars(value).values():
-            check_magnitude(entry, setting)
+            check_magnitude(entry, setting[key], form and form.child(key))
+    elif isinstance(value, ReadOnly) and is_dataclass(value):
+        for own in fields(value):
+            if (entry := getattr(value, own.name)) is not own.default:
+                check_magnitude(entry, setting, form and form.child(own.name))
+    elif isinstance(value, tuple):
+        for entry in value:
+            check_magnitude(entry, setting, form)
     elif isinstance(value, float | np.ndarray):
         size = np.abs(value).max()
-        if size > LARGEST and not (unlimited and size == np.inf):
+        if size > LARGEST and not (form and size == form.default):
             setting.error(f"reaches {size:.3g}, which is too large to compute with; check its unit")

@@ -11,8 +11,11 @@ from scenarios._document.document import Document, Keys, Place
 from scenarios._document.form import Schema
 from scenarios._document.problems import Invalid
 from scenarios._document.setting import Setting
-from scenarios._parts.area import Area, warn_of_odd_area
+from scenarios._parts.area import AREA, warn_of_odd_area
+from scenarios._parts.by_storage import ByStorage, FlowLimit
+from scenarios._parts.curve import Curve
 from scenarios._parts.part import INFLOW, Part, Receiver, Route, part, setting
+from scenarios._parts.points import Points
 from scenarios._parts.target import TARGETS, Target, entries
 from scenarios._series.form import Series
 from scenarios._series.reader import Context
@@ -26,13 +29,17 @@ class _Initial(Quantity):
     """A volume, or a share of the capacity in the first step."""
 
     kinds: tuple[Kind, ...] = ("volume", "share")
-    step = 0
+    #: From this capacity on, a bare number below 1 looks like a share.
+    large = 10
+
+    def whole_volume(self, capacity: Floats) -> float:
+        return float(capacity[0])
 
     def parse(self, setting: Setting, context: Any) -> Any:
-        (volume, unit), capacity = self.with_unit(setting, context.units), float(context.part["capacity"][self.step])
+        (volume, unit), capacity = self.with_unit(setting, context.units), self.whole_volume(context.part["capacity"])
         if unit.kind == "share":
             return Share().parse(setting, context) * capacity
-        _warn_of_bare_fraction(setting, capacity, 10)
+        _warn_of_bare_fraction(setting, capacity, self.large)
         return volume
 
     def schema(self, shared: Schema) -> Schema:
@@ -42,7 +49,8 @@ class _Initial(Quantity):
 class _Final(_Initial):
     """The same for the last step, or the word `initial`."""
 
-    step = -1
+    def whole_volume(self, capacity: Floats) -> float:
+        return float(capacity[-1])
 
     def parse(self, setting: Setting, context: Any) -> Any:
         final = context.part["initial"] if setting.word == "initial" else super().parse(setting, context)
@@ -61,6 +69,27 @@ class _Final(_Initial):
                 raise Invalid(f"is 'initial', a share of a capacity that may vary; {hint}")
             document = document.put(keys, initial)
         return super().scaled(document, keys, factor, place)
+
+
+class _Dead(_Initial):
+    """A volume, or a share of the greatest capacity."""
+
+    large = 100
+
+    def whole_volume(self, capacity: Floats) -> float:
+        return float(capacity.max())
+
+    def parse(self, setting: Setting, context: Any) -> Any:
+        dead, capacity = super().parse(setting, context), self.whole_volume(context.part["capacity"])
+        if dead > capacity * (1 + SAME_VOLUME):
+            raise Invalid(f"{dead:g} is above the capacity of {capacity:g}, which includes it; check its unit")
+        return min(dead, capacity)
+
+
+class _Elevation(Points):
+    def parse(self, setting: Setting, context: Any) -> Any:
+        x, y, _ = self.points(setting, context)
+        return Curve(x=x, y=y, extends=True)
 
 
 class _Floor(Series):
@@ -95,15 +124,24 @@ _EVAPORATION = Series(
     help="Net depth, negative for rain (default mm/month). It is multiplied by the area at the mean of the step's "
     "start and end storage.",
 )
-_AREA = Area(
-    default=(0.0, 0.0),
-    scales=True,
-    help="One area (default km2), or `[storage, area]` points, for which the least-squares line through the lowest "
-    "point is used.",
+_DEAD_STORAGE = _Dead(
+    default=0.0,
+    help="A volume or a share. Nothing is released or withdrawn in a step that ends below it, but evaporation goes on.",
+)
+_ELEVATION = _Elevation(
+    Quantity(("level",), signed=True),
+    "elevation",
+    "[[0, 310], [120, 352]]",
+    help="A curve of `[storage, elevation]` (default m).",
+)
+_OUTLET_CAPACITY = FlowLimit(
+    "flow",
+    default=np.inf,
+    help="The most that is released downstream, default `unlimited`. More leaves only over the spillway, in a step "
+    "that ends full. It may depend on storage.",
 )
 _DOWNSTREAM = Receiver(
-    help="The node below the dam, which spills and releases reach freely and without limit. Without it, spill leaves "
-    "the basin."
+    help="The node below the dam, which spills and releases reach freely. Without it, spill leaves the basin."
 )
 
 
@@ -111,19 +149,27 @@ _DOWNSTREAM = Receiver(
 class Reservoir(Part):
     """A reservoir or an aquifer. Storage is measured at the end of a step.
 
-    Evaporation in a step is `evaporation * (area_when_empty + area_slope * mean storage)`, so `evaporation` is a
-    volume per km2. `targets` has every target, and `target`, `target_penalty` and `target_rank` describe the first.
+    Evaporation in a step is `evaporation`, a volume per km2, times the area at the mean storage. That is
+    `area_curve`, or where there is none exactly `area_when_empty + area_slope * storage`. Beside a curve these two
+    give a line fitted to it. `elevation` is in metres. Where the outlets depend on storage, `outlet_capacity` holds
+    their greatest value. `targets` has every target, and `target`, `target_penalty` and `target_rank` describe the
+    first.
     """
 
     capacity: Floats = setting(Series("volume", required=True, help="The most stored, or a flood-control curve."))
     initial: float = setting(_Initial(required=True, default=np.nan, help="Storage before the first step."))
     min_storage: Floats = setting(_MIN_STORAGE)
+    dead_storage: float = setting(_DEAD_STORAGE)
     final: float = setting(_FINAL)
     evaporation: Floats = setting(_EVAPORATION)
-    area_when_empty: float = setting(_AREA, key="area", also=("area_slope",))
-    area_slope: float
+    area_when_empty: float = setting(AREA, key="area", also=("area_slope", "area_curve"))
+    area_slope: float = 0.0
+    area_curve: Curve | None = None
+    elevation: Curve | None = setting(_ELEVATION)
     inflow: Floats = setting(INFLOW)
     downstream: str | None = setting(_DOWNSTREAM)
+    outlet_capacity: Floats = setting(_OUTLET_CAPACITY, also=("outlet_capacity_by_storage",))
+    outlet_capacity_by_storage: ByStorage | None = None
     target: Floats | None = setting(TARGETS, also=("target_penalty", "target_rank", "more_targets"))
     target_penalty: Floats
     target_rank: int | None = None
@@ -155,8 +201,9 @@ class Reservoir(Part):
                 f"is twice the lake's depth in {context.first(drastic)}; check its unit and the area's"
             )
         if setting["evaporation"].given:
-            line = self.area_when_empty, self.area_slope
-            warn_of_odd_area(setting["area"], context, line, least.min(), capacity.max())
+            most = capacity.max()
+            full = self.area_curve(most) if self.area_curve else self.area_when_empty + self.area_slope * most
+            warn_of_odd_area(setting["area"], context, float(full), most)
         return self
 
     def _routes(self) -> Iterable[Route]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from scenarios._document.problems import Invalid
 from scenarios._document.setting import Setting
+from scenarios._parts.by_storage import ByStorage, FlowLimit
 from scenarios._parts.part import Part, Route, part, setting
 from scenarios._series.form import Series
 from scenarios._values.horizon import Floats
@@ -30,10 +31,17 @@ class _AnnualVolume(Quantity):
 class Source(Part):
     """Wells, desalination or imports, which are taken only as needed.
 
-    `licence` is the most that may be taken in each water year of the horizon, part years reduced.
+    `licence` is the most that may be taken in each water year of the horizon, part years reduced. Where the
+    capacity depends on storage, `capacity` holds its greatest value.
     """
 
-    capacity: Floats = setting(Series("flow", default=np.inf, help="The most that is taken, default `unlimited`."))
+    capacity: Floats = setting(
+        FlowLimit(
+            "flow", default=np.inf, help="The most that is taken, default `unlimited`. It may depend on storage."
+        ),
+        also=("capacity_by_storage",),
+    )
+    capacity_by_storage: ByStorage | None = None
     cost: Floats = setting(Series("price", signed=True, help="The price of each volume taken."))
     licence: Floats | None = setting(
         _AnnualVolume(("volume", "flow"), help="The most taken in a water year. A part year gets its share."),

@@ -30,17 +30,17 @@ class Quantity(Form):
     def parse(self, setting: Setting, context: Any) -> Any:
         return self.with_unit(setting, context.units)[0]
 
-    def with_unit(self, setting: Setting, units: Units) -> tuple[float, Unit]:
-        """The quantity, and the unit that it was written in."""
+    def with_unit(self, setting: Setting, units: Units, bare: Unit | None = None) -> tuple[float, Unit]:
+        """The quantity, and the unit that it was written in. `bare` replaces the usual unit of a bare number."""
         number, text = split_quantity(setting.value)
-        unit = parse_unit(text, self.kinds, units.currency) if text else units.bare(self.kinds[0])
+        unit = parse_unit(text, self.kinds, units.currency) if text else bare or units.bare(self.kinds[0])
         if number < 0 and not self.signed:
             raise Invalid(f"cannot be negative, but is {setting.value}")
         warn_of_gallons(setting, (unit,), units)
         return number * units.factor(unit), unit
 
     def schema(self, shared: Schema) -> Schema:
-        name = "Or".join(kind.title() for kind in self.kinds)
+        name = _schema_name(self.kinds)
         pattern = rf"^\s*[-+\u2212]?{_DIGITS}([eE][-+]?\d+)?([\s^*._-]*{unit_pattern(self.kinds)})?\s*$"
         shared[name] = {"pattern": pattern, "additionalProperties": False}
         unsigned = {} if self.signed else {"minimum": 0, "pattern": r"^(?!\s*[-\u2212][0.]*[1-9])"}
@@ -79,6 +79,21 @@ class Share(Factor):
 
 
 @dataclass(frozen=True)
+class SomeShare(Share):
+    """A share above 0. `cure` says what to write in place of 0."""
+
+    cure: str = field(kw_only=True)
+
+    def parse(self, setting: Setting, context: Any) -> Any:
+        if not (share := super().parse(setting, context)):
+            raise Invalid(f"must be above 0%; {self.cure}")
+        return share
+
+    def schema(self, shared: Schema) -> Schema:
+        return super().schema(shared) | {"exclusiveMinimum": 0, "pattern": r"^\s*\+?[0.]*[1-9]"}
+
+
+@dataclass(frozen=True)
 class UnitName(Form):
     """The name of a unit of one of `kinds`."""
 
@@ -90,7 +105,7 @@ class UnitName(Form):
         return unit
 
     def schema(self, shared: Schema) -> Schema:
-        name = "Or".join(kind.title() for kind in self.kinds) + "Unit"
+        name = _schema_name(self.kinds) + "Unit"
         shared[name] = {"pattern": rf"^\s*{unit_pattern(self.kinds)}\s*$", "additionalProperties": False}
         return {"type": ["string"], "$ref": f"#/$defs/{name}"}
 
@@ -104,6 +119,10 @@ UNITS = Fields(
     },
     help="The units of bare numbers. Results are volumes per step.",
 )
+
+
+def _schema_name(kinds: tuple[Kind, ...]) -> str:
+    return "Or".join(kind.title().replace(" ", "") for kind in kinds)
 
 
 def read_units(setting: Setting) -> Units:

@@ -10,11 +10,16 @@ from scenarios._document.form import any_case
 from scenarios._document.problems import Invalid, nearest
 from scenarios._document.setting import describe
 
-Kind = Literal["volume", "flow", "price", "area", "depth", "evaporation", "share"]
+Kind = Literal[
+    "volume", "flow", "price", "area", "depth", "evaporation", "share", "level", "energy", "power", "energy price"
+]
 Period = Literal["day", "month"]
 
 #: What a rate adds up to. A list or a table may hold these amounts in place of the rate.
-AMOUNT: dict[Kind, Kind] = {"flow": "volume", "evaporation": "depth"}
+AMOUNT: dict[Kind, Kind] = {"flow": "volume", "evaporation": "depth", "power": "energy"}
+_RATE = {amount: rate for rate, amount in AMOUNT.items()}
+#: What each kind of price buys.
+PRICED: dict[Kind, Kind] = {"price": "volume", "energy price": "energy"}
 
 _FOOT = 0.3048
 _ACRE_FOOT = 1233.48183754752
@@ -41,6 +46,9 @@ _VOLUMES = (
 )
 _AREAS = ((1e6, "km2 sqkm"), (1e4, "ha hectare"), (1.0, "m2 sqm"), (43560 * _FOOT**2, "acre ac"))
 _DEPTHS = ((1e-3, "mm"), (1e-2, "cm"), (1.0, "m"), (0.0254, "in inch inches"), (_FOOT, "ft foot feet"))
+_LEVELS = ((1.0, "m metre meter masl"), (_FOOT, "ft foot feet"))
+# In MWh. Without its `h`, each is a power.
+_ENERGIES = ((1e-3, "kWh"), (1.0, "MWh"), (1e3, "GWh"), (1e6, "TWh"))
 # How many of each fit in a day, or in a month.
 _TIMES: tuple[tuple[float, Period, str], ...] = (
     (86400.0, "day", "s sec second"),
@@ -71,13 +79,15 @@ _EXAMPLES: dict[Kind, str] = {
     "area": "km2, ha, m2, acre",
     "evaporation": "mm/month, mm/d, mm/yr, in/month, ft/month, ft/yr",
     "share": "%",
+    "level": "m, ft",
+    "power": "kW, MW, GW, MWh/d, MWh/month, GWh/month, GWh/yr",
 }
 _NUMBER = re.compile(r"\s*+([-+]?(?:\d++(?:_\d++)*+\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?)(.*)", re.DOTALL | re.ASCII)
 
 
 @dataclass(frozen=True)
 class Unit:
-    """`size` is in m3, m2 or m; for a rate, in each `per`; for a price, the m3 that it buys."""
+    """`size` is in m3, m2, m or MWh; for a rate, in each `per`; for a price, the m3 or MWh that it buys."""
 
     kind: Kind
     size: float
@@ -112,32 +122,47 @@ class Units:
         """The unit of a number written without one."""
         if kind == "price":
             return Unit("price", self.volume.size, f"{self.currency}/{self.volume.name}")
-        if kind == "share":
-            return Unit("share", 1.0, "")
-        return {"volume": self.volume, "flow": self.flow, "area": KM2, "evaporation": MM_A_MONTH}[kind]
+        if kind == "energy price":
+            return Unit(kind, 1.0, f"{self.currency}/MWh")
+        return {"volume": self.volume, "flow": self.flow, **_BARE}[kind]
 
     def factor(self, unit: Unit) -> float:
         """What turns a number in `unit` into the scenario's terms.
 
-        Those are its volume unit, its currency per that, km2, and depths as volume per km2.
+        Those are its volume unit, its currency per that, km2, depths as volume per km2, levels in m, MWh, and its
+        currency per MWh.
         """
         if unit.kind == "price":
             return self.volume.size / unit.size
+        if unit.kind == "energy price":
+            return 1 / unit.size
+        if unit.kind in ("share", "level", "energy", "power"):
+            return unit.size
         if unit.kind in ("depth", "evaporation"):
             return unit.size * KM2.size / self.volume.size
-        return unit.size / {"area": KM2.size, "share": 1.0}.get(unit.kind, self.volume.size)
+        return unit.size / (KM2.size if unit.kind == "area" else self.volume.size)
 
 
-_SIMPLE_KINDS: tuple[tuple[Kind, Any], ...] = (("volume", _VOLUMES), ("area", _AREAS), ("depth", _DEPTHS))
-_SIMPLE = {
-    spelling.lower(): Unit(kind, size, spellings.split()[0])
-    for kind, rows in _SIMPLE_KINDS
-    for size, spellings in rows
-    for spelling in spellings.split()
-}
+def _spelled(kind: Kind, rows: tuple[tuple[float, str], ...]) -> dict[str, Unit]:
+    return {word.lower(): Unit(kind, size, words.split()[0]) for size, words in rows for word in words.split()}
+
+
+_SIMPLE = _spelled("volume", _VOLUMES) | _spelled("area", _AREAS) | _spelled("depth", _DEPTHS)
+_SIMPLE |= _spelled("energy", _ENERGIES)
+_SIMPLE |= {name[:-1].lower(): Unit("power", 24 * size, name[:-1], "day") for size, name in _ENERGIES}
+#: A length is a depth, unless a level is asked for.
+_LEVEL = _spelled("level", _LEVELS)
 _PER = {word: (times, per, words.split()[0]) for times, per, words in _TIMES for word in words.split()}
 HM3, KM2, PERCENT = _SIMPLE["hm3"], _SIMPLE["km2"], Unit("share", 0.01, "%")
 MM_A_MONTH = Unit("evaporation", 1e-3, "mm/month", "month")
+METRE, FOOT = _LEVEL["m"], _LEVEL["ft"]
+_BARE: dict[Kind, Unit] = {
+    "area": KM2,
+    "evaporation": MM_A_MONTH,
+    "share": Unit("share", 1.0, ""),
+    "level": METRE,
+    "power": _SIMPLE["mw"],
+}
 
 
 def _tidy(text: str) -> str:
@@ -160,10 +185,10 @@ def find_unit(text: str) -> Unit | None:
     amount, time = _lookup(_SIMPLE, top), _lookup(_PER, bottom)
     if amount is None or not slash:
         return amount
-    if time is None or amount.kind == "area":
+    if time is None or amount.kind not in _RATE:
         return None
     times, per, name = time
-    return Unit("flow" if amount.kind == "volume" else "evaporation", amount.size * times, f"{amount.name}/{name}", per)
+    return Unit(_RATE[amount.kind], amount.size * times, f"{amount.name}/{name}", per)
 
 
 def unit_pattern(kinds: tuple[Kind, ...]) -> str:
@@ -177,6 +202,9 @@ def unit_pattern(kinds: tuple[Kind, ...]) -> str:
         "flow": f"{simple('volume')}{per}|{any_case(*_SHORT_FLOWS)}[sS]?",
         "evaporation": simple("depth") + per,
         "price": rf"[^\d\s,.'].*/{simple('volume')}",
+        "energy price": rf"[^\d\s,.'].*/{simple('energy')}",
+        "power": f"{simple('energy')}{per}|{simple('power')}",
+        "level": any_case(*_LEVEL) + "[sS]?",
         "share": any_case("%", "percent"),
     }
     spelled_out = r"[A-Za-z$%][^\s^*._-]*(\s+\S|[*^._-]).*|.*[^\x00-\x7f].*"
@@ -185,36 +213,36 @@ def unit_pattern(kinds: tuple[Kind, ...]) -> str:
 
 def as_rate(amount: Unit, per: Period) -> Unit:
     """The rate of so much a day or a month."""
-    kind: Kind = "flow" if amount.kind == "volume" else "evaporation"
-    return Unit(kind, amount.size, f"{amount.name}/{'d' if per == 'day' else per}", per)
+    return Unit(_RATE[amount.kind], amount.size, f"{amount.name}/{'d' if per == 'day' else per}", per)
 
 
 def parse_unit(text: str, kinds: tuple[Kind, ...], currency: str = "") -> Unit:
     """The unit that the text spells, which must be of one of `kinds`. The first is the usual one."""
     wanted = kinds[0]
-    if wanted == "price":
-        return _price_unit(text, currency)
-    unit = find_unit(text)
+    if wanted in PRICED:
+        return _price_unit(text, currency, wanted)
+    unit = (_lookup(_LEVEL, _tidy(text)) if wanted == "level" else None) or find_unit(text)
     if unit is None:
         raise Invalid(f"'{text}' is not a known unit of {wanted}; {nearest(text, _EXAMPLES[wanted].split(', '))}")
     if unit.kind in kinds:
         return unit
-    if (wanted, unit.kind) in (("flow", "volume"), ("evaporation", "depth")):
+    if unit.kind == AMOUNT.get(wanted):
         raise Invalid(f"'{text}' needs a time; write {text}/month, {text}/d or {text}/yr")
     raise Invalid(f"'{text}' is a unit of {unit.kind}, but this needs one of {wanted}, such as {_EXAMPLES[wanted]}")
 
 
-def _price_unit(text: str, currency: str) -> Unit:
-    money, _, volume = re.sub(r"\bper\b", "/", text).rpartition("/")
-    unit = find_unit(volume)
-    if not money.strip() or unit is None or unit.kind != "volume":
-        raise Invalid(f"'{text}' is not a price; write the currency per a volume, such as {currency}/m3")
+def _price_unit(text: str, currency: str, kind: Kind) -> Unit:
+    money, _, amount = re.sub(r"\bper\b", "/", text).rpartition("/")
+    unit = find_unit(amount)
+    if not money.strip() or unit is None or unit.kind != PRICED[kind]:
+        what, example = ("a volume", "m3") if kind == "price" else ("an energy", "MWh")
+        raise Invalid(f"'{text}' is not a price; write the currency per {what}, such as {currency}/{example}")
     if len({_SYMBOLS.get(word, word) for word in (money.strip().casefold(), currency.casefold())}) > 1:
         raise Invalid(
             f"the price is in {money.strip()}, but the scenario's currency is {currency}, and currencies are never "
             f"converted; give it in {currency} or change units.currency"
         )
-    return Unit("price", unit.size, f"{currency}/{unit.name}")
+    return Unit(kind, unit.size, f"{currency}/{unit.name}")
 
 
 def split_quantity(value: Any) -> tuple[float, str]:
