@@ -99,9 +99,9 @@ class Editor:
         """A misspelt name would add a new item. Refuse one that is not whole, or is unlinked and looks like a slip."""
         if not self.added:
             return
-        links, nodes, receivers = self._links(), self._nodes(), self._receivers()
-        joined = {end for ends in links.values() for end in ends} | {str(to.value) for to in receivers}
-        joined |= {str(to.keys[1]) for to in receivers if len(to.keys) == 3}
+        links, nodes, mentions = self._links(), self._nodes(), self._mentions()
+        joined = {end for ends in links.values() for end in ends} | {str(to.value) for to in mentions}
+        joined |= {str(to.keys[1]) for to in mentions if len(to.keys) == 3}
         for (key, name), (entry, by_setting) in self.added.items():
             section, items = sections(self.top)[str(key)], self.document.at(key).names
             item, others = self.document.at(key, name), [other for other in items if (key, other) not in self.added]
@@ -117,8 +117,8 @@ class Editor:
             if absent:
                 entry.error(f"{no_such_item(key, str(name), others)} (A new one needs {' and '.join(absent)}.)")
 
-    def _receivers(self) -> list[Setting]:
-        """The settings, other than the ends of links, that send water to a node."""
+    def _mentions(self) -> list[Setting]:
+        """The settings, other than the ends of links, that name a node."""
         root = Setting(self.document.data, (), self.document, Findings())
         return [
             setting
@@ -129,9 +129,9 @@ class Editor:
         ]
 
     def check_removals(self) -> None:
-        """Where a dam's water goes is not guessed: the policy that removes its receiver must say."""
+        """What takes the place of a node that is still named is not guessed: the policy that removes it must say."""
         gone = self.removed.keys() - self._nodes().keys() if self.removed else ()
-        for receiver in self._receivers() if gone else ():
-            if (name := str(receiver.value)) in gone:
-                path = receiver.at(receiver.keys[:3]).path
-                self.removed[name].error(f"'{name}' is still named by {receiver.path}; set {path} anew, or to null")
+        for mention in self._mentions() if gone else ():
+            if (name := str(mention.value)) in gone:
+                path = mention.at(mention.keys[:3]).path
+                self.removed[name].error(f"'{name}' is still named by {mention.path}; set {path} anew, or to null")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from scenarios._checks.dams import check_dams
 from scenarios._checks.graph import onward, way
 from scenarios._document.setting import Setting
 from scenarios._parts.basin import Basin
@@ -13,6 +14,7 @@ def check_basin(basin: Basin, root: Setting) -> None:
     _check_ranks(basin, root["demands"])
     _check_groups(basin, root["demands"])
     _check_returns(basin, root["demands"])
+    check_dams(basin, root)
 
 
 def _check_ranks(basin: Basin, demands: Setting) -> None:

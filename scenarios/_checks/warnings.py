@@ -56,15 +56,22 @@ def _warn_of_cut_off(basin: Basin, root: Setting, following: Graph, fed: list[st
 
 
 def _warn_of_no_way_out(basin: Basin, following: Graph, fed: Fed) -> None:
-    """Inflow that reaches no outlet, and at some time is more than all that it does reach can use or hold."""
-    demands = {demand.name: demand.demand for demand in basin.demands}
+    """Inflow that reaches no outlet, and at some time is more than all that it does reach can use, lose or hold."""
+    demands = {demand.name for demand in basin.demands}
+    # The most that each node can take.
+    taken = {demand.name: demand.demand for demand in basin.demands}
+    taken |= {junction.name: np.maximum(-junction.inflow, 0) for junction in basin.junctions}
+    for lake in basin.reservoirs:
+        taken[lake.name] = np.maximum(-lake.inflow, 0) + np.maximum(lake.evaporation, 0) * lake.area_at(
+            lake.capacity.max()
+        )
     lakes = {lake.name: lake for lake in basin.reservoirs}
     exits = [*basin.outlets, *(tail for tail, head in routes(basin.parts) if head is None and tail is not None)]
     drained = reached(turned({tail: heads for tail, heads in following.items() if tail not in demands}), exits)
     for name in islice((name for name in fed if name not in drained), CLOSER_LOOKS):
         (part, setting), below = fed[name], reached(following, [name])
         held = [lakes[node] for node in below if node in lakes]
-        surplus = np.cumsum(part.inflow - sum(demands.get(node, 0.0) for node in below))
+        surplus = np.cumsum(np.maximum(part.inflow, 0) - sum(taken.get(node, 0.0) for node in below))
         stored = sum(lake.initial for lake in held) + surplus
         stored -= np.minimum.accumulate(np.minimum(stored, 0))
         over = stored > sum(lake.capacity for lake in held) + 1e-9 * part.inflow.max()

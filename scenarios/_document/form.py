@@ -42,7 +42,7 @@ class Form:
     needs: str = ""
     excludes: str = ""
     scales: bool = False
-    #: Whether the value is the name of a node that receives water.
+    #: Whether the value is the name of a node.
     names_a_node: ClassVar[bool] = False
 
     def read(self, setting: Setting, context: Any = None) -> Any:
@@ -67,6 +67,10 @@ class Form:
 
     def at(self, keys: Keys) -> "Form":
         return self.child(keys[0]).at(keys[1:]) if keys else self
+
+    def leaves(self, setting: Setting) -> Iterator[tuple["Form", Setting]]:
+        """The setting, or if it is a mapping each that is given within it."""
+        yield self, setting
 
     def mapping(self) -> "Fields | None":
         """The keys that a path may name within the value."""
@@ -255,10 +259,9 @@ class Fields(Form):
         return self.keys[key].read(setting[key], context)
 
     def leaves(self, setting: Setting) -> Iterator[tuple[Form, Setting]]:
-        """Each setting that is given, in this mapping or in one within it."""
         for key, form in self.keys.items():
             if setting[key].given:
-                yield from form.leaves(setting[key]) if isinstance(form, Fields) else [(form, setting[key])]
+                yield from form.leaves(setting[key])
 
     def schema(self, shared: Schema) -> Schema:
         name = f"{self.noun.title().replace(' ', '')}Keys"

@@ -1,5 +1,6 @@
 """A limit on a flow that may depend on a reservoir's storage."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -16,7 +17,7 @@ from scenarios._parts.points import Points
 from scenarios._series.form import Series
 from scenarios._series.reader import Context
 from scenarios._values.horizon import Floats
-from scenarios._values.quantities import Factor, Quantity, UnitName
+from scenarios._values.quantities import Quantity, Scale, UnitName
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,6 +30,8 @@ class ByStorage(ReadOnly):
 
 
 class _Reservoir(Name):
+    names_a_node = True
+
     def parse(self, setting: Setting, context: Any) -> Any:
         lakes = [name for name, kind in context.nodes.items() if kind.section.noun == "reservoir"]
         if (name := setting.text()) in lakes:
@@ -53,7 +56,7 @@ _KEYS = Fields(
         "by_storage": _Reservoir(required=True, help="The reservoir whose storage is read at the start of each step."),
         "points": _POINTS,
         "unit": UnitName(("flow",), help="The unit of the flows."),
-        "scale": Factor(default=1.0, help="A factor on the flows."),
+        "scale": Scale(help="A factor on the flows."),
     },
     merges=False,
     help="A limit that depends on storage.",
@@ -87,6 +90,9 @@ class FlowLimit(Series):
     def child(self, key: Key) -> Form:
         return super().child(key) if isinstance(key, int) else self._either.child(key)
 
+    def leaves(self, setting: Setting) -> Iterator[tuple[Form, Setting]]:
+        return _KEYS.leaves(setting) if _is_curve(setting.value) else super().leaves(setting)
+
     def takes(self, value: Document, key: Key) -> bool:
         if _is_curve(value.data):
             return key in _KEYS.keys
@@ -102,8 +108,6 @@ def _by_storage(setting: Setting, context: Context) -> ByStorage | None:
     faults = len(setting.findings.errors)
     _KEYS.check(setting)
     reservoir, unit, scale = (_KEYS.get(setting, key, context) for key in ("by_storage", "unit", "scale"))
-    if scale < 0:
-        setting["scale"].error(f"cannot be negative, but is {setting['scale'].value}")
     points = setting["points"].read(lambda own: _POINTS.points(own, context, unit), None)
     if points is None or len(setting.findings.errors) > faults:
         return None

@@ -15,6 +15,8 @@ from scenarios._values.units import HM3
 
 #: The MWh in a hm3 of water that falls one metre.
 MWH_PER_HM3_AND_METRE = 2.725
+#: Real plants lie within these: an efficiency, metres and MW.
+POOREST, HIGHEST_HEAD, MOST_POWER = 0.1, 2000.0, 25_000.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,6 +48,14 @@ class _Hydropower(Fields):
             setting.error("needs a fixed 'head', or the 'tailwater' level below a reservoir with 'elevation'; add one")
         if len(setting.findings.errors) > faults:
             return None
+        if values["efficiency"] < POOREST:
+            setting["efficiency"].warn(f"is only {100 * values['efficiency']:g}%; for nine tenths write 90% or 0.9")
+        if (head := values["head"].max()) > HIGHEST_HEAD:
+            setting["head"].warn(f"reaches {head:g} m, which is more than at any plant; if it is in feet, add 'ft'")
+        if MOST_POWER < (power := (values["capacity"] / context.horizon.days).max() / 24) < np.inf:
+            setting["capacity"].warn(
+                f"reaches {power:.6g} MW, which is more than at any plant; check its unit, which is MW if none is given"
+            )
         rate = MWH_PER_HM3_AND_METRE * values["efficiency"] * context.units.volume.size / HM3.size
         return Hydropower(**values | {key: None for key in self.one_of if key not in levels}, rate=rate)
 

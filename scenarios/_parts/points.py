@@ -1,19 +1,25 @@
 """The form of a curve: `[storage, value]` points."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scenarios._document.document import Document, Key, Keys, Origin, Place
 from scenarios._document.form import Form, Schema
-from scenarios._document.problems import Invalid
+from scenarios._document.problems import Invalid, Problem
 from scenarios._document.setting import Setting
 from scenarios._series.reader import Context
 from scenarios._values.horizon import Floats
 from scenarios._values.quantities import Quantity, times
-from scenarios._values.units import Unit
+from scenarios._values.units import Unit, split_quantity
 
 STORAGE = Quantity(("volume",))
+#: Rising storages, the value at each in the scenario's terms, and a unit in which the values were written.
+Read = tuple[Floats, Floats, Unit]
+#: Puts a message at the place of a point.
+_Say = Callable[[int, str], Problem]
 
 
 @dataclass(frozen=True)
@@ -26,24 +32,51 @@ class Points(Form):
     rises: bool = True
     scales: bool = field(default=True, kw_only=True)
 
-    def points(self, setting: Setting, context: Context, unit: Unit | None = None) -> tuple[Floats, Floats, Unit]:
-        """The rising storages, the values, and a unit that these were in. `unit` is that of bare values."""
+    def points(self, setting: Setting, context: Context, unit: Unit | None = None) -> Read | None:
+        """The curve, or None once its faults are recorded. `unit` is that stated for the values. Raises `Invalid`."""
+        faults = len(setting.findings.errors)
+        x, y, own, say = self._listed(setting, context, unit)
+        if len(setting.findings.errors) > faults:
+            return None
+        order = np.argsort(x, kind="stable")
+        if fault := self._fault(x, y, order):
+            setting.findings.add_error(say(*fault))
+            return None
+        if (back := np.diff(x) < 0).any():
+            at = int(back.argmax()) + 1
+            message = (
+                f"has a storage of {x[at]:g} after {x[at - 1]:g}; check both, and list the points as storage rises"
+            )
+            # Values that must rise confirm the sorted order. Any others could hide a slip.
+            (setting.findings.warnings.append if self.rises else setting.findings.add_error)(say(at, message))
+        return x[order], y[order], own
+
+    def _listed(self, setting: Setting, context: Context, unit: Unit | None) -> tuple[Floats, Floats, Unit, _Say]:
         pairs = setting.value
         if not (pairs and isinstance(pairs, list) and all(isinstance(xy, list) and len(xy) == 2 for xy in pairs)):
             raise Invalid(f"must be points such as {self.example}, each [storage, {self.noun}]")
-        listed = [point.listed() for point in setting.listed()]
-        x = np.array([STORAGE.parse(storage, context) for storage, _ in listed])
-        values = [self.value.with_unit(value, context.units, unit) for _, value in listed]
-        y, units = np.array([value for value, _ in values]), [own for value, own in values if value] or [values[0][1]]
-        if len({own.per for own in units}) > 1:
-            raise Invalid("mixes flows per month or year with flows per day or second; give all in one unit")
-        order = np.argsort(x)
-        x, y = x[order], y[order]
-        if (np.diff(x) == 0).any() or (self.rises and (np.diff(y) < 0).any()):
-            raise Invalid(
-                f"needs one {self.noun} for each storage, and {self.noun}s that do not shrink as storage rises"
-            )
-        return x, y, units[0]
+        points = setting.listed()
+        storages, values = zip(*(point.listed() for point in points), strict=True)
+        x, _ = _column(STORAGE, storages, context, None)
+        y, own = _column(self.value, values, context, unit)
+        return x, y, own, lambda at, message: points[at].problem(message)
+
+    def _fault(self, x: Floats, y: Floats, order: NDArray[np.intp]) -> tuple[int, str] | None:
+        """The first point that makes no curve with the one below it, and why."""
+        run, rise = np.diff(x[order]), np.diff(y[order])
+        for wrong, message in (
+            (run == 0, "repeats the storage {x:g}; give one {noun} for each storage"),
+            (
+                (rise < 0) & self.rises,
+                "makes the {noun} fall between the storages {before:g} and {x:g}, but it cannot shrink as storage "
+                "rises; check both points",
+            ),
+            (~np.isfinite(rise / run), "has numbers too large or too close to those before it; check their units"),
+        ):
+            if wrong.any():
+                before, at = order[wrong.argmax() :][:2]
+                return int(at), message.format(x=x[at], before=x[before], noun=self.noun)
+        return None
 
     def schema(self, shared: Schema) -> Schema:
         point = {"type": "array", "prefixItems": [STORAGE.schema(shared), self.value.schema(shared)]}
@@ -57,3 +90,26 @@ class Points(Form):
             return self.value.scaled(document, keys, factor, place)
         points = [[*xy[:-1], times(xy[-1], factor)] if isinstance(xy, list) and xy else xy for xy in points]
         return document.put(keys, Document(points, Origin(place)))
+
+
+def _column(form: Quantity, entries: Sequence[Setting], context: Context, stated: Unit | None) -> tuple[Floats, Unit]:
+    """The quantities and a unit of theirs, which is `stated` or else may differ. Faults are recorded."""
+    bare = stated or context.units.bare(form.kinds[0])
+    numbers, units = np.zeros(len(entries)), {}
+    for at, entry in enumerate(entries):
+        try:
+            numbers[at], unit = form.with_unit(entry, context.units, bare)
+            if stated and unit != stated:
+                raise Invalid(f"is in {unit.name}, but 'unit' says {stated.name}; keep one of them")
+        except Invalid as fault:
+            entry.error(str(fault))
+        else:
+            units[entry] = unit
+    used = {entry: unit for (entry, unit) in units.items() if split_quantity(entry.value)[0]}
+    if len({unit.per for unit in used.values()}) > 1:
+        raise Invalid("mixes flows per month or year with flows per day or second; give all in one unit")
+    # A storage or an area in the wrong unit shows against the capacity.
+    plain = [entry for entry in used if bare.kind not in ("volume", "area") and not split_quantity(entry.value)[1]]
+    if plain and len(set(used.values())) > 1:
+        plain[0].warn(f"has no unit, unlike others here, and is read in {bare.name}; give each a unit")
+    return numbers, next(iter(used.values()), bare)

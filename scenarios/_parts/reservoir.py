@@ -11,11 +11,10 @@ from scenarios._document.document import Document, Keys, Place
 from scenarios._document.form import Schema
 from scenarios._document.problems import Invalid
 from scenarios._document.setting import Setting
-from scenarios._parts.area import AREA, warn_of_odd_area
 from scenarios._parts.by_storage import ByStorage, FlowLimit
 from scenarios._parts.curve import Curve
 from scenarios._parts.part import INFLOW, Part, Receiver, Route, part, setting
-from scenarios._parts.points import Points
+from scenarios._parts.shape import AREA, ELEVATION, warn_of_odd_area, warn_of_odd_elevation
 from scenarios._parts.target import TARGETS, Target, entries
 from scenarios._series.form import Series
 from scenarios._series.reader import Context
@@ -86,12 +85,6 @@ class _Dead(_Initial):
         return min(dead, capacity)
 
 
-class _Elevation(Points):
-    def parse(self, setting: Setting, context: Any) -> Any:
-        x, y, _ = self.points(setting, context)
-        return Curve(x=x, y=y, extends=True)
-
-
 class _Floor(Series):
     def read(self, setting: Setting, context: Any = None) -> Any:
         if not setting.given:
@@ -128,12 +121,6 @@ _DEAD_STORAGE = _Dead(
     default=0.0,
     help="A volume or a share. Nothing is released or withdrawn in a step that ends below it, but evaporation goes on.",
 )
-_ELEVATION = _Elevation(
-    Quantity(("level",), signed=True),
-    "elevation",
-    "[[0, 310], [120, 352]]",
-    help="A curve of `[storage, elevation]` (default m).",
-)
 _OUTLET_CAPACITY = FlowLimit(
     "flow",
     default=np.inf,
@@ -165,7 +152,7 @@ class Reservoir(Part):
     area_when_empty: float = setting(AREA, key="area", also=("area_slope", "area_curve"))
     area_slope: float = 0.0
     area_curve: Curve | None = None
-    elevation: Curve | None = setting(_ELEVATION)
+    elevation: Curve | None = setting(ELEVATION)
     inflow: Floats = setting(INFLOW)
     downstream: str | None = setting(_DOWNSTREAM)
     outlet_capacity: Floats = setting(_OUTLET_CAPACITY, also=("outlet_capacity_by_storage",))
@@ -181,6 +168,10 @@ class Reservoir(Part):
         if self.target is None:
             return ()
         return Target(storage=self.target, penalty=self.target_penalty, rank=self.target_rank), *self.more_targets
+
+    def area_at(self, storage: Any) -> Any:
+        """The area in km2 at a storage, or at each of an array."""
+        return self.area_curve(storage) if self.area_curve else self.area_when_empty + self.area_slope * storage
 
     def _checked(self, setting: Setting, context: Context) -> Self:
         initial, capacity, least = self.initial, self.capacity, self.min_storage
@@ -201,9 +192,11 @@ class Reservoir(Part):
                 f"is twice the lake's depth in {context.first(drastic)}; check its unit and the area's"
             )
         if setting["evaporation"].given:
-            most = capacity.max()
-            full = self.area_curve(most) if self.area_curve else self.area_when_empty + self.area_slope * most
-            warn_of_odd_area(setting["area"], context, float(full), most)
+            warn_of_odd_area(setting["area"], context, float(self.area_at(capacity.max())), capacity.max())
+        if self.elevation:
+            # One area says too little of the lake's shape.
+            area = self.area_at if self.area_slope else None
+            warn_of_odd_elevation(setting["elevation"], context, self.elevation, area, capacity.max())
         return self
 
     def _routes(self) -> Iterable[Route]:

@@ -61,6 +61,18 @@ class Factor(Quantity):
         return number / 100 if text and parse_unit(text, self.kinds) is PERCENT else number
 
 
+@dataclass(frozen=True)
+class Scale(Factor):
+    """A factor that is not negative, by default 1."""
+
+    default: Any = field(default=1.0, kw_only=True)
+
+    def parse(self, setting: Setting, context: Any) -> Any:
+        if (factor := super().parse(setting, context)) < 0:
+            raise Invalid(f"cannot be negative, but is {setting.value}")
+        return factor
+
+
 class Share(Factor):
     """A share from 0 to 1, or from -1 if it is signed."""
 

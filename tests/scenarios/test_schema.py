@@ -54,6 +54,33 @@ PROBES = {
     "reservoirs.lake.min_storage": ("10% | {value: 10, unit: '%'}", "2 mm"),
     "reservoirs.lake.evaporation": ("null", "100"),
     "reservoirs.lake.area": ("5 | 40 ha | [[0, 1], [100 hm3, 5 km2]]", "[] | [1, 2] | [[0, 1, 2]] | 5 hm3 | [[0, -1]]"),
+    "reservoirs.lake.elevation": (
+        "[[0, -20], [100, 5]] | [[0, 900 ft], [0.1 km3, 290 m]] | [[0, 300]]",
+        "300 | [] | [300, 310] | [[0, 1 km2]] | [[0, 1 mm]] | [[-1, 1]] | {value: 1}",
+    ),
+    "reservoirs.lake.dead_storage": ("10 | 10% | 2 TAF", "-1 | 101% | [1] | 3 m"),
+    "reservoirs.lake.outlet_capacity": (
+        f"3 | 5 m3/s | unlimited | [{TWELVE}] | {{by_storage: lake, points: [[0, 0], [100, 9]], unit: m3/s}}",
+        "-1 | 3 hm3 | {by_storage: lake}",
+    ),
+    "links.lake -> town.capacity": (
+        "{by_storage: lake, points: [[0, 9], [1 TAF, 2]], scale: 50%} | {by_storage: lake, points: [[0, 2 cfs]]}",
+        "{points: [[0, 1]]} | {by_storage: lake, points: 3} | {by_storage: lake, points: [[0, -1]]}"
+        " | {by_storage: lake, points: [[0, 1]], value: 1} | {by_storage: lake, points: [[0, 1]], unit: hm3}"
+        " | {by_storage: [lake], points: [[0, 1]]} | {by_storage: lake, points: [[0, 1]], scale: -1}",
+    ),
+    "links.lake -> town.min_flow": ("{by_storage: lake, points: [[0, 0], [100, 1]]}", "unlimited"),
+    "links.lake -> town.hydropower": (
+        "null | {efficiency: 90%, head: 300 ft, tailwater: null} | {efficiency: 1, head: 9, capacity: unlimited}"
+        f" | {{efficiency: 0.9, head: {{monthly: [{TWELVE}]}}, capacity: 650 MW, price: -5 EUR/MWh}}"
+        " | {efficiency: 0.9, head: 9, capacity: 195 GWh/month, price: {value: 0.05, unit: EUR/kWh}}"
+        f" | {{efficiency: 0.9, head: 9, capacity: {{values: [{TWELVE}], unit: GWh}}}}"
+        " | {efficiency: 0.9, head: 9, capacity: {annual: 12 GWh}}",
+        "0.9 | {head: 9} | {efficiency: 0.9} | {efficiency: 90, head: 9} | {efficiency: 0, head: 9}"
+        " | {efficiency: 0.9, head: 9, tailwater: 1} | {efficiency: 0.9, head: -9} | {efficiency: 0.9, head: 9 MW}"
+        " | {efficiency: 0.9, head: 9, capacity: 5 GWh} | {efficiency: 0.9, head: 9, capacity: 5 m3/s}"
+        " | {efficiency: 0.9, head: 9, price: 5 EUR/m3} | {efficiency: 0.9, head: {annual: 9}}",
+    ),
     "reservoirs.lake.target": (
         "{storage: 50%, penalty: 1} | {storage: 5, priority: 2}"
         " | [{storage: 5, priority: 1}, {storage: 9, penalty: 1}]",
@@ -82,8 +109,8 @@ PROBES = {
         " | {monthly: {file: cycle.csv, jan: 1}} | {monthly: {file: cycle.csv}, start_year: 1990} | {daily: [1]}"
         " | {daily: {column: q}} | {daily: {file: days.csv}, file: dated.csv}",
     ),
-    "sources.well.capacity": ("unlimited | .inf | Unlimited", "infinite | -1"),
-    "sources.well.cost": ("-2 | 0.5 EUR/m3 | 3 €/Ml", "cheap | 3 EUR | 3 hm3"),
+    "sources.well.capacity": ("unlimited | .inf | Unlimited | {by_storage: lake, points: [[0, 1]]}", "infinite | -1"),
+    "sources.well.cost": ("-2 | 0.5 EUR/m3 | 3 €/Ml", "cheap | 3 EUR | 3 hm3 | 3 EUR/MWh"),
     "sources.well.annual_limit": ("12 | 12 hm3/yr", "-1 | [1] | 5%"),
     "demands.town": (
         "{demand: 1, supply: Equal, group: 7} | {demand: 1, penalty: null, priority: 1}",

@@ -57,7 +57,8 @@ def test_flows_become_volumes_in_the_step(load, written, hm3):
 
 def test_the_area_line_passes_through_the_lowest_point(load):
     settings = "min_storage: 10\n    evaporation: 1.2 m/yr\n    area: [[30, 4], [10, 100 ha], [20, 3]]"
-    lake = load("downstream: sea", settings).reservoirs[0]
+    with pytest.warns(scenarios.ScenarioWarning, match="10 after 30|well short"):
+        lake = load("downstream: sea", settings).reservoirs[0]
     assert (lake.area_slope, lake.area_when_empty, lake.evaporation[0]) == pytest.approx((0.16, -0.6, 0.1))
 
 
