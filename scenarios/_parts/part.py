@@ -162,8 +162,11 @@ def check_magnitude(value: Any, setting: Setting, form: Form | None = None) -> N
             if (entry := getattr(value, own.name)) is not own.default:
                 check_magnitude(entry, setting, form and form.child(own.name))
     elif isinstance(value, tuple):
+        # Several values from one setting are made from the same numbers, so one fault tells all.
+        faults = len(setting.findings.errors)
         for entry in value:
-            check_magnitude(entry, setting, form)
+            if len(setting.findings.errors) == faults:
+                check_magnitude(entry, setting, form)
     elif isinstance(value, float | np.ndarray):
         size = np.abs(value).max()
         if size > LARGEST and not (form and size == form.default):
