@@ -4,6 +4,7 @@ matplotlib, Jinja2 and openpyxl are imported only by the functions that use them
 """
 
 from reports._analysis.balance import water_balance
+from reports._analysis.energy import energy_metrics
 from reports._analysis.metrics import metrics, shortage_events, water_year_totals
 from reports._output.files import rebuild_report, write_results
 from reports._output.page import write_page
@@ -11,9 +12,10 @@ from reports._output.spreadsheets import write_workbook
 from reports._output.summary import print_summary, summary
 from reports._plots.duration import plot_duration
 from reports._plots.origins import plot_origins
-from reports._plots.policies import plot_policies, plot_policy_reliability, plot_policy_storage
+from reports._plots.policies import plot_policies, plot_policy_energy, plot_policy_reliability, plot_policy_storage
+from reports._plots.power import plot_energy, plot_power, plot_power_duration
 from reports._plots.schematic import plot_schematic
-from reports._plots.series import plot_storage, plot_supply, plot_water_value
+from reports._plots.series import plot_elevation, plot_storage, plot_supply, plot_water_value
 from reports._plots.shortage import plot_shortage
 from reports._plots.sweeps import plot_fan, plot_response
 from reports._result.dataset import RESULT_FORMAT
@@ -28,18 +30,24 @@ __all__ = [
     "ReportError",
     "ReportWarning",
     "build_dataset",
+    "energy_metrics",
     "metrics",
     "open_result",
     "plot_drawdown",
     "plot_duration",
+    "plot_elevation",
+    "plot_energy",
     "plot_fan",
     "plot_firm_cost",
     "plot_frontier",
     "plot_limiting_links",
     "plot_origins",
     "plot_policies",
+    "plot_policy_energy",
     "plot_policy_reliability",
     "plot_policy_storage",
+    "plot_power",
+    "plot_power_duration",
     "plot_response",
     "plot_schematic",
     "plot_secure_supply",

@@ -20,6 +20,17 @@ from scenarios import Scenario, ScenarioWarning
 
 #: A result keeps this many different warnings, and as many remarks.
 MOST_WARNINGS = 20
+#: What is zero in a run that has no such part, wherever that run has this other variable.
+_ZERO_LIKE = {
+    "energy": "flow",
+    "revenue": "flow",
+    "total_energy": "total_flow",
+    "total_revenue": "total_flow",
+    "firm_energy": "objective",
+    "firm_power": "objective",
+    "dead_storage": "storage",
+    "unmet_loss": "inflow",
+}
 
 
 class Gathering:
@@ -41,8 +52,12 @@ class Gathering:
         notes = {name: [run.notes.get(name, "") for run in runs] for name in ("solver", "foresight", "solver_fallback")}
         words = {"status": [run.status for run in runs], "reason": [run.reason for run in runs]} | notes
         attributes = self._attributes(runs, notes)
-        if not any(notes["solver_fallback"]):
-            del words["solver_fallback"]
+        words["optimality"] = [run.notes.get("optimality", "") for run in runs]
+        if any(words["optimality"]):
+            attributes["optimality"] = "local" if "local" in words["optimality"] else "proved"
+        for name in ("solver_fallback", "optimality"):
+            if not any(words[name]):
+                del words[name]
         union = _Union([run.layout for run in runs], self._axes)
         values = union.variables(runs) | {name: union.on_grid(np.array(texts, object)) for name, texts in words.items()}
         result = reports.build_dataset(
@@ -156,6 +171,8 @@ class _Union:
                 if run.layout and name in moves[run.layout]:
                     source, shape, target = moves[run.layout][name]
                     row[target] = run.values[source].reshape(shape)
+                elif run.layout and name in _ZERO_LIKE:
+                    row[moves[run.layout][_ZERO_LIKE[name]][2]] = 0.0
         found = {name: self.on_grid(arrays[name], *own) for name, own in dims.items()}
         for name, about in notes.items():
             found[name].attrs = about

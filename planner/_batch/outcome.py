@@ -20,7 +20,12 @@ from scenarios import Scenario, ScenarioError
 #: How a run ended. `INVALID` is a fault in its settings, and `FAILED` one of the solver or the machine.
 SOLVED, INFEASIBLE, UNBOUNDED, INVALID, FAILED = "solved", "infeasible", "unbounded", "invalid", "failed"
 _TOTALLED = ("cost", "penalty", "required", "delivered", "shortage", "abstraction", "flow", "spill", "evaporation")
-_NOTES = ("step", "solver", "solver_fallback", "foresight", "sharing", "warnings", "review", "input_hashes")
+#: Totalled too, where the basin has turbines.
+_OF_TURBINES = ("energy", "revenue")
+_NOTES = (
+    *("step", "solver", "solver_fallback", "optimality", "foresight", "sharing"),
+    *("warnings", "review", "input_hashes"),
+)
 
 
 @dataclass(frozen=True)
@@ -110,7 +115,9 @@ def fingerprint(scenario: Scenario) -> str:
 def _reduced(plan: xr.Dataset, scenario: Scenario, totals_only: bool) -> Outcome:
     series = {str(name): plan.variables[name] for name in plan.data_vars}
     variables = {"objective": xr.Variable((), plan.attrs["objective"])}
-    variables |= {f"total_{name}": _over_time(np.sum, series[name]) for name in _TOTALLED}
+    variables |= {
+        f"total_{name}": _over_time(np.sum, series[name]) for name in (*_TOTALLED, *_OF_TURBINES) if name in series
+    }
     variables |= {
         f"total_{name}": _over_time(np.sum, series[name].copy(data=abs(series[name].values)))
         for name in series
@@ -118,6 +125,11 @@ def _reduced(plan: xr.Dataset, scenario: Scenario, totals_only: bool) -> Outcome
     }
     variables["lowest_storage"] = _over_time(np.min, series["storage"])
     variables |= {str(name): measure.variable for name, measure in reports.metrics(plan).items()}
+    if "energy" in series:
+        figures = reports.energy_metrics(plan)
+        variables |= {name: figures.variables[name] for name in ("firm_energy", "firm_power")}
+    if "rounds" in plan.attrs:
+        variables["rounds"] = xr.Variable((), plan.attrs["rounds"])
     layout: dict[str, Any] = {}
     if not totals_only:
         variables |= series

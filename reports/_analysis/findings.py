@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from reports._analysis.energy import has_turbines
+from reports._analysis.energy_words import energy_findings
 from reports._analysis.limits import binding_limits, missed_limits
 from reports._analysis.metrics import shortage_events
 from reports._result.dataset import names_of, step_labels, years_of
@@ -13,14 +15,17 @@ from reports._result.words import count, listed, money, percent, volume
 
 #: How many demands or limits are named before the rest are left to the tables.
 _NAMED = 3
+#: A cost that differs from the revenue by no more than this share of it holds nothing else.
+_ROUNDING = 1e-9
 
 
 def findings(plan: xr.Dataset) -> Iterator[str]:
-    """Who is short, when and how badly, which limits bind most, and what it costs."""
+    """Who is short, when and how badly, what energy is made, which limits bind most, and what it costs."""
     yield from _missed(plan)
     events = shortage_events(plan)
     if not plan.sizes["demand"]:
-        yield "The basin has no demands."
+        if not has_turbines(plan):
+            yield "The basin has no demands."
     elif events.empty:
         total = volume(plan, plan["required"].sum())
         yield f"Every demand is met in full in every {plan.attrs['step']}: {total} in all."
@@ -28,10 +33,11 @@ def findings(plan: xr.Dataset) -> Iterator[str]:
         yield _who(plan, events)
         yield from _how_badly(plan, events)
         yield from _when(plan)
+    yield from energy_findings(plan)
     if limits := binding_limits(plan)[:_NAMED]:
         parts = [f"{one.item} {one.state} {_how_often(one.times, one.out_of, one.period)}" for one in limits]
         yield f"The {'limits that bind' if len(limits) > 1 else 'limit that binds'} most often: {'; '.join(parts)}."
-    yield from _costs(plan)
+    yield from _earnings(plan) if "revenue" in plan and plan["revenue"].any() else _costs(plan)
 
 
 def _how_often(times: int, out_of: int, period: str) -> str:
@@ -94,6 +100,19 @@ def _when(plan: xr.Dataset) -> Iterator[str]:
             f"The worst water year is {years[worst]}, with a shortage of {volume(plan, shortage[worst])}, "
             f"or {percent(shortage[worst] / required[worst])} of that year's demand."
         )
+
+
+def _earnings(plan: xr.Dataset) -> Iterator[str]:
+    revenue, cost, penalty = (float(plan[name].sum()) for name in ("revenue", "cost", "penalty"))
+    running, gain = cost + revenue, -cost - penalty
+    parts = [f"Energy {'earns' if revenue > 0 else 'costs'} {money(plan, abs(revenue))}"]
+    if abs(running) > _ROUNDING * abs(revenue):
+        parts.append(f"running the basin {'costs' if running > 0 else 'earns'} {money(plan, abs(running))}")
+    if penalty:
+        parts.append(f"shortages cost {money(plan, penalty)}")
+    net = f": a net {'gain' if gain > 0 else 'cost'} of {money(plan, abs(gain))}" if len(parts) > 1 else ""
+    yearly = f", or {money(plan, abs(gain) / years_of(plan))} a year" if years_of(plan) > 1.5 else ""
+    yield f"{listed(parts)}{net}{yearly}."
 
 
 def _costs(plan: xr.Dataset) -> Iterator[str]:

@@ -12,6 +12,8 @@ from reports._result.dataset import missed_variables, names_of, step_labels, tar
 
 #: A volume within this share of its limit is at the limit.
 _AT_LIMIT = 1e-6
+#: The same for a limit that follows a curve, which a plan keeps less closely.
+_AT_CURVED_LIMIT = 1e-4
 _MISSED = {
     "missed_storage": "storage limit",
     "missed_flow": "flow limit",
@@ -85,6 +87,7 @@ def _reached(plan: xr.Dataset) -> Iterator[tuple[str, str, str, NDArray[np.bool_
     for at, target in enumerate(target_variables(plan), start=1):
         words = f"is below {at} of its targets" if at > 1 else "is below its target"
         yield "reservoir", "target", words, storage < plan[target].values - margin
+    yield from _reached_at_dams(plan)
     for name, limit in plan.data_vars.items():
         if name in _LIMITS or "limits" in limit.attrs:
             of, side, setting = _LIMITS.get(str(name)) or (limit.attrs[key] for key in ("limits", "side", "setting"))
@@ -95,9 +98,23 @@ def _reached(plan: xr.Dataset) -> Iterator[tuple[str, str, str, NDArray[np.bool_
                 yield dim, setting, "carries only its least flow", (volumes <= bound * (1 + _AT_LIMIT)) & (bound > 0)
 
 
-def _at_most(volumes: Floats, limits: Floats) -> NDArray[np.bool_]:
+def _reached_at_dams(plan: xr.Dataset) -> Iterator[tuple[str, str, str, NDArray[np.bool_]]]:
+    if "dead_storage" in plan:
+        dead = plan["dead_storage"].values
+        down = plan["storage"].values <= dead + _AT_CURVED_LIMIT * plan["capacity"].values
+        yield "reservoir", "dead_storage", "is down to its dead storage", down & (dead > 0)
+    # In a step that ends full the spillway takes the rest, so the outlet holds nothing back.
+    for dim, setting, state, name, limit in (
+        ("reservoir", "outlet_capacity", "has its outlet at capacity", "release", "outlet_capacity"),
+        ("link", "hydropower.capacity", "runs at its power limit", "energy", "energy_capacity"),
+    ):
+        if limit in plan:
+            yield dim, setting, state, _at_most(plan[name].values, plan[limit].values, _AT_CURVED_LIMIT)
+
+
+def _at_most(volumes: Floats, limits: Floats, within: float = _AT_LIMIT) -> NDArray[np.bool_]:
     """Where volumes are as large as they may be. A limit of nothing only says that the item is out of use."""
-    return (volumes >= limits * (1 - _AT_LIMIT)) & (limits > 0)
+    return (volumes >= limits * (1 - within)) & (limits > 0)
 
 
 def _bindings(

@@ -50,7 +50,7 @@ def metrics(result: xr.Dataset) -> xr.Dataset:
 
 
 def water_year_totals(result: xr.Dataset) -> xr.Dataset:
-    """Every volume and cost summed over each water year, and storage at the year's end, over `water_year`.
+    """Every volume, energy and cost summed over each water year, and storage and level at its end, over `water_year`.
 
     `steps` counts the steps of each year, which shows a part year.
     """
@@ -59,9 +59,10 @@ def water_year_totals(result: xr.Dataset) -> xr.Dataset:
     years, firsts, steps = np.unique(result["water_year"].values, return_index=True, return_counts=True)
     totals = {"steps": xr.Variable("water_year", steps, {"units": "1", "long_name": "steps in the water year"})}
     for name, series in result.data_vars.items():
-        if "time" in series.dims and (name == "storage" or series.attrs.get("cell_methods") == SUM):
+        at_end = name in ("storage", "elevation")
+        if "time" in series.dims and (at_end or series.attrs.get("cell_methods") == SUM):
             axis = series.dims.index("time")
-            if name == "storage":
+            if at_end:
                 values = series.values.take(firsts + steps - 1, axis)
             else:
                 values = np.add.reduceat(series.values, firsts, axis)

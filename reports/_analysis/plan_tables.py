@@ -5,6 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from reports._analysis.balance import water_balance
+from reports._analysis.energy import has_turbines
 from reports._analysis.limits import binding_limits, missed_limits
 from reports._analysis.metrics import shortage_events, water_year_totals
 from reports._analysis.origins import origin_name, supply_by_origin
@@ -115,7 +116,11 @@ def water_years_table(plan: xr.Dataset) -> Table:
         "storage": f"End storage ({unit})",
         **{name: f"{name.capitalize()} ({currency})" for name in ("cost", "penalty")},
     }
+    note = "A water year is named for the calendar year in which it ends."
+    if has_turbines(plan):
+        note += " The revenue from energy is taken off the cost."
+        if not plan.sizes["demand"]:
+            headings = {name: headings[name] for name in ("steps", "inflow", "storage", "cost")}
     years = pd.Index(totals["water_year"].values, name="Water year")
     columns = {words: np.reshape(totals[name].values, (years.size, -1)).sum(axis=1) for name, words in headings.items()}
-    note = "A water year is named for the calendar year in which it ends."
     return Table("water_years", "Water years", pd.DataFrame(columns, years), note)

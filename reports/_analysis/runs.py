@@ -9,14 +9,22 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from reports._analysis.energy_words import FIRM_NOTE, energy_headings
 from reports._analysis.table import Table
 from reports._result.dataset import missed_variables
-from reports._result.variables import VARIABLES, Variable
+from reports._result.variables import ENERGY_METRICS, VARIABLES, Variable
 from reports._result.words import count
 
 _TOTALLED = ("cost", "penalty", "required", "delivered", "shortage", "abstraction", "flow", "spill", "evaporation")
 _MISSED = tuple(name for name in VARIABLES if name.startswith("missed_"))
 _LONGEST_REASON = 160
+#: The columns of `totals` that only runs with turbines bring, and the variable behind each.
+_ENERGY = {
+    "energy": "total_energy",
+    "firm_energy": "firm_energy",
+    "firm_power": "firm_power",
+    "revenue": "total_revenue",
+}
 
 #: Each has the dimensions of the runs as well.
 RUN_VARIABLES = {
@@ -25,13 +33,16 @@ RUN_VARIABLES = {
     "reason": Variable((), "", "why the run has no plan", dtype=object),
     "solver": Variable((), "", "method that solved the run", dtype=object),
     "solver_fallback": Variable((), "", "why the first method was given up", dtype=object),
+    "optimality": Variable((), "", "proved, or local for a plan that is only locally best", dtype=object),
+    "rounds": Variable((), "1", "rounds in which a locally best plan was improved"),
+    **{name: ENERGY_METRICS[name] for name in ("firm_energy", "firm_power")},
     "foresight": Variable((), "", "how far ahead the plan could see", dtype=object),
     "step_days": Variable(("time",), "1", "days in the run's own step that starts here"),
     "lowest_storage": Variable(("reservoir",), "{volume}", "lowest storage at the end of a step", "time: minimum"),
     **{
         f"total_{name}": Variable(about.dims[1:], about.units, f"{about.long_name}, in all", "time: sum")
         for name, about in VARIABLES.items()
-        if name in (*_TOTALLED, *_MISSED)
+        if name in (*_TOTALLED, "energy", "revenue", *_MISSED)
     },
 }
 
@@ -51,7 +62,41 @@ def per_run(result: xr.Dataset, name: str) -> xr.DataArray:
     if name not in result:
         return xr.full_like(result["objective"], np.nan)
     parts = [dim for dim in result[name].dims if dim not in run_dims(result)]
-    return result[name].sum(parts, keep_attrs=True).where(solved(result))
+    return (result[name].sum(parts, keep_attrs=True) if parts else result[name]).where(solved(result))
+
+
+def energy_columns(result: xr.Dataset) -> list[str]:
+    """The columns of `totals` for energy: none unless some run has turbines."""
+    return list(_ENERGY) if "total_energy" in result else []
+
+
+def only_power(result: xr.Dataset) -> bool:
+    """Whether the runs have turbines and no demands, so that there is nothing to say of supply."""
+    return "total_energy" in result and not result.sizes.get("demand")
+
+
+def objective_heading(result: xr.Dataset) -> str:
+    """What a figure calls the objective."""
+    if not per_run(result, "total_revenue").fillna(0).any():
+        return "Cost plus penalty"
+    return "Cost less revenue" if only_power(result) else "Cost plus penalty less revenue"
+
+
+def supply_columns(result: xr.Dataset) -> list[str]:
+    """The columns of `totals` for money and supply that people are shown."""
+    return ["objective"] if only_power(result) else ["cost", "objective", "shortage", "met", "reliability"]
+
+
+def totals_note(result: xr.Dataset) -> str:
+    """What the columns of `totals` mean."""
+    if only_power(result):
+        return f"The objective is the cost less the revenue from energy, so below zero it is a gain. {FIRM_NOTE}"
+    supply = (
+        "The objective is the cost plus the penalty for shortages. Least reliability is the share of steps in which "
+        "the worst-served demand is met in full."
+    )
+    revenue = "The revenue from energy is taken off the cost, so below zero that is a gain."
+    return f"{supply} {revenue} {FIRM_NOTE}" if energy_columns(result) else supply
 
 
 def totals(result: xr.Dataset) -> pd.DataFrame:
@@ -63,6 +108,7 @@ def totals(result: xr.Dataset) -> pd.DataFrame:
     has_demands = result.sizes.get("demand", 0) > 0
     least = result["time_reliability"].fillna(1).min("demand") if has_demands else xr.ones_like(required)
     columns["reliability"] = least.where(solved(result))
+    columns |= {name: per_run(result, _ENERGY[name]) for name in energy_columns(result)}
     columns |= {"status": result["status"], "reason": result["reason"]}
     dims = run_dims(result)
     index = pd.MultiIndex.from_product([result[dim].values for dim in dims], names=dims) if dims else None
@@ -80,7 +126,7 @@ def headings(result: xr.Dataset) -> dict[str, str]:
         "met": "Demand met",
         "reliability": "Least reliability",
         "status": "Status",
-    }
+    } | energy_headings(result)
 
 
 def stored_metrics(result: xr.Dataset) -> xr.Dataset:

@@ -7,12 +7,13 @@ import xarray as xr
 
 from reports._analysis.metrics import metrics
 from reports._analysis.table import Table
-from reports._result.dataset import missed_variables, step_labels
+from reports._result.dataset import holders, missed_variables, step_labels
 from reports._result.variables import ITEMS
 
 SERIES = (
     *("storage", "evaporation", "spill", "release", "flow", "loss", "abstraction"),
     *("required", "delivered", "shortage", "returned", "inflow", "water_value"),
+    *("elevation", "energy", "revenue", "head", "unmet_loss"),
 )
 
 
@@ -35,8 +36,7 @@ def series_tables(result: xr.Dataset, names: Iterable[str] = SERIES) -> Iterator
     # A variable that is not declared in this package names its kind of part, and a limit or a miss its setting too.
     others = [str(name) for name in result if result[name].attrs.keys() & {"part", "setting"} == {"part"}]
     for name in (*names, *others, *(name for name in missed if result[name].fillna(0).any())):
-        if name in result and result[name].size and "time" in result[name].dims:
-            series = dated[name]
+        if name in result and "time" in result[name].dims and (series := holders(dated, name)[name]).size:
             title = f"{series.attrs.get('long_name', name).capitalize()} ({series.attrs.get('units', '')})"
             yield Table(name, title, _wide(series), page=False)
     if all(name in result and "time" in result[name].dims for name in ("cost", "penalty")):

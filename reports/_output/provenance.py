@@ -30,13 +30,41 @@ def subtitle(result: xr.Dataset) -> str:
     return f"{heading}, {steps[0]} to {steps[-1]} ({count(len(steps), result.attrs['step'])})"
 
 
+def how_solved(result: xr.Dataset) -> str:
+    """What follows the subtitle in the terminal: the solver, and whether its answer may fall short of the best."""
+    notes = result.attrs
+    words = f", solved by {notes['solver']}" if "solver" in notes else ""
+    if notes.get("linearised"):
+        return f"{words}, on the basin linearised about its best plan"
+    if notes.get("optimality") != "local":
+        return words
+    words += f" in {count(notes['rounds'], 'round')}" if "rounds" in notes else ""
+    return f"{words}. {_local_plans(result)} physically exact, but only locally best."
+
+
+def _local_plans(result: xr.Dataset) -> str:
+    """The subject and verb of a sentence about the plans that are not proved best."""
+    if "optimality" not in result or (plans := int((result["optimality"] != "").sum())) == 1:
+        return "The plan is"
+    local = int((result["optimality"] == "local").sum())
+    return "The plans are" if local == plans else f"{local:,} of the {plans:,} plans {'is' if local == 1 else 'are'}"
+
+
 def cautions(result: xr.Dataset) -> Iterator[str]:
     """What a reader must know before trusting the findings."""
-    foresight = result.attrs.get("foresight", "policies")
+    foresight, local = result.attrs.get("foresight", "policies"), result.attrs.get("optimality") == "local"
+    if local and not result.attrs.get("linearised"):
+        yield (
+            f"{_local_plans(result)} physically exact, but only locally best: every balance and limit holds on the "
+            "true curves, yet a quite different plan might do better."
+            + " A small difference between runs may be due to that."
+            * ("status" in result)
+        )
     if foresight == "perfect":
+        best = "Operators" if local else "They show the best that could be done; operators"
         yield (
             "These results assume perfect foresight: every future inflow and demand is known from the start. "
-            "They show the best that could be done; operators who cannot see a drought coming may do worse."
+            f"{best} who cannot see a drought coming may do worse."
         )
     elif foresight:
         yield f"These results assume limited foresight ({foresight}): each window is planned without seeing beyond it."
@@ -61,6 +89,9 @@ def provenance(result: xr.Dataset) -> dict[str, str]:
         "Foresight": notes.get("foresight"),
         "Sharing": notes.get("sharing"),
         "Solver": notes.get("solver"),
+        "Optimality": notes.get("optimality"),
+        "Rounds": notes.get("rounds"),
+        "Linearised": notes.get("linearised") and "about the best plan",
         "Basin Planner version": notes.get("planner_version"),
         "Result format": notes.get("result_format"),
     }

@@ -10,12 +10,13 @@ import xarray as xr
 
 from reports._analysis.review import advice, review
 from reports._output.cells import Cells, cells
-from reports._output.provenance import subtitle
+from reports._output.provenance import how_solved, subtitle
 from reports._result.words import count, printable
 from reports._studies.study import study_of
 
 __all__ = ["print_summary", "summary"]
 
+_NOTES = ("solver", "solver_fallback", "optimality", "rounds", "linearised", "foresight", "sharing")
 _MOST_ROWS = 40
 #: Output that goes to a file or a pipe has no edge to wrap at.
 _FILE_WIDTH = 240
@@ -25,9 +26,11 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
     """What `--json` prints: a study's main figures in its own units, ready for strict JSON."""
     notes = result.attrs
     found = {"name": notes.get("title", ""), "study": notes.get("study")}
-    found |= {key: notes[key] for key in ("solver", "solver_fallback", "foresight", "sharing") if key in notes}
+    found |= {key: notes[key] for key in _NOTES if key in notes}
     if notes.get("volume_unit"):
         found["units"] = {"volume": notes["volume_unit"], "currency": notes["currency"]}
+        if "energy" in result or "total_energy" in result:
+            found["units"] |= {"energy": "MWh", "power": "MW"}
     found |= study_of(result).summary(result)
     if remarks := review(result):
         found["review"] = remarks
@@ -55,8 +58,7 @@ def print_summary(result: xr.Dataset) -> None:
     if not console.is_terminal:
         console.size = _FILE_WIDTH, console.height
     console.print(printable(result.attrs.get("title", "")), style="bold")
-    solver = f", solved by {result.attrs['solver']}" if "solver" in result.attrs else ""
-    console.print(printable(subtitle(result) + solver), end="\n\n")
+    console.print(printable(subtitle(result) + how_solved(result)), end="\n\n")
     for table in study.tables(result):
         if table.terminal and not table.frame.empty:
             text = cells(table, _MOST_ROWS)

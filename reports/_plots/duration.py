@@ -9,9 +9,9 @@ import xarray as xr
 from reports._analysis.balance import water_balance
 from reports._analysis.metrics import Floats
 from reports._plots.style import legend, panels, per_step, series_style, stepped, styled, with_unit
-from reports._result.dataset import chosen, names_of, one_plan
+from reports._result.dataset import chosen, holders, names_of, one_plan
 from reports._result.errors import ReportError
-from reports._result.variables import SUM, VARIABLES
+from reports._result.variables import SUM, VARIABLES, is_level
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,7 +49,8 @@ def plot_duration(
             )
         lowest = min((values.min() for values in curves.values()), default=0.0)
         axes.set(xlabel=f"Share of {result.attrs['step']}s (%)", ylabel=words, xlim=(0, 100))
-        axes.set_ylim(min(0, 1.05 * lowest), max(0, 1.05 * axes.dataLim.y1) or 1)
+        if not is_level(variable or ""):
+            axes.set_ylim(min(0, 1.05 * lowest), max(0, 1.05 * axes.dataLim.y1) or 1)
         legend(axes, keys, list(curves), own_figure=ax is None and len(shown) == 1)
     return figure
 
@@ -70,9 +71,9 @@ def _variable_panel(result: xr.Dataset, variable: str, items: Iterable[str] | No
     if variable not in VARIABLES or len(VARIABLES[variable].dims) != 2:
         raise ReportError(f"{variable!r} is not a series of the basin's parts, as 'flow' and 'storage' are")
     dim = VARIABLES[variable].dims[1]
-    plan = chosen(one_plan(result, variable), dim, items)
+    plan = chosen(holders(one_plan(result, variable), variable), dim, items)
     curves = dict(zip(names_of(plan, dim), plan[variable].values.T, strict=True))
     if items is None:
         curves = dict(sorted(curves.items(), key=lambda curve: -abs(curve[1]).sum())[:_MOST_LINES])
-    unit = per_step(plan) if VARIABLES[variable].cell_methods == SUM else plan[variable]
+    unit = per_step(plan, plan[variable]) if VARIABLES[variable].cell_methods == SUM else plan[variable]
     return with_unit(variable.replace("_", " ").capitalize(), unit), curves

@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from reports._analysis.runs import per_run, solved
+from reports._analysis.metrics import Floats
+from reports._analysis.runs import objective_heading, only_power, per_run, solved
 from reports._plots.style import (
+    AMBER,
     BLUE,
     COLOURS,
+    GREEN,
     GREY,
     INK,
     ORANGE,
@@ -24,48 +27,83 @@ from reports._plots.style import (
     time_axis,
     with_unit,
 )
+from reports._result.cf import own_attrs
 from reports._result.dataset import names_of
+from reports._result.errors import ReportError
 from reports._result.words import number, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-__all__ = ["plot_policies", "plot_policy_reliability", "plot_policy_storage"]
+__all__ = ["plot_policies", "plot_policy_energy", "plot_policy_reliability", "plot_policy_storage"]
 
 
 @styled
 def plot_policies(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None) -> "Figure":
-    """A comparison's cost and penalty, and its shortage, as a bar for each policy. A dashed line marks the base."""
-    names = names_of(result, "policy")
-    figure, (paid, short) = panels(2, ax, height=0.7 + 0.3 * len(names), columns=2)
+    """A comparison's cost, penalty and revenue, and its shortage, as a bar for each policy.
+
+    A dashed line marks the base.
+    """
+    names, count = names_of(result, "policy"), 1 if only_power(result) else 2
+    figure, (paid, *others) = panels(count, ax, height=0.7 + 0.3 * len(names), columns=count)
     cost, penalty, shortage = (per_run(result, f"total_{name}").values for name in ("cost", "penalty", "shortage"))
-    rows = np.arange(len(names))
-    bars = [
-        paid.barh(rows, cost, 0.65, color=BLUE),
-        paid.barh(rows, penalty, 0.65, left=np.maximum(cost, 0), color=ORANGE),
-    ]
-    short.barh(rows, shortage, 0.65, color=GREY)
-    for axes, title, unit, total, end in (
-        (paid, "Cost plus penalty", "currency", cost + penalty, np.maximum(cost, 0) + penalty),
-        (short, "Shortage", "volume_unit", shortage, shortage),
-    ):
-        axes.set(title=title, xlabel=result.attrs[unit], ylim=(len(names) - 0.5, -0.5))
-        axes.grid(False)
-        axes.axvline(total[0], color=INK, lw=0.8, ls="--", zorder=0.5)
-        for row, status in zip(rows, result["status"].values, strict=True):
-            words = number(total[row]) if status == "solved" else f"no plan ({status})"
-            box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-            axes.annotate(
-                words, (np.nan_to_num(end[row]), row), (4, 0), textcoords="offset points", va="center", bbox=box
-            )
-        low = np.nan_to_num(cost).min(initial=0) if axes is paid else 0
-        axes.set_xlim(low, low + 1.3 * (np.nan_to_num(end).max() - low or 1))
-        axes.locator_params(axis="x", nbins=3)
+    revenue = np.nan_to_num(per_run(result, "total_revenue").values).clip(0)
+    rows, running = np.arange(len(names)), cost + revenue
+    bars = {"cost": paid.barh(rows, running, 0.65, color=BLUE)}
+    if others:
+        bars["penalty for shortages"] = paid.barh(rows, penalty, 0.65, left=np.maximum(running, 0), color=ORANGE)
+    if revenue.any():
+        bars["revenue"] = paid.barh(rows, -revenue, 0.65, left=np.minimum(running, 0), color=GREEN)
+    paid.set(title=objective_heading(result), xlabel=result.attrs["currency"])
+    _label_bars(paid, result, cost + penalty, np.maximum(running, 0) + penalty, np.minimum(running, 0) - revenue)
     name_ticks(paid.yaxis, names)
-    short.set_yticks([])
-    legend(paid, bars, ["cost", "penalty for shortages"], own_figure=ax is None)
+    for short in others:
+        short.barh(rows, shortage, 0.65, color=GREY)
+        short.set(title="Shortage", xlabel=result.attrs["volume_unit"], yticks=[])
+        _label_bars(short, result, shortage, shortage, shortage)
+    legend(paid, list(bars.values()), list(bars), own_figure=ax is None)
     return figure
+
+
+@styled
+def plot_policy_energy(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None) -> "Figure":
+    """A comparison's energy, firm energy and revenue, as a bar for each policy. A dashed line marks the base.
+
+    Firm energy is left out where no policy has a whole water year, and revenue where none has any.
+    """
+    if "total_energy" not in result:
+        raise ReportError("no policy of this result has turbines, so it has no energy to show")
+    names = names_of(result, "policy")
+    shown = [
+        (title, result[name], totals, colour)
+        for name, title, colour in (
+            ("total_energy", "Energy", AMBER),
+            ("firm_energy", "Firm energy", AMBER),
+            ("total_revenue", "Revenue", GREEN),
+        )
+        if np.nan_to_num(totals := per_run(result, name).values).any() or name == "total_energy"
+    ]
+    figure, all_axes = panels(len(shown), ax, height=0.7 + 0.3 * len(names), columns=len(shown))
+    for axes, (title, variable, totals, colour) in zip(all_axes, shown, strict=True):
+        axes.barh(np.arange(len(names)), totals, 0.65, color=colour)
+        axes.set(title=title, xlabel=own_attrs(variable)["units"], yticks=[])
+        _label_bars(axes, result, totals, np.maximum(totals, 0), totals, room=1.3 + 0.15 * (len(shown) - 1))
+    name_ticks(all_axes[0].yaxis, names)
+    return figure
+
+
+def _label_bars(axes: "Axes", result: xr.Dataset, total: Floats, end: Floats, start: Floats, room: float = 1.3) -> None:
+    """Write each policy's total after the `end` of its bar, and mark the base's."""
+    axes.grid(False)
+    axes.axvline(total[0], color=INK, lw=0.8, ls="--", zorder=0.5)
+    box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+    for row, status in enumerate(result["status"].values):
+        words = number(total[row]) if status == "solved" else f"no plan ({status})"
+        axes.annotate(words, (np.nan_to_num(end[row]), row), (4, 0), textcoords="offset points", va="center", bbox=box)
+    low = np.nan_to_num(start).min(initial=0)
+    axes.set(xlim=(low, low + room * (np.nan_to_num(end).max() - low or 1)), ylim=(total.size - 0.5, -0.5))
+    axes.locator_params(axis="x", nbins=3)
 
 
 @styled

@@ -10,8 +10,8 @@ import numpy as np
 import xarray as xr
 
 from reports._plots.layout import Layout, lay_out
-from reports._plots.style import AMBER, BLUE, GREEN, GREY, INK, ORANGE, SKY, WIDTH, canvas, label, legend, styled
-from reports._result.dataset import names_of, one_plan, years_of
+from reports._plots.style import AMBER, BLUE, GREEN, GREY, INK, ORANGE, PINK, SKY, WIDTH, canvas, label, legend, styled
+from reports._result.dataset import holders, names_of, one_plan, years_of
 from reports._result.errors import ReportError
 from reports._result.words import number
 
@@ -27,7 +27,7 @@ _BOXES = {
     "demand": ("#FCEBC5", AMBER, INK, 0.2),
     "outlet": ("#DDF0FB", SKY, INK, 0.5),
 }
-_LINES = {"river": SKY, "link": "#8794A1", "return flow": GREEN, "marked": ORANGE}
+_LINES = {"river": SKY, "link": "#8794A1", "turbines": PINK, "return flow": GREEN, "marked": ORANGE}
 #: Points: the widths of a line with no flow and with the most.
 _THINNEST, _THICKEST = 0.6, 7.0
 Point = tuple[float, float]
@@ -105,8 +105,10 @@ def _lines(result: xr.Dataset, flow: str, marked: set[str]) -> list[_Line]:
     names = names_of(result, "link")
     if unknown := marked - set(names):
         raise ReportError(f"there is no link {min(unknown)!r} to highlight")
+    powered = names_of(holders(result, "energy"), "link") if "energy_capacity" in result else []
+    kinds = dict.fromkeys(powered, "turbines") | dict.fromkeys(marked, "marked")
     links = [
-        _Line(line.tail, line.head, "marked", line.flow) if name in marked else line
+        _Line(line.tail, line.head, kinds.get(name, line.kind), line.flow)
         for name, line in zip(names, along("link", "link_from", "link_to", flow), strict=True)
     ]
     rivers = along("river", "reservoir", "downstream", "spill", "release")

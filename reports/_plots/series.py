@@ -1,4 +1,4 @@
-"""Storage, supply and the value of water over time."""
+"""Storage, levels, supply and the value of water over time."""
 
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from reports._plots.style import (
     BLUE,
     GREEN,
+    GREY,
     INK,
     ORANGE,
     SKY,
@@ -24,7 +25,7 @@ from reports._plots.style import (
     time_axis,
     with_unit,
 )
-from reports._result.dataset import chosen, names_of, one_plan, target_variables, years_of
+from reports._result.dataset import chosen, holders, names_of, one_plan, target_variables, years_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,6 +33,8 @@ if TYPE_CHECKING:
 
 #: More steps than this to an inch cannot be told apart, and more lines than this cannot be followed.
 _STEPS_AN_INCH, _MOST_LINES = 50, 6
+#: The look of dead storage, which lets the water show through.
+DEAD_ZONE: dict[str, Any] = {"facecolor": "none", "edgecolor": GREY, "hatch": "////", "lw": 0.6}
 
 
 @styled
@@ -40,7 +43,7 @@ def plot_storage(
 ) -> "Figure":
     """Storage between its limits, with a panel for each of `reservoirs` (default all). One `ax` shows their sum."""
     plan = chosen(one_plan(result, "storage", "capacity", "min_storage", "initial_storage"), "reservoir", reservoirs)
-    figure, shown = _item_panels(plan, "reservoir", ax)
+    figure, shown = item_panels(plan, "reservoir", ax)
     keys: dict[str, Any] = {}
     targets = target_variables(plan)
     for title, own, axes in shown:
@@ -48,6 +51,8 @@ def plot_storage(
         storage = np.append(plan["initial_storage"].values[own].sum(), plan["storage"].values[:, own].sum(axis=1))
         keys["storage"] = axes.fill_between(edges, storage, color=SKY, alpha=0.55, lw=0)
         axes.plot(edges, storage, color=BLUE, lw=0.7)
+        if "dead_storage" in plan and (dead := plan["dead_storage"].values[:, own].sum(axis=1)).any():
+            keys["dead storage"] = axes.fill_between(edges, np.append(dead[0], dead), **DEAD_ZONE)
         for name, words, colour, dashes in (
             ("capacity", "capacity", INK, "-"),
             ("min_storage", "least storage", ORANGE, "-"),
@@ -59,6 +64,46 @@ def plot_storage(
             if name in plan and ((limit := plan[name].values[:, own].sum(axis=1)) > 0).any():
                 (keys[words],) = axes.plot(edges, np.append(limit[0], limit), lw=1.0, color=colour, ls=dashes)
         axes.set(title=title, ylabel=with_unit("Storage", plan["storage"]), ylim=(min(0, storage.min()), None))
+    if shown:
+        legend(shown[0][2], list(keys.values()), list(keys), own_figure=ax is None)
+    return figure
+
+
+@styled
+def plot_elevation(
+    result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None, *, reservoirs: Iterable[str] | None = None
+) -> "Figure":
+    """The water level against its zones, with a panel for each of `reservoirs` (default all that have a level)."""
+    plan = holders(one_plan(result, "elevation"), "elevation")
+    plan = chosen(plan, "reservoir", reservoirs, "reservoir with an elevation curve")
+    figure, shown = item_panels(plan, "reservoir", ax, "elevation curves", summed=False)
+    keys: dict[str, Any] = {}
+    for title, own, axes in shown:
+        edges, level = time_axis(axes, plan), plan["elevation"].values[:, own.start]
+        zones = {
+            name: np.append(heights[0], heights)
+            for name in ("capacity", "min_storage", "dead_storage", "target")
+            if f"{name}_elevation" in plan
+            and np.isfinite(heights := plan[f"{name}_elevation"].values[:, own.start]).any()
+        }
+        if not plan["min_storage"].values[:, own].any():
+            zones.pop("min_storage", None)  # The bed of the lake, which may lie far below all else.
+        every = np.concatenate([level, *zones.values()])
+        low, high = np.nanmin(every), np.nanmax(every)
+        bottom, top = low - 0.12 * (high - low or 1), high + 0.06 * (high - low or 1)
+        axes.fill_between(edges[1:], bottom, level, color=SKY, alpha=0.55, lw=0)
+        dot: dict[str, Any] = {"marker": "o", "clip_on": False} if level.size == 1 else {}
+        (keys["level"],) = axes.plot(edges[1:], level, color=BLUE, lw=0.9, **dot)
+        if "dead_storage" in zones:
+            keys["dead storage"] = axes.fill_between(edges, bottom, zones["dead_storage"], **DEAD_ZONE)
+        for name, words, colour, dashes in (
+            ("capacity", "full", INK, "-"),
+            ("min_storage", "least storage", ORANGE, "-"),
+            ("target", "target", GREEN, "--"),
+        ):
+            if name in zones:
+                (keys[words],) = axes.plot(edges, zones[name], lw=1.0, color=colour, ls=dashes)
+        axes.set(title=title, ylabel=with_unit("Level", plan["elevation"]), ylim=(bottom, top))
     if shown:
         legend(shown[0][2], list(keys.values()), list(keys), own_figure=ax is None)
     return figure
@@ -77,7 +122,7 @@ def plot_supply(
     `annual` shows water-year totals, which is the default where single steps would be too narrow to see.
     """
     plan = chosen(one_plan(result, "delivered", "required"), "demand", demands)
-    figure, shown = _item_panels(plan, "demand", ax)
+    figure, shown = item_panels(plan, "demand", ax)
     for title, own, axes in shown:
         firsts, unit = periods(plan, axes, annual)
         edges = time_axis(axes, plan)[[*firsts, -1]]
@@ -139,18 +184,18 @@ def periods(plan: xr.Dataset, ax: "Axes", annual: bool | None) -> tuple[NDArray[
     return np.arange(plan.sizes["time"]), f"{plan.attrs['volume_unit']}/{plan.attrs['step']}"
 
 
-def _item_panels(
-    plan: xr.Dataset, dim: str, ax: "Axes | Sequence[Axes] | None"
+def item_panels(
+    plan: xr.Dataset, dim: str, ax: "Axes | Sequence[Axes] | None", plural: str = "", *, summed: bool = True
 ) -> tuple["Figure", list[tuple[str, slice, "Axes"]]]:
-    """The figure, and for each panel its title, its items and its axes."""
-    names = names_of(plan, dim)
+    """The figure, and for each panel its title, its items and its axes. With `summed`, one `ax` is for all items."""
+    names, plural = names_of(plan, dim), plural or f"{dim}s"
     if not names:
         figure, (axes,) = panels(1, ax)
-        nothing(axes, f"There are no {dim}s.")
+        nothing(axes, f"There are no {plural}.")
         return figure, []
-    if len(names) > 1 and ax is not None and np.size(np.array(ax, dtype=object)) == 1:
+    if summed and len(names) > 1 and ax is not None and np.size(np.array(ax, dtype=object)) == 1:
         figure, (axes,) = panels(1, ax)
-        return figure, [(f"All {len(names)} {dim}s", slice(None), axes)]
+        return figure, [(f"All {len(names)} {plural}", slice(None), axes)]
     figure, all_axes = panels(len(names), ax, height=2.4 if len(names) == 1 else 1.55)
     width = 70 if len(names) <= 4 else 38 if len(names) <= 14 else 24
     return figure, [(label(name, width), slice(at, at + 1), all_axes[at]) for at, name in enumerate(names)]

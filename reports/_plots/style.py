@@ -199,9 +199,10 @@ def with_unit(words: str, unit: "str | xr.DataArray") -> str:
     return f"{words} ({printable(unit)})" if unit not in ("", "1") else words
 
 
-def per_step(result: xr.Dataset) -> str:
-    """The unit of a volume in a step, as in "hm3/month"."""
-    return f"{result.attrs['volume_unit']}/{result.attrs['step']}"
+def per_step(result: xr.Dataset, series: xr.DataArray | None = None) -> str:
+    """The unit of a volume or another series in a step, as in "hm3/month"."""
+    unit = result.attrs["volume_unit"] if series is None else own_attrs(series).get("units", "")
+    return f"{unit}/{result.attrs['step']}"
 
 
 def series_style(at: int) -> dict[str, Any]:

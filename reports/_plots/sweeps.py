@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from reports._analysis.runs import per_run, run_dims
+from reports._analysis.runs import objective_heading, per_run, run_dims, solved
 from reports._plots.style import (
     BLUE,
     GREY,
@@ -28,9 +28,9 @@ from reports._plots.style import (
     with_unit,
 )
 from reports._result.cf import own_attrs
-from reports._result.dataset import names_of
+from reports._result.dataset import holders, names_of
 from reports._result.errors import ReportError
-from reports._result.variables import END, ITEMS, METRICS
+from reports._result.variables import END, ITEMS, METRICS, is_level
 from reports._result.words import listed, number
 
 if TYPE_CHECKING:
@@ -43,7 +43,8 @@ __all__ = ["plot_fan", "plot_response"]
 MOST_LINES = 3
 #: A third dimension gets a panel for each value, up to this many.
 MOST_PANELS = 9
-_WORDS = {"total_shortage": "Total shortage", "objective": "Cost plus penalty"}
+#: The totals of which more is better, and their colour map.
+_GAINS, _GAIN_SHADES = ("total_energy", "firm_energy", "firm_power", "total_revenue"), "GnBu"
 #: Each band of a fan: its two quantiles, and the strength of its colour.
 _BANDS = {"all runs": (0, 1, 0.17), "10% to 90%": (0.1, 0.9, 0.38), "25% to 75%": (0.25, 0.75, 0.65)}
 
@@ -71,20 +72,23 @@ def plot_response(
         raise ReportError(f"this result has no total or metric called {variable!r}; try total_shortage or objective")
     values = result[variable]
     values = values.mean(set(values.dims) & {"demand"}) if variable in METRICS else per_run(result, variable)
-    words = with_unit(_WORDS.get(variable, variable.replace("_", " ").capitalize()), result[variable])
+    heading = objective_heading(result) if variable == "objective" else variable.replace("_", " ").capitalize()
+    words, shades = with_unit(heading, result[variable]), _GAIN_SHADES if variable in _GAINS else SHORTAGE_SHADES
     dims = _drawn_dims(result)
     others = [dim for dim in run_dims(result) if dim not in dims]
     values = values.mean(others).transpose(*dims)
     if not dims or values.isnull().all():
         figure, (axes,) = panels(1, ax)
-        nothing(axes, "No run has a plan." if dims else "There is only one run.")
+        lacking = f"No run has a value of {variable}." if solved(result).any() else "No run has a plan."
+        nothing(axes, lacking if dims else "There is only one run.")
         return figure
     layers = [values.isel({dims[2]: at}) for at in range(values.shape[2])] if len(dims) > 2 else [values]
     columns = min(len(layers), 2 if len(layers) == 4 else 3)
     figure, all_axes = panels(len(layers), ax, height=3.4 if len(layers) == 1 else 2.6, columns=columns)
     surface = len(dims) > 1 and values.shape[1] > (MOST_LINES if _is_numeric(values[dims[1]]) else 14)
     for at, (axes, layer) in enumerate(zip(all_axes, layers, strict=True)):
-        drawn: Any = (_surface if surface else _lines)(axes, layer, values, 100 // columns)
+        room = 100 // columns
+        drawn: Any = _surface(axes, layer, values, room, shades) if surface else _lines(axes, layer, values, room)
         if len(dims) > 2:
             axes.set_title(
                 "\n".join(label(text, 84 // columns) for text in (dims[2], value_text(layer[dims[2]].item())))
@@ -152,14 +156,14 @@ def _lines(axes: "Axes", layer: xr.DataArray, whole: xr.DataArray, room: int) ->
     return handles
 
 
-def _surface(axes: "Axes", layer: xr.DataArray, whole: xr.DataArray, room: int) -> Any:
+def _surface(axes: "Axes", layer: xr.DataArray, whole: xr.DataArray, room: int, shades: str) -> Any:
     """A cell a run, darker for more. The cells of runs with no plan are grey."""
     layer, low, high = _ordered(layer), float(whole.min()), float(whole.max())
     high = high if high > low else low + 1
     mesh = axes.pcolormesh(
         *(np.arange(size + 1) - 0.5 for size in layer.shape),
         np.ma.masked_invalid(layer.values.T),
-        cmap=SHORTAGE_SHADES,
+        cmap=shades,
         vmin=low,
         vmax=high,
         rasterized=layer.size > 400,
@@ -192,10 +196,11 @@ def _value_ticks(axis: Any, coordinate: xr.DataArray, room: int | None) -> None:
 def plot_fan(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None, *, variable: str = "storage") -> "Figure":
     """The spread of a series over all runs of a sweep, with a panel for each reservoir, demand or other part.
 
-    Shortage is drawn as a total for each water year, where there are more than three.
+    Shortage and energy are drawn as a total for each water year, where there are more than three.
     """
     if variable not in result or "time" not in result[variable].dims:
         raise ReportError(f"this result has no series called {variable!r}; a fan needs a sweep that keeps its series")
+    result = holders(result, variable)
     series = result[variable]
     item = next((str(dim) for dim in series.dims if dim in ITEMS), None)
     names = [variable] if item is None else names_of(result, item)
@@ -206,9 +211,10 @@ def plot_fan(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None, *, v
     figure, all_axes = panels(len(names), ax, height=1.7 if len(names) > 1 else 3)
     state = own_attrs(series).get("cell_methods") == END
     firsts = np.unique(result["water_year"].values, return_index=True)[1]
-    yearly = variable == "shortage" and firsts.size > 3
+    yearly = variable in ("shortage", "energy") and firsts.size > 3
     unit = own_attrs(series).get("units", "")
-    unit = f"{unit}/year" if yearly else per_step(result) if unit == result.attrs["volume_unit"] and not state else unit
+    summed = unit in (result.attrs["volume_unit"], "MWh") and not state
+    unit = f"{unit}/year" if yearly else per_step(result, series) if summed else unit
     colour = ORANGE if variable == "shortage" else BLUE
     for at, (name, axes) in enumerate(zip(names, all_axes, strict=True)):
         runs = (series if item is None else series.isel({item: at})).transpose(..., "time").values
@@ -218,6 +224,8 @@ def plot_fan(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None, *, v
             runs = np.where(known, np.add.reduceat(np.nan_to_num(runs), firsts, 1), np.nan)
             edges = np.append(edges[firsts], edges[-1])
         handles = _fan(axes, edges, runs, colour, state and runs.shape[1] > 1)
+        if not (is_level(variable) or (runs < 0).any()):
+            axes.set_ylim(0, None if np.nan_to_num(runs).any() else 1)
         axes.set(title=label(name), ylabel=unit)
     legend(all_axes[0], handles, [*_BANDS, "median"], own_figure=ax is None)
     return figure
@@ -238,6 +246,4 @@ def _fan(axes: "Axes", edges: Any, runs: Any, colour: str, at_ends: bool) -> lis
         look: dict[str, Any] = {"step": step, "color": tuple(1 - strength * (1 - np.array(to_rgb(colour)))), "lw": 0}
         handles.append(axes.fill_between(dates, level[low], level[high], **look))
     handles += axes.plot(dates, level[0.5], color=INK, lw=0.9, drawstyle="default" if at_ends else "steps-post")
-    if not (runs < 0).any():
-        axes.set_ylim(0, None if np.nan_to_num(runs).any() else 1)
     return handles

@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from reports._result.errors import ReportError
-from reports._result.variables import ITEMS, LABELS, METRICS, VARIABLES, Variable
+from reports._result.variables import HELD_WHERE, ITEMS, LABELS, METRICS, VARIABLES, Variable
 from reports._result.words import listed
 
 __all__ = ["RESULT_FORMAT"]
@@ -44,6 +44,12 @@ def labelled(
             coords[name] = xr.Variable(dim, array if array.size else array.astype(str), {"long_name": long_name})
     common = {"Conventions": "CF-1.8", "result_format": RESULT_FORMAT, "volume_unit": volume_unit, "currency": currency}
     return xr.Dataset(variables, coords, common)
+
+
+def labelled_scalars(values: Mapping[str, float], declared: Mapping[str, Variable], like: xr.Dataset) -> xr.Dataset:
+    """Single figures, described in the units of the result `like`."""
+    units = like.attrs["volume_unit"], like.attrs["currency"]
+    return xr.Dataset({name: _variable(declared[name], value, *units) for name, value in values.items()})
 
 
 def _variable(declared: Variable, array: ArrayLike | xr.Variable, volume_unit: str, currency: str) -> xr.Variable:
@@ -92,6 +98,11 @@ def step_edges(result: xr.Dataset) -> NDArray[np.datetime64]:
     return _days(np.append(bounds[:, 0], bounds[-1:, 1]))
 
 
+def step_days(plan: xr.Dataset) -> NDArray[np.float64]:
+    """The length of each step, also for a plan chosen from runs whose steps differ."""
+    return plan["step_days"].values if "step_days" in plan else np.diff(step_edges(plan)).astype(float)
+
+
 def _days(dates: NDArray[Any]) -> NDArray[np.datetime64]:
     if dates.dtype.kind == "M":
         return dates.astype("datetime64[D]")
@@ -101,6 +112,13 @@ def _days(dates: NDArray[Any]) -> NDArray[np.datetime64]:
 def names_of(result: xr.Dataset, label: str) -> list[str]:
     """A coordinate's values as plain text."""
     return [str(name) for name in np.atleast_1d(result[label].values)]
+
+
+def items_with(result: xr.Dataset, name: str) -> NDArray[np.bool_]:
+    """Which reservoirs, links or other items have a value of this series, in any step of any plan."""
+    series = result[name].variable
+    others = tuple(at for at, dim in enumerate(series.dims) if dim not in ITEMS)
+    return np.atleast_1d(~np.isnan(series.values).all(axis=others))
 
 
 def missed_variables(result: xr.Dataset, prefix: str = "") -> list[str]:
@@ -148,19 +166,29 @@ def _own_parts(plan: xr.Dataset) -> xr.Dataset:
     return plan
 
 
+def holders(result: xr.Dataset, name: str) -> xr.Dataset:
+    """The result with only the items for which this series means something, such as links with turbines."""
+    if name not in HELD_WHERE or (dim := VARIABLES[name].dims[1]) not in result.dims:
+        return result
+    return result.isel({dim: items_with(result, HELD_WHERE[name] if HELD_WHERE[name] in result else name)})
+
+
 def years_of(result: xr.Dataset) -> float:
     """The length of the period in years."""
     if result.attrs["step"] == "month":
         return result.sizes["time"] / 12
+    if result.attrs["step"] == "step" and result["step_days"].ndim == 1:  # One of runs whose steps differ.
+        return float(result["step_days"].sum()) / 365.25
     return result.sizes["time"] * (7 if result.attrs["step"] == "week" else 1) / 365.25
 
 
-def chosen(plan: xr.Dataset, dim: str, names: Iterable[str] | None) -> xr.Dataset:
-    """The plan with only these items along `dim`. None keeps them all."""
+def chosen(plan: xr.Dataset, dim: str, names: Iterable[str] | None, noun: str = "") -> xr.Dataset:
+    """The plan with only these items along `dim`, which a message calls by `noun`. None keeps them all."""
     if names is None:
         return plan
     wanted, known = [names] if isinstance(names, str) else list(names), names_of(plan, dim)
     for name in wanted:
         if name not in known:
-            raise ReportError(f"there is no {dim} {name!r}; the result has {listed(map(repr, known), 12) or 'none'}")
+            others = listed(map(repr, known), 12) or "none"
+            raise ReportError(f"there is no {noun or dim} {name!r}; the result has {others}")
     return plan.isel({dim: [known.index(name) for name in wanted]})

@@ -24,6 +24,11 @@ def _level(long_name: str) -> Variable:
     return Variable(("time", "reservoir"), "m", long_name, END)
 
 
+def is_level(name: str) -> bool:
+    """Whether a variable is a height above some datum, whose zero says nothing of the water."""
+    return name.endswith("elevation")
+
+
 VARIABLES = {
     "storage": _volume("reservoir", "storage at the end of the step", END),
     "evaporation": _volume("reservoir", "net evaporation"),
@@ -70,6 +75,11 @@ VARIABLES = {
     "missed_balance": _volume("node", "water that the node lacked (positive) or could not pass on (negative)"),
 }
 
+#: Series that mean something only for some items: those that have a value of this other series.
+HELD_WHERE = {name: name for name in VARIABLES if is_level(name)} | dict.fromkeys(
+    ("energy", "revenue", "energy_capacity", "head"), "energy_capacity"
+)
+
 #: The measures of each demand's supply.
 METRICS = {
     "time_reliability": Variable(("demand",), "1", "share of steps without failure"),
@@ -78,6 +88,16 @@ METRICS = {
     "resilience": Variable(("demand",), "1", "shortage events over failing steps"),
     "vulnerability": Variable(("demand",), "1", "mean of each event's worst fractional shortage"),
     "shortage_index": Variable(("demand",), "1", "100 times the mean of the squared annual fractional shortage"),
+}
+
+#: The measures of some or all of a plan's turbines together.
+ENERGY_METRICS = {
+    "energy": Variable((), "MWh", "energy generated, in all"),
+    "annual_energy": Variable((), "MWh/yr", "energy in a mean year"),
+    "firm_energy": Variable((), "MWh/yr", "least energy of any whole water year"),
+    "firm_power": Variable((), "MW", "power that is reached or passed for 95% of the time"),
+    "revenue": Variable((), "{currency}", "revenue from energy, in all"),
+    "capacity_factor": Variable((), "1", "energy over what the power limit would allow"),
 }
 
 #: The dimensions that name parts of the basin.

@@ -55,6 +55,16 @@ def money(result: xr.Dataset, value: Any) -> str:
     return f"{number(value)} {result.attrs['currency']}".strip()
 
 
+def energy(mwh: Any) -> str:
+    """An energy in MWh, or in GWh where that is shorter."""
+    return f"{number(mwh / 1000)} GWh" if abs(mwh) >= 9999.5 else f"{number(mwh)} MWh"
+
+
+def power(mw: Any) -> str:
+    """A power with its unit."""
+    return f"{number(mw)} MW"
+
+
 def count(how_many: Any, noun: str, plural: str = "") -> str:
     """As in "1 month" and "1,380 months"."""
     return f"{int(how_many):,} {noun if how_many == 1 else plural or noun + 's'}"

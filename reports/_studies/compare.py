@@ -7,21 +7,26 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from reports._analysis.measures import Measure, measures
 from reports._analysis.runs import (
     RUN_VARIABLES,
+    energy_columns,
     headings,
     in_brief,
     missed_limits,
+    only_power,
     reasons_table,
     stored_metrics,
+    supply_columns,
     totals,
+    totals_note,
 )
 from reports._analysis.table import Table
 from reports._analysis.tables import metrics_table, series_tables
-from reports._plots.policies import plot_policies, plot_policy_reliability, plot_policy_storage
+from reports._plots.policies import plot_policies, plot_policy_energy, plot_policy_reliability, plot_policy_storage
 from reports._result.dataset import names_of
 from reports._result.variables import METRICS
-from reports._result.words import count, listed, money, percent, volume
+from reports._result.words import count, energy, listed, money, percent, volume
 from reports._studies.study import Chart, Study
 
 #: Two totals that differ by less than this share are the same.
@@ -36,23 +41,25 @@ _MOST_TOLD = 8
 def _totals(result: xr.Dataset) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each policy's totals, and their differences from the first's."""
     frame = totals(result).set_axis(pd.Index(names_of(result, "policy"), name="Policy"))
-    base = frame[_MEASURES].iloc[0]
-    change = frame[_MEASURES] - base
+    measures = frame[_MEASURES + energy_columns(result)]
+    base = measures.iloc[0]
+    change = measures - base
     return frame, change.mask(change.abs() <= SAME * base.abs(), 0.0)
 
 
 def summary(result: xr.Dataset) -> dict[str, Any]:
     """For each policy what a single run gives, with its status and its differences from the base."""
     frame, change = _totals(result)
-    policies = {}
+    policies, figures = {}, _MEASURES[:4] + energy_columns(result)
     for at, (name, row) in enumerate(frame.iterrows()):
         own = result.isel(policy=at)
         policies[name] = {
             "status": row["status"],
             **({"reason": row["reason"]} if row["reason"] else {}),
-            **{key: row[key] for key in _MEASURES[:4]},
-            **{key: own[key].item() or None for key in ("solver", "foresight")},
-            "difference": change.iloc[at][_MEASURES[:4]].to_dict(),
+            **{key: row[key] for key in figures},
+            **{key: own[key].item() or None for key in ("solver", "foresight", "optimality") if key in own},
+            **({"rounds": int(own["rounds"])} if "rounds" in own and own["rounds"].notnull() else {}),
+            "difference": change.iloc[at][figures].to_dict(),
             "demands": _demands(own) if row["status"] == "solved" else {},
         }
     return {"policies": policies}
@@ -71,8 +78,7 @@ def findings(result: xr.Dataset) -> Iterator[str]:
     if len(frame) == 1:
         yield "There is no policy to set beside the base; add some under 'policies'."
     if base["status"] == "solved":
-        short = f"is short by {volume(result, base['shortage'])}" if base["shortage"] else "has no shortage"
-        yield f"As it is, the basin {short}, and its cost and penalty come to {money(result, base['objective'])}."
+        yield _as_it_is(result, base)
     if "step_days" in result and len(planned):
         days = pd.Series(result["step_days"].sum("time").values, frame.index)[planned.index]
         alike = np.isclose(days, days.iloc[0], rtol=_SAME_SPAN)
@@ -82,14 +88,11 @@ def findings(result: xr.Dataset) -> Iterator[str]:
                 f"{days.index[0]}, so judge by the shares and not by the differences."
             )
         planned = planned[alike]
-    for column, words, amount in (("objective", "cost plus penalty", money), ("shortage", "shortage", volume)):
-        least = planned[column].min()
-        best = planned.index[np.isclose(planned[column], least, rtol=SAME, atol=0)]
-        if len(best) < len(planned):
-            yield f"The {words} is least under {listed(best)}: {amount(result, least)}."
+    yield from _best(result, planned)
     changed = [name for name in planned.index if name != frame.index[0]] if base["status"] == "solved" else []
+    told = measures(result, planned["objective"], "shortage", "energy", "firm_energy", "objective")
     for name in changed[:_MOST_TOLD]:
-        yield _effect(result, name, change.loc[name], base)
+        yield _effect(result, name, change.loc[name], base, told)
     if len(changed) > _MOST_TOLD:
         yield f"The tables have {count(len(changed) - _MOST_TOLD, 'more policy', 'more policies')}."
     for name, row in frame[frame["status"] != "solved"].iterrows():
@@ -98,15 +101,38 @@ def findings(result: xr.Dataset) -> Iterator[str]:
     yield from missed_limits(result, "policy", "policies")
 
 
-def _effect(result: xr.Dataset, name: str, change: pd.Series, base: pd.Series) -> str:
+def _as_it_is(result: xr.Dataset, base: pd.Series) -> str:
+    short = f"is short by {volume(result, base['shortage'])}" if base["shortage"] else "has no shortage"
+    if not energy_columns(result):
+        return f"As it is, the basin {short}, and its cost and penalty come to {money(result, base['objective'])}."
+    made = f"makes {energy(base['energy'])}" if base["energy"] else "makes no energy"
+    if base["firm_energy"] > 0:
+        made += f", with a firm energy of {energy(base['firm_energy'])} a year"
+    (net,) = measures(result, base[["objective"]], "objective")
+    state = made if only_power(result) else f"{short} and {made}"
+    return f"As it is, the basin {state}. Its {net.words} is {net.amount(net.sign * base['objective'])}."
+
+
+def _best(result: xr.Dataset, planned: pd.DataFrame) -> Iterator[str]:
+    """The policies that do best by each measure, unless all do."""
+    for measure in measures(result, planned["objective"], "objective", "shortage", "energy", "firm_energy"):
+        values = (measure.sign * planned[measure.column]).dropna()
+        top, extreme = (values.max(), "greatest") if measure.more_is_better else (values.min(), "least")
+        best = values.index[np.isclose(values, top, rtol=SAME, atol=0)]
+        if len(best) < len(values):
+            yield f"The {measure.words} is {extreme} under {listed(best)}: {measure.amount(top)}."
+
+
+def _effect(result: xr.Dataset, name: str, change: pd.Series, base: pd.Series, told: list[Measure]) -> str:
     parts = []
-    for column, words, amount in (("shortage", "shortage", volume), ("objective", "cost plus penalty", money)):
-        if by := change[column]:
-            share = f" ({percent(abs(by) / base[column])})" if base[column] > 0 else ""
-            parts.append(f"{words} {'rises' if by > 0 else 'falls'} by {amount(result, abs(by))}{share}")
+    for measure in told:
+        if (by := measure.sign * change[measure.column]) and np.isfinite(by):
+            share = f" ({percent(abs(by) / start)})" if (start := measure.sign * base[measure.column]) > 0 else ""
+            parts.append(f"{measure.words} {'rises' if by > 0 else 'falls'} by {measure.amount(abs(by))}{share}")
     if not parts:
-        return f"Under {name}, the total shortage and the cost plus penalty stay the same."
-    text = f"Under {name}, {' and '.join(parts)}"
+        same = listed(f"the {measure.words}".replace("the shortage", "the total shortage") for measure in told)
+        return f"Under {name}, {same} stay the same."
+    text = f"Under {name}, {listed(parts)}"
     short = result["total_shortage"].fillna(0)
     gap = (short.sel(policy=name) - short.isel(policy=0)).values
     if gap.size > 1 and change["shortage"]:
@@ -120,16 +146,13 @@ def tables(result: xr.Dataset) -> Iterator[Table]:
     frame, change = _totals(result)
     words = headings(result)
     shares = [words["met"], words["reliability"]]
-    shown = ["cost", "objective", "shortage", "met", "reliability"]
+    shown = supply_columns(result) + energy_columns(result)
     status = ["status"] if (frame["status"] != "solved").any() else []
-    note = (
-        "The objective is the cost plus the penalty for shortages. Least reliability is the share of steps in which "
-        "the worst-served demand is met in full."
-    )
+    note = totals_note(result)
     yield Table("policies", "Policies", frame[shown + status].rename(columns=words), note, shares, terminal=True)
     if len(frame) > 1 and frame["status"].iloc[0] == "solved":
         differences = change[shown].iloc[1:].dropna(how="all").rename(columns=words)
-        note = "Shares differ by percentage points."
+        note = "" if only_power(result) else "Shares differ by percentage points."
         yield Table("differences", f"Difference from {frame.index[0]}", differences, note, shares, terminal=True)
     if status:
         yield reasons_table(frame, "Policies with no plan")
@@ -149,6 +172,8 @@ def tables(result: xr.Dataset) -> Iterator[Table]:
 def charts(result: xr.Dataset) -> Iterator[Chart]:
     """The figures that these policies have something to show in."""
     yield Chart("policies", "Policies side by side", plot_policies)
+    if energy_columns(result):
+        yield Chart("energy", "Hydropower", plot_policy_energy, "Firm energy is the least of any whole water year.")
     if result.sizes.get("demand"):
         note = "The share of steps in which each demand is met in full."
         yield Chart("reliability", "Reliability of each demand", plot_policy_reliability, note)

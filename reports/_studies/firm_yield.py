@@ -9,6 +9,7 @@ import xarray as xr
 
 from reports._analysis.table import Table
 from reports._analysis.tables import series_tables
+from reports._plots.series import DEAD_ZONE
 from reports._plots.style import (
     AMBER,
     BLUE,
@@ -245,12 +246,14 @@ def plot_drawdown(result: xr.Dataset, ax: "Axes | None" = None) -> "Figure":
     own = result.isel(reservoir=drawn) if drawn.any() else result
     total = own[["initial_storage", "storage", "capacity", "min_storage"]].sum("reservoir")
     edges, steps = time_axis(axes, result), np.flatnonzero(result["critical"].values)
-    marks = {
+    marks: dict[str, Any] = {
         "Storage": axes.plot(edges, np.append(total["initial_storage"], total["storage"]), color=BLUE, lw=1)[0],
         "Capacity": axes.plot(edges[1:], total["capacity"].values, color=GREY, lw=1)[0],
         "Least storage": axes.plot(edges[1:], total["min_storage"].values, color=ORANGE, lw=1)[0],
         "Critical period": axes.axvspan(edges[steps[0]], edges[steps[-1] + 1], color=AMBER, alpha=0.3, lw=0),
     }
+    if "dead_storage" in own and (dead := own["dead_storage"].values.sum(axis=1)).any():
+        marks["Dead storage"] = axes.fill_between(edges, np.append(dead[0], dead), **DEAD_ZONE)
     axes.set_title(listed(map(label, names_of(own, "reservoir")), most=2))
     axes.set_ylabel(with_unit("Storage", result["storage"]))
     legend(axes, list(marks.values()), list(marks), own_figure=ax is None)

@@ -133,6 +133,8 @@ def _own_plan_in_words(result: xr.Dataset) -> str:
     least_shortage = float(np.interp(own_cost, cost, shortage))
     cost_margin, shortage_margin = SAME * np.abs(cost).max(), SAME * shortage[0]
     if own_cost < cost[0] - cost_margin or own_shortage < least_shortage - shortage_margin:
+        if result.attrs.get("linearised") and "plan_foresight" not in result.attrs:
+            return f"{start}. That is beyond the frontier, which is of the linearised basin and so not exact."
         return (
             f"{start}. That is beyond the frontier, because with limited foresight a plan may change the level "
             "of an equal or proportionate supply, or miss a hard limit."
@@ -232,6 +234,8 @@ def plot_who_is_short(result: xr.Dataset, ax: "Axes | None" = None) -> "Figure":
 def charts(result: xr.Dataset) -> Iterator[Chart]:
     """The frontier, and who bears the shortage along it."""
     note = "Every point on the line is a plan, and no plan that keeps the same limits lies below it."
+    if result.attrs.get("linearised"):
+        note = "The basin is linearised about its best plan, so the line is less exact further from that plan."
     yield Chart("frontier", f"Cost against {_noun(result)}", plot_frontier, note)
     if result.sizes["point"] > 1 and result.sizes["demand"] > 1:
         note = "Where demands cost the same to serve, other ways of sharing the same total exist."

@@ -1,6 +1,6 @@
 """A single plan. Other studies that hold a plan reuse `summary`, `findings`, `tables` and `charts`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -9,6 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from reports._analysis import plan_tables
+from reports._analysis.energy import has_turbines, turbines
+from reports._analysis.energy_words import energy_summary, energy_years_table, hydropower_table
 from reports._analysis.findings import findings
 from reports._analysis.limits import missed_limits
 from reports._analysis.metrics import metrics
@@ -16,10 +18,11 @@ from reports._analysis.table import Table
 from reports._analysis.tables import metrics_table, series_tables
 from reports._plots.duration import plot_duration
 from reports._plots.origins import plot_origins
+from reports._plots.power import plot_energy, plot_power, plot_power_duration
 from reports._plots.schematic import plot_schematic
-from reports._plots.series import plot_storage, plot_supply, plot_water_value
+from reports._plots.series import plot_elevation, plot_storage, plot_supply, plot_water_value
 from reports._plots.shortage import plot_shortage
-from reports._result.dataset import names_of
+from reports._result.dataset import holders, names_of, years_of
 from reports._studies.study import Chart, Study
 
 __all__ = ["STUDY", "charts", "findings", "summary", "tables"]
@@ -36,6 +39,7 @@ def summary(plan: xr.Dataset) -> dict[str, Any]:
     found |= {name: float(plan[name].sum(skipna=False)) for name in ("cost", "penalty", "shortage")}
     if misses := missed_limits(plan):
         found["missed"] = [miss._asdict() for miss in misses]
+    found |= energy_summary(plan)
     return found | {"demands": pd.DataFrame(columns, names_of(plan, "demand")).to_dict("index")}
 
 
@@ -45,11 +49,15 @@ def tables(plan: xr.Dataset) -> Iterator[Table]:
         yield missed
     yield plan_tables.demands_table(plan)
     yield metrics_table(plan)
+    if has_turbines(plan):
+        yield hydropower_table(plan)
     yield plan_tables.events_table(plan)
     yield plan_tables.limits_table(plan)
     yield plan_tables.origins_table(plan)
     yield plan_tables.balance_table(plan)
     yield plan_tables.water_years_table(plan)
+    if has_turbines(plan):
+        yield energy_years_table(plan)
     yield from series_tables(plan)
 
 
@@ -59,7 +67,11 @@ def charts(plan: xr.Dataset) -> Iterator[Chart]:
         yield Chart(
             "schematic", "The basin", plot_schematic, "Upstream is at the top. Lines are as wide as their mean flow."
         )
-    yield from _storage_charts(plan)
+    yield from _reservoir_charts(plan, "storage", "Storage", plot_storage)
+    if "elevation" in plan:
+        yield from _reservoir_charts(holders(plan, "elevation"), "elevation", "Water levels", plot_elevation)
+    if has_turbines(plan):
+        yield from _power_charts(plan)
     if plan.sizes["demand"]:
         shown, note = _foremost(plan, "shortage", "demand", _PANELS, "demands with the most shortage")
         yield Chart("supply", "Supply against demand", partial(plot_supply, demands=shown), note)
@@ -77,12 +89,21 @@ def charts(plan: xr.Dataset) -> Iterator[Chart]:
         yield Chart("water_value", "The value of water", plot_water_value, note)
 
 
-def _storage_charts(plan: xr.Dataset) -> Iterator[Chart]:
+def _reservoir_charts(plan: xr.Dataset, stem: str, heading: str, plot: Callable[..., Any]) -> Iterator[Chart]:
     shown, note = _foremost(plan, "capacity", "reservoir", _PANELS * _SHEETS, "largest reservoirs")
     sheets = -(-len(shown) // _PANELS)
     for sheet, names in enumerate(np.array_split(shown, sheets) if shown else (), start=1):
-        name, title = ("storage", "Storage") if sheet == 1 else (f"storage_{sheet}", "Storage, continued")
-        yield Chart(name, title, partial(plot_storage, reservoirs=names.tolist()), note)
+        name, title = (stem, heading) if sheet == 1 else (f"{stem}_{sheet}", f"{heading}, continued")
+        yield Chart(name, title, partial(plot, reservoirs=names.tolist()), note)
+
+
+def _power_charts(plan: xr.Dataset) -> Iterator[Chart]:
+    shown, note = _foremost(turbines(plan), "energy", "link", _PANELS, "links that make the most energy")
+    yield Chart("power", "Power", partial(plot_power, links=shown), note)
+    note = f"Power is the mean of each {plan.attrs['step']}, so peaks within it do not show."
+    yield Chart("power_duration", "Power by duration", plot_power_duration, note)
+    if years_of(plan) > 1.5:
+        yield Chart("energy", "Energy by water year", plot_energy, "Firm energy is the least of any whole water year.")
 
 
 def _foremost(plan: xr.Dataset, by: str, dim: str, most: int, words: str) -> tuple[list[str], str]:

@@ -8,23 +8,29 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from reports._analysis.measures import Measure, measures
 from reports._analysis.runs import (
     RUN_VARIABLES,
+    energy_columns,
     headings,
     in_brief,
     missed_limits,
+    objective_heading,
+    only_power,
     per_run,
     reasons_table,
     run_dims,
     solved,
     stored_metrics,
+    supply_columns,
     totals,
+    totals_note,
 )
 from reports._analysis.table import Table
 from reports._analysis.tables import metrics_table
 from reports._plots.sweeps import ensemble_dims, plot_fan, plot_response, value_text
 from reports._result.dataset import names_of
-from reports._result.words import count, listed, money, number, volume
+from reports._result.words import count, listed, number
 from reports._studies.study import Chart, Study
 
 #: The summary gives the reasons of this many runs. The result and `runs.csv` hold all.
@@ -45,8 +51,9 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
         "dimensions": {dim: result[dim].values for dim in dims},
         **{
             name: frame[name].values.reshape(result["status"].shape)
-            for name in ("objective", "cost", "penalty", "shortage")
+            for name in ("objective", "cost", "penalty", "shortage", *energy_columns(result))
         },
+        **({"run_optimality": result["optimality"].where(solved(result), None)} if "optimality" in result else {}),
         "failures": failures,
     }
 
@@ -61,15 +68,22 @@ def findings(result: xr.Dataset) -> Iterator[str]:
 
     if len(planned):
         short = planned["shortage"]
-        if not short.any():
-            yield f"No demand is short in {'the' if len(planned) == 1 else 'any of the'} {count(len(planned), 'plan')}."
-        else:
-            yield f"There is a shortage in {np.count_nonzero(short):,} of {count(len(planned), 'plan')}."
-            yield _range("shortage", short, partial(volume, result), run)
-        if planned["objective"].any():
-            yield _range("cost plus penalty", planned["objective"], partial(money, result), run)
         if short.any():
-            yield from _drivers(result)
+            yield f"There is a shortage in {np.count_nonzero(short):,} of {count(len(planned), 'plan')}."
+        elif not only_power(result):
+            yield f"No demand is short in {'the' if len(planned) == 1 else 'any of the'} {count(len(planned), 'plan')}."
+        told = partial(measures, result, planned["objective"])
+        # With no other costs or penalties, the net gain would only repeat the revenue.
+        repeats = "revenue" in planned and np.allclose(planned["revenue"], -planned["objective"], rtol=1e-9, atol=0)
+        for measure in told("shortage", "energy", "firm_energy", "revenue", *["objective"] * (not repeats)):
+            if (values := planned[measure.column].dropna()).any():
+                yield _range(measure, measure.sign * values, run)
+            elif measure.column == "energy":
+                yield "The turbines make no energy."
+        for measure in told("shortage", "energy"):
+            if planned[measure.column].any():
+                yield from _drivers(result, measure)
+        if short.any():
             yield from _worst_served(result)
     if len(failed):
         first = f"The first is {run(failed.index[0])}: {in_brief(failed['reason'].iloc[0])}"
@@ -89,27 +103,30 @@ def _name(dim: str) -> str:
     return "start year" if dim == "start_year" else dim
 
 
-def _range(words: str, values: pd.Series, amount: Any, run: Any) -> str:
+def _range(measure: Measure, values: pd.Series, run: Any) -> str:
+    """The spread of a total, and its worst run."""
+    words, amount = measure.words, measure.amount
     if number(values.min()) == number(values.max()):
         return f"The {words} is {amount(values.max())} throughout."
+    worst = f"least with {run(values.idxmin())}" if measure.more_is_better else f"greatest with {run(values.idxmax())}"
     return (
         f"The {words} ranges from {amount(values.min())} to {amount(values.max())}, with a median of "
-        f"{amount(values.median())}. It is greatest with {run(values.idxmax())}."
+        f"{amount(values.median())}. It is {worst}."
     )
 
 
-def _drivers(result: xr.Dataset) -> Iterator[str]:
-    """Which of several things varied moves the shortage most, judged between runs that differ in nothing else."""
-    short, swings = per_run(result, "total_shortage"), {}
+def _drivers(result: xr.Dataset, measure: Measure) -> Iterator[str]:
+    """Which of several things varied moves a total most, judged between runs that differ in nothing else."""
+    total, swings = per_run(result, f"total_{measure.column}"), {}
     for dim in run_dims(result):
         comparable = solved(result).sum(dim) > 1
         if comparable.any():
-            swing = short.fillna(-np.inf).max(dim) - short.fillna(np.inf).min(dim)
+            swing = total.fillna(-np.inf).max(dim) - total.fillna(np.inf).min(dim)
             swings[dim] = float(swing.values[comparable.values].mean())
     if len(swings) > 1:
         order = sorted(swings, key=swings.__getitem__, reverse=True)
-        effects = listed(f"{volume(result, swings[dim])} across {_name(dim)}" for dim in order)
-        yield f"With all else the same, the shortage changes on average by {effects}."
+        effects = listed(f"{measure.amount(swings[dim])} across {_name(dim)}" for dim in order)
+        yield f"With all else the same, the {measure.words} changes on average by {effects}."
 
 
 def _worst_served(result: xr.Dataset) -> Iterator[str]:
@@ -126,16 +143,14 @@ def tables(result: xr.Dataset) -> Iterator[Table]:
     planned, shares = frame[frame["status"] == "solved"], [words["met"], words["reliability"]]
     if len(planned) > 1:
         levels = {"Least": 0, "10%": 0.1, "Median": 0.5, "90%": 0.9, "Greatest": 1}
-        spread = planned[["cost", "objective", "shortage", "met", "reliability"]].quantile(list(levels.values()))
+        spread = planned[supply_columns(result) + energy_columns(result)].quantile(list(levels.values()))
         spread = spread.set_axis(pd.Index(list(levels), name="Of all plans")).rename(columns=words)
-        note = (
-            "Each column is ranked on its own. The objective is the cost plus the penalty for shortages. Least "
-            "reliability is the share of steps in which the worst-served demand is met in full."
-        )
+        note = f"Each column is ranked on its own. {totals_note(result)}"
         yield Table("spread", "The range of outcomes", spread, note, shares, terminal=True)
     if len(planned) < len(frame):
         yield reasons_table(frame, "Runs with no plan")
-    runs = frame.drop(columns=["reason", *(["status"] if len(planned) == len(frame) else [])]).rename(columns=words)
+    unsaid = ["cost", "penalty", "shortage", "met", "reliability"] * only_power(result)
+    runs = frame.drop(columns=["reason", *unsaid, *["status"] * (len(planned) == len(frame))]).rename(columns=words)
     yield Table("runs", "Every run", runs, shares=shares)
     if result.sizes.get("demand"):
         table = metrics_table(stored_metrics(result))
@@ -143,21 +158,30 @@ def tables(result: xr.Dataset) -> Iterator[Table]:
 
 
 def charts(result: xr.Dataset) -> Iterator[Chart]:
-    """The response of shortage and cost to what was varied, and fans of the series over all runs."""
+    """The response of shortage, cost and energy to what was varied, and fans of the series over all runs."""
     if not solved(result).any():
         return
     ensemble = ensemble_dims(result)
     averaged = ensemble and len(ensemble) < len(run_dims(result))
     note = "Each value is the mean over the ensemble's members that have a plan." if averaged else ""
-    yield Chart("response", "Total shortage", plot_response, note)
-    if result["objective"].fillna(0).any():
-        yield Chart("response_cost", "Cost plus penalty", partial(plot_response, variable="objective"), note)
+    if not only_power(result):
+        yield Chart("response", "Total shortage", plot_response, note)
+    for name, title, variable in (
+        ("response_cost", objective_heading(result), "objective"),
+        ("response_energy", "Total energy", "total_energy"),
+        ("response_firm_energy", "Firm energy", "firm_energy"),
+        ("response_revenue", "Revenue", "total_revenue"),
+    ):
+        if per_run(result, variable).fillna(0).any():
+            yield Chart(name, title, partial(plot_response, variable=variable), note)
     if "time" in result.dims and solved(result).sum() > 1:
         note = "The spread over all runs that have a plan."
         if result.sizes["reservoir"]:
             yield Chart("fan", "Storage", plot_fan, note)
         if per_run(result, "total_shortage").fillna(0).any():
             yield Chart("fan_shortage", "Shortage over time", partial(plot_fan, variable="shortage"), note)
+        if per_run(result, "total_energy").fillna(0).any():
+            yield Chart("fan_energy", "Energy over time", partial(plot_fan, variable="energy"), note)
 
 
 STUDY = Study("A sweep", summary, findings, tables, charts, RUN_VARIABLES)
