@@ -47,9 +47,7 @@ def energy_findings(plan: xr.Dataset) -> Iterator[str]:
         words += f", at a capacity factor of {percent(found['capacity_factor'])}"
     if len(names) > 1:
         order = np.argsort(-made, kind="stable")[: _NAMED + (len(names) == _NAMED + 1)]
-        words += ". Of that, " + listed(
-            f"{percent(made[at] / made.sum())} {'is ' * (at == order[0])}from {names[at]}" for at in order
-        )
+        words += f": {listed(f'{percent(made[at] / made.sum())} from {names[at]}' for at in order)}"
     yield f"{words}."
     kept = f"{power(found['firm_power'])} is kept up for {percent(FIRM_SHARE)} of the time"
     if not found["firm_power"] > 0:

@@ -125,7 +125,7 @@ def plot_energy(result: xr.Dataset, ax: "Axes | None" = None, *, links: Iterable
         names.append("part year")
     if np.isfinite(firm := energy_figures(plan)["firm_energy"]):
         keys.append(axes.axhline(firm, color=INK, lw=1, ls="--"))
-        names.append(f"firm energy: {energy(firm)}")
+        names.append(f"firm: {energy(firm)}")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter("{x:.0f}")
     axes.set(xlabel="Water year", ylabel="Energy (MWh)", ylim=(0, 1.05 * below.max() or 1))

@@ -104,6 +104,7 @@ def plot_elevation(
             if name in zones:
                 (keys[words],) = axes.plot(edges, zones[name], lw=1.0, color=colour, ls=dashes)
         axes.set(title=title, ylabel=with_unit("Level", plan["elevation"]), ylim=(bottom, top))
+        axes.set_xlim(edges[1 if level.size > 1 else 0], edges[-1])  # The result has no level before the first step.
     if shown:
         legend(shown[0][2], list(keys.values()), list(keys), own_figure=ax is None)
     return figure

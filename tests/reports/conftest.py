@@ -2,6 +2,7 @@ import pytest
 
 import planner
 from tests.reports.basins import AWKWARD, BY_HAND, VALLEY
+from tests.reports.dams import with_turbines
 
 
 @pytest.fixture(scope="session")
@@ -12,6 +13,11 @@ def by_hand():
 @pytest.fixture(scope="session")
 def valley():
     return planner.run(VALLEY, solver="highs")
+
+
+@pytest.fixture(scope="session")
+def hydro():
+    return with_turbines()
 
 
 @pytest.fixture(scope="session")

@@ -13,6 +13,7 @@ import reports
 from reports._result.saved import save_result
 from scenarios._values import units
 from tests.released.observe import BASE, BASIN, WEEKLY
+from tests.reports.dams import with_turbines
 
 pytestmark = pytest.mark.filterwarnings("ignore::scenarios.ScenarioWarning", "ignore::xarray.SerializationWarning")
 
@@ -27,6 +28,7 @@ OWN = LAKE | {"units": {"volume": "TAF", "currency": "k$"}}
 STUDIES = {
     "run": lambda: planner.run(BASE),
     "foresight": lambda: planner.run(WEEKLY),
+    "dams": with_turbines,
     "far off": lambda: planner.run(OWN | {"horizon": {"start": "2400-01", "months": 3}}),
     "compare": lambda: planner.compare(BASE),
     "sweep": lambda: planner.sweep(OWN, vary={"reservoirs.lake.capacity": [9, 5 * 10**9]}, workers=1),
@@ -114,6 +116,13 @@ def test_storage_is_dated_at_the_end_of_its_step(tmp_path):
         assert ["time_end" in file[name].coordinates for name in ("storage", "capacity", "flow")] == [True, True, False]
         ends = netCDF4.num2date(file["time_end"][:], file["time_end"].units, file["time_end"].calendar)
         assert [str(end)[:10] for end in ends] == ["2020-02-01", "2020-03-01", "2020-04-01"]
+
+
+def test_udunits_reads_energy_and_levels(hydro, tmp_path):
+    plain = xr.load_dataset(saved(hydro, tmp_path))
+    assert Unit(plain.energy.units).convert(1, "J") == pytest.approx(3.6e9)
+    assert (plain.elevation.units, plain["head"].units, plain.revenue.units) == ("m", "m", "1")
+    assert "time_end" in plain.elevation.encoding["coordinates"]
 
 
 def test_what_is_added_to_a_result_needs_no_more_work(tmp_path):
