@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     from planner._batch.compare import compare
     from planner._batch.sweep import sweep
     from planner._errors import InfeasibleError, MissedLimit
-    from planner._network.expansion import Expansion, expand
     from planner._solve.best import WarmStart
     from planner._studies.choose import choose
+    from planner._studies.expansion import Expansion, expand
     from planner._studies.export import export
     from planner._studies.firm_yield import firm_yield
     from planner._studies.frontier import frontier
@@ -47,7 +47,7 @@ _STUDIES = ("choose", "export", "firm_yield", "frontier", "run", "security", "so
 _MODULES = {
     "scenarios": "Scenario ScenarioError ScenarioWarning example load",
     "planner._errors": "InfeasibleError MissedLimit",
-    "planner._network.expansion": "Expansion expand",
+    "planner._studies.expansion": "Expansion expand",
     "planner._solve.best": "WarmStart",
     **{f"planner._studies.{name}": name for name in _STUDIES},
     **{f"planner._batch.{name}": name for name in ("compare", "sweep")},

@@ -8,5 +8,7 @@ NEGLIGIBLE = 1e-9
 LEAST_MISS = 1e-10
 #: What is left of a sum of this size, or beside a flow of this size, is only the error of adding up.
 LAST_DIGITS = 1e-14
+#: A plan is on its true curves if it misses none by more than this share of a capacity or a limit.
+EXACT = 1e-6
 #: A study's answer is withheld if it is further than this from what was asked.
 AS_ASKED = 1e-7

@@ -6,6 +6,7 @@ import numpy as np
 
 import solvers
 from planner._network.model import build_model
+from planner._parts.estimate import Estimate
 from planner._parts.flow import Floats, Flow
 from planner._parts.limit import Kind, Slack
 from planner._solve.noise import greatest_in_part, small_volume
@@ -16,8 +17,8 @@ from scenarios import Scenario
 class Elastic:
     """The basin's model with slack arcs for all of its `limits`."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.model = build_model(scenario, set(Kind) - {Kind.BALANCE}, priced=False)
+    def __init__(self, scenario: Scenario, about: Estimate | None = None) -> None:
+        self.model = build_model(scenario, set(Kind) - {Kind.BALANCE}, priced=False, about=about)
         self.limits, self.network = self.model.slacks, self.model.network
         self._parts = solvers.connected_parts(self.network)
         noise = LEAST_MISS * small_volume(self.network, self._parts)

@@ -9,9 +9,11 @@ import solvers
 from planner._diagnosis.elastic import Elastic
 from planner._diagnosis.fewest import fewest_limits
 from planner._errors import InfeasibleError, MissedLimit
-from planner._network.model import Model
+from planner._network.model import Model, build_model
+from planner._parts.estimate import Estimate
 from planner._parts.flow import Floats
 from planner._parts.limit import Kind, Slack
+from planner._solve.rounds import NoPlan
 from planner._tolerances import NEGLIGIBLE
 from scenarios import Scenario
 
@@ -28,18 +30,18 @@ _VERDICTS = {
 
 
 @contextmanager
-def in_basin_terms(model: Model) -> Iterator[None]:
+def in_basin_terms(scenario: Scenario) -> Iterator[None]:
     """Turn a solver's finding that there is no optimum into the planner's own error."""
     try:
         yield
-    except solvers.Infeasible:
-        raise _infeasible(model.scenario) from None
+    except solvers.Infeasible as error:
+        raise _infeasible(scenario, error.about if isinstance(error, NoPlan) else None) from None
     except solvers.Unbounded:
-        raise _unbounded(model) from None
+        raise _unbounded(build_model(scenario)) from None
 
 
-def _infeasible(scenario: Scenario) -> InfeasibleError:
-    elastic, horizon = Elastic(scenario), scenario.horizon
+def _infeasible(scenario: Scenario, about: Estimate | None) -> InfeasibleError:
+    elastic, horizon = Elastic(scenario, about), scenario.horizon
     try:
         relaxed = fewest_limits(elastic)
         search = solvers.Lexicographic(elastic.opened(relaxed))

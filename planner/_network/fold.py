@@ -1,5 +1,6 @@
 """Folding a network flow back onto steps and names."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ _ALWAYS = {
     "reservoir": "storage evaporation spill release capacity min_storage target_storage",
     "demand": "required delivered shortage returned",
 }
+_NAN_WHERE_ABSENT = re.compile(r"target_storage|(\w+_)?elevation$|(energy|outlet)_capacity$|head$")
 
 
 def item_places(scenario: Scenario) -> dict[str, dict[str, int]]:
@@ -40,7 +42,7 @@ class Columns:
                 self._start(variable, dim, {})
 
     def _start(self, variable: str, dim: str, notes: dict[str, str]) -> None:
-        blank = np.nan if "limits" in notes or variable.startswith("target_storage") else 0.0
+        blank = np.nan if "limits" in notes or _NAN_WHERE_ABSENT.match(variable) else 0.0
         values = np.full((len(self.places[dim]), self._scenario.horizon.steps), blank)
         about = {"units": self._scenario.volume_unit, "long_name": variable.replace("_", " "), "part": dim}
         self.variables[variable] = xr.Variable(("time", dim), values.T, about | notes)
@@ -61,8 +63,9 @@ def fold(model: Model, solution: solvers.Solution, more: dict[str, xr.Variable] 
         for name, output in outputs.items():
             columns.column(name, item.noun, item.name)[:] = output(flow) if callable(output) else output
             for side, limit in output.limits if isinstance(output, Flow) else ():
+                bound = limit.shown(flow) if limit.shown else limit.bound
                 variable, notes = limit.shown_as or f"{item.noun}_{limit.setting}", {"setting": limit.setting}
-                columns.column(variable, item.noun, item.name, limits=name, side=side, **notes)[:] = limit.bound
+                columns.column(variable, item.noun, item.name, limits=name, side=side, **notes)[:] = bound
     for name, kind in scenario.nodes.items():
         if kind != "outlet":
             columns.column("water_value", "node", name)[:] = 0.0 - solution.potential[model.at(name)]
@@ -78,12 +81,19 @@ def fold(model: Model, solution: solvers.Solution, more: dict[str, xr.Variable] 
 
 
 def _money(model: Model, solution: solvers.Solution) -> tuple[Floats, Floats]:
-    """Each step's cost and penalty, by the arcs' own prices. Raises `Uncertified` if they are not the solver's."""
+    """Each step's cost and penalty, by the arcs' own prices and the true curves.
+
+    Raises `Uncertified` if the network's prices do not give the solver's objective.
+    """
     net, deliveries = model.network, set(model.delivery_blocks)
     cost, penalty = np.zeros((2, model.scenario.horizon.steps))
-    terms = abs(float(net.cost[CONSTANT]))
+    prices, approximated, approximations = net.cost, 0.0, model.bends.approximations
+    if approximations:
+        stand_ins = model.weights(approximation.terms for approximation in approximations)
+        prices, approximated = prices - stand_ins, float(stand_ins @ solution.flow) + model.offset
+    terms = abs(float(net.cost[CONSTANT])) + abs(approximated)
     for block in model.blocks[CONSTANT + 1 :]:
-        if (price := net.cost[block.arcs]).any():
+        if (price := prices[block.arcs]).any():
             flow, lower, upper = (array[block.arcs] for array in (solution.flow, net.lower, net.upper))
             # What rounding leaves between a flow and its upper bound must not be charged for.
             full = np.isfinite(upper) & (upper - flow <= ROUNDING * np.maximum(np.abs(lower), np.abs(upper)))
@@ -93,6 +103,6 @@ def _money(model: Model, solution: solvers.Solution) -> tuple[Floats, Floats]:
             else:
                 cost[block.steps] += price * flow
             terms += float(np.abs(price) @ np.maximum(np.abs(flow), np.abs(lower)))
-    if not abs((total := cost.sum() + penalty.sum()) - solution.objective) <= NEGLIGIBLE * terms:
+    if not abs((total := cost.sum() + penalty.sum() + approximated) - solution.objective) <= NEGLIGIBLE * terms:
         raise solvers.Uncertified(f"it costs {total:.12g}, but the solver's objective is {solution.objective:.12g}")
-    return cost, penalty
+    return cost + sum(approximation.true(solution.flow) for approximation in approximations), penalty

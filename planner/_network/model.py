@@ -8,7 +8,10 @@ from typing import Any
 import numpy as np
 
 import solvers
+from planner._parts.bends import Bends
 from planner._parts.builder import EXPANDERS, Builder, Delivery, Outputs, Tally
+from planner._parts.by_storage import gauged
+from planner._parts.estimate import Estimate, State
 from planner._parts.flow import Block, Floats, Flow, Ints, Item, Nodes, Periods
 from planner._parts.limit import Kind, Limit, Slack
 from scenarios import Part, Scenario
@@ -33,6 +36,8 @@ class Model:
     stores: list[tuple[Flow, Floats]]
     shortfalls: list[tuple[Flow, int]]
     limits: dict[Block, tuple[tuple[str, Limit], ...]]
+    about: Estimate
+    bends: Bends
 
     @cached_property
     def arc_steps(self) -> Ints:
@@ -51,6 +56,15 @@ class Model:
         for place, (numbers, _) in enumerate(self.nodes.values()):
             places[numbers] = place
         return places
+
+    @cached_property
+    def arc_systems(self) -> Ints:
+        """For each arc, a number that it shares with all that are joined to it, in any step."""
+        net, first = self.network, [block.arcs.start for block in self.blocks]
+        places = solvers.Network(
+            np.zeros(len(self.nodes)), *self.node_places[np.array([net.tail[first], net.head[first]])]
+        )
+        return np.repeat(solvers.connected_parts(places), [block.steps.size for block in self.blocks])
 
     @cached_property
     def delivery_blocks(self) -> list[Block]:
@@ -75,15 +89,23 @@ class Model:
         return cost
 
     @property
+    def offset(self) -> float:
+        """The part of the first arc's cost that belongs to approximations, and not to penalties."""
+        return sum(approximation.constant for approximation in self.bends.approximations)
+
+    @property
     def ranks(self) -> list[int]:
         """The ranks of demands and targets, the first first."""
         ranks = {delivery.rank for delivery in self.deliveries.values() if delivery.rank is not None}
         return sorted(ranks | {rank for _, rank in self.shortfalls})
 
 
-def build_model(scenario: Scenario, relaxed: Collection[Kind] = (), *, priced: bool = True) -> Model:
-    """The basin's network, in which limits of the `relaxed` kinds can give way."""
-    net = Builder(scenario.horizon, relaxed, priced)
+def build_model(
+    scenario: Scenario, relaxed: Collection[Kind] = (), *, priced: bool = True, about: Estimate | None = None
+) -> Model:
+    """The basin's network, linear `about` an estimate, in which limits of the `relaxed` kinds can give way."""
+    parts = [(section, part) for section, own in scenario.parts.items() for part in own]
+    net = Builder(scenario, relaxed, priced, about or Estimate(), gauged(part for _, part in parts))
     once = Periods(np.zeros(1, dtype=np.int64), np.zeros_like(net.outside), ("",))
     net.arcs("constant", net.outside[:1], net.outside[:1], periods=once, lower=1.0, upper=1.0)
     # Parts are taken by name, so that not even rounding depends on the order of the file.
@@ -92,13 +114,12 @@ def build_model(scenario: Scenario, relaxed: Collection[Kind] = (), *, priced: b
             net.item = Item(f"{kind}s", name)
             net.new_nodes("node")
     outputs, order = {}, list(EXPANDERS)
-    parts = [(section, part) for section, own in scenario.parts.items() for part in own]
     for section, part in sorted(parts, key=lambda pair: (order.index(kind_of(pair[1])), pair[1].name)):
         net.item = Item(section, part.name)
         outputs[net.item] = EXPANDERS[kind_of(part)][0](part, net)
     network, nodes = _network(net)
     blocks, slacks = tuple(block for block, _ in net.blocks), tuple(net.slacks.values())
-    declared = net.tallies, net.deliveries, net.stores, net.shortfalls, net.limits
+    declared = net.tallies, net.deliveries, net.stores, net.shortfalls, net.limits, net.about, net.bends
     return Model(scenario, network, blocks, nodes, outputs, slacks, *declared)
 
 
@@ -125,6 +146,14 @@ def _network(net: Builder) -> tuple[solvers.Network, Nodes]:
             arrays[name][block.arcs] = values
     delivered = (block.arcs for delivery in net.deliveries.values() for block in delivery.flow.blocks)
     arrays["cost"][CONSTANT] = -sum((arrays["cost"][arcs] * arrays["upper"][arcs]).sum() for arcs in delivered)
+    for approximation in net.bends.approximations:
+        arrays["cost"][CONSTANT] += approximation.constant
+        for block, weight in approximation.terms.terms:
+            arrays["cost"][block.arcs] += weight
+    for name, states in net.about.states.items():
+        for block in net.bends.leaving.get(name, Flow()).blocks:
+            shut = states[block.steps] >= State.SHUT
+            arrays["upper"][block.arcs][shut] = arrays["lower"][block.arcs][shut]
     supply = np.zeros(net.node_count)
     for nodes, volume in net.supplies:
         supply[nodes] += volume

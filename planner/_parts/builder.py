@@ -3,15 +3,17 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from enum import Enum
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 import solvers
+from planner._parts.bends import Bends
+from planner._parts.estimate import Estimate, State
 from planner._parts.flow import Block, Floats, Flow, Ints, Item, Nodes, Periods, Values, within
 from planner._parts.limit import Kind, Limit, Slack
-from scenarios import Horizon
+from scenarios import Scenario
 
 #: A part's results by name: series, or functions of the network's flow, such as a `Flow`.
 Outputs = Mapping[str, Values | Callable[[Floats], Floats]]
@@ -48,10 +50,18 @@ class Builder:
     """Collects what the present `item` declares. Limits of the `relaxed` kinds get slack arcs.
 
     If only a diagnosis is wanted the network is not `priced`, and a part may leave out arcs that only price a choice.
+    What is not linear is made so `about` an estimate, and declared in `bends`. `gauged` names the reservoirs on whose
+    storage a limit depends.
     """
 
-    def __init__(self, horizon: Horizon, relaxed: Collection[Kind], priced: bool) -> None:
-        self.horizon, self.relaxed, self.priced, self.item = horizon, relaxed, priced, Item("", "")
+    def __init__(
+        self, scenario: Scenario, relaxed: Collection[Kind], priced: bool, about: Estimate, gauged: Collection[str]
+    ) -> None:
+        horizon = self.horizon = scenario.horizon
+        self.relaxed, self.priced, self.item = relaxed, priced, Item("", "")
+        self.about, self.gauged, self.bends = about, gauged, Bends()
+        self.lakes = {lake.name: lake for lake in scenario.reservoirs}
+        self._named: dict[int, str] = {}
         each = np.arange(horizon.steps)
         self.steps, self.outside = Periods(each, each), np.full(horizon.steps, solvers.OUTSIDE)
         self.blocks: list[tuple[Block, dict[str, Any]]] = []
@@ -77,6 +87,8 @@ class Builder:
         nodes = self.node_count + np.arange(periods.first.size)
         self.node_count += nodes.size
         self.nodes[role, self.item.name] = nodes, periods
+        if role == "node":
+            self._named[id(nodes)] = self.item.name
         return nodes
 
     def at(self, name: str | None) -> Ints:
@@ -94,6 +106,14 @@ class Builder:
     def tally(self, tally: Tally, flow: Flow) -> None:
         """Have the tie rule count this volume."""
         self.tallies[tally].append(flow)
+
+    def pass_on(self, flow: Flow) -> None:
+        """Declare arcs that only pass on what another has moved, so that the tie rule can follow its way."""
+        self.tally(Tally.MOVED, 0.0 * flow)
+
+    def states(self, otherwise: State = State.OPEN) -> Ints:
+        """The estimate's `State` of the item in each step."""
+        return self.about.states.get(self.item.name, np.full(self.horizon.steps, otherwise))
 
     def store(self, flow: Flow, live: Floats) -> None:
         """Have the tie rule draw this down with other stores, as a share of `live`. Its terms run from the top."""
@@ -122,13 +142,15 @@ class Builder:
         tier: int = 0,
         lag: int = 0,
         called: str = "",
-        **settings: Values,
+        stays: bool = False,
+        **settings: Any,
     ) -> Flow:
         """An arc in each step, or in each of `periods`, with any `cost`, `gain`, `group` and `ratio`.
 
         Several lower bounds rise in turn, and a limit gives way down to the one before it, or to zero. `level` is
         the limit that a `group` stands for. A unit of flow is a `volume` of whatever is limited. With a `lag`,
-        what would arrive after the last period leaves the basin.
+        what would arrive after the last period leaves the basin. Unless the water `stays` at its node, the arcs are
+        closed in the steps in which that node can send nothing on.
         """
         if lag:
             head = np.append(head[lag:], np.full(min(lag, head.size), solvers.OUTSIDE))
@@ -141,28 +163,40 @@ class Builder:
         if self.relaxed:
             ways += [(one, Kind.FLOOR, bounds[at] - bounds[at + 1], 0.0) for at, one in enumerate(floors)][::-1]
             ways += [(upper, Kind.CAPACITY, 0.0, np.where(np.isfinite(most), np.inf, 0.0))]
-        for limit, usual, least, room in ways:
+        for way, (limit, usual, least, room) in enumerate(ways):
             if isinstance(limit, Limit) and (kind := usual if limit.kind is None else limit.kind) in self.relaxed:
-                flow += self._slack(limit, kind, replace(shape, tier=SLACK), volume, lower=least, upper=room, **beside)
+                slack = replace(shape, tier=SLACK, tag=(tier, way))
+                flow += self._slack(limit, kind, slack, volume, lower=least, upper=room, **beside)
+        if not stays and (name := self._named.get(id(tail))):
+            self.bends.leaving[name] = self.bends.leaving.get(name, Flow()) + flow
         sides = [*(("lower", one) for one in floors), ("upper", upper)]
         limits = tuple((side, limit) for side, limit in sides if isinstance(limit, Limit))
         self.limits[flow.blocks[0]] = limits
         return Flow(flow.terms, limits)
 
-    def inflow(self, inflow: Floats, taken: Values = 0.0, dead_end: Kind = Kind.DEAD_END) -> None:
-        """The item's natural inflow, less what is `taken` whatever the plan. Its node must balance: a limit too."""
+    def inflow(
+        self, inflow: Floats, taken: Values = 0.0, dead_end: Kind = Kind.DEAD_END, most_taken: Values = 0.0
+    ) -> tuple[Flow, Flow]:
+        """The item's natural inflow, less what is `taken` whatever the plan. Its node must balance: a limit too.
+
+        Returns the losses that find no water, of at most `most_taken` and any negative inflow, and what has no way out.
+        """
         here, limit = self.at(self.item.name), Limit("inflow")
         self.supply(here, inflow - taken)
-        self._slack(limit, Kind.BALANCE, Block(self.item, "lacking", self.steps), tail=self.outside, head=here)
-        self._slack(limit, dead_end, Block(self.item, "stranded", self.steps), tail=here, head=self.outside)
+        shape = partial(Block, self.item, periods=self.steps)
+        unmet = self._slack(limit, Kind.BALANCE, shape("lacking"), tail=self.outside, head=here)
+        stranded = self._slack(limit, dead_end, shape("stranded"), tail=here, head=self.outside)
+        if self.item.name in self.about.states:
+            most = np.where(self.states() >= State.DRYING, np.maximum(most_taken - inflow, 0.0), 0.0)
+            unmet += self.arcs("dry", self.outside, here, upper=most)
         self.loss(Limit("inflow", -inflow, called="negative inflow"))
+        return unmet, stranded
 
     def loss(self, limit: Limit) -> None:
         """Declare that a setting takes up to so much from the item's node, where there may not be that much."""
         here, least = self.at(self.item.name), -np.maximum(limit.bound, 0)
-        self._slack(
-            limit, Kind.LOSS, Block(self.item, "unmet", self.steps), tail=here, head=self.outside, lower=least, upper=0
-        )
+        shape = Block(self.item, "unmet", self.steps, tag=(limit.setting,))
+        self._slack(limit, Kind.LOSS, shape, tail=here, head=self.outside, lower=least, upper=0)
 
     def _slack(self, limit: Limit, kind: Kind, shape: Block, volume: Values = 1.0, **settings: Any) -> Flow:
         """The arcs by which a limit gives way, if it is relaxed, over the span of time in which it holds."""

@@ -60,6 +60,8 @@ class Block:
     called: str = ""
     arcs: slice = field(default_factory=lambda: slice(0))
     span: slice = field(default_factory=lambda: slice(None))
+    #: Tells apart the arcs by which an item's limits give way.
+    tag: tuple[Any, ...] = ()
 
     @property
     def steps(self) -> Ints:
@@ -85,7 +87,12 @@ class Flow:
     __rmul__ = __mul__
 
     def __call__(self, flow: Floats) -> Floats:
-        """Its value for a flow on the network. The volume of a longer period falls in that period's first step."""
+        """Its value for a flow on the network. The volume of a longer period falls in that period's first step.
+
+        An empty flow gives a single 0, which broadcasts.
+        """
+        if not self.terms:
+            return np.zeros(1)
         total = np.zeros(self.terms[0][0].periods.of_step.size)
         for block, weight in self.terms:
             total[block.span if block.periods.are_steps else block.steps] += weight * flow[block.arcs]

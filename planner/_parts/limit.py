@@ -1,11 +1,12 @@
 """The bounds that are the user's limits, and the slack by which they can give way."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
-from planner._parts.flow import Flow, Item, Values
+from planner._parts.flow import Floats, Flow, Item, Values
 
 
 class Kind(IntEnum):
@@ -40,6 +41,8 @@ class Limit:
     shown_as: str = ""
     missed_as: str = ""
     levelled: bool = False
+    #: What a result shows in place of `bound`, as a function of the flow.
+    shown: Callable[[Floats], Floats] | None = None
 
 
 @dataclass(frozen=True, eq=False)

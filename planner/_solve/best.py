@@ -1,11 +1,23 @@
-"""The best flow with perfect foresight. Here alone it is decided how to solve what the parts have declared."""
+"""The best plan with perfect foresight. Here alone it is decided how to solve what the parts have declared."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
 
 import solvers
-from planner._network.model import Model
+from planner._network.model import Model, build_model
+from planner._parts.estimate import Estimate
 from planner._parts.flow import Floats
+from planner._solve.misses import MISSABLE, least_misses
 from planner._solve.objectives import aims
+from planner._solve.rounds import NoPlan, Rescue, Settled, in_rounds
+from planner._tolerances import AS_ASKED
+from scenarios import Scenario
+
+#: With more levels than this that follow a storage, HiGHS is faster than our simplex, whose system for them is dense.
+MOST_GAUGES = 100
 
 
 class WarmStart:
@@ -18,13 +30,80 @@ class WarmStart:
         self._search: solvers.Lexicographic | None = None
 
 
-def best_flow(model: Model, solver: str, warm_start: WarmStart | None = None) -> solvers.Solution:
-    """The flow of the best plan, with the potentials of the priced objective."""
-    warm_start = warm_start or WarmStart()
-    search = solvers.Lexicographic(model.network, method=solver, after=warm_start._search)
-    solution = search.solution(pursue(model, search, aims(model)))
-    warm_start._search = search
-    return solution
+class Pursuit:
+    """Solves one round after another for the same aims, each from the last one's basis."""
+
+    def __init__(
+        self, solver: str, aims: Callable[[Model], Iterable[solvers.Aim]], warm_start: WarmStart | None = None
+    ) -> None:
+        self._solver, self._aims, self._keeper = solver, aims, warm_start
+        self._last = None if warm_start is None else warm_start._search
+
+    def __call__(self, model: Model) -> solvers.Solution:
+        search = solvers.Lexicographic(model.network, method=method_for(model, self._solver), after=self._last)
+        solution = search.solution(pursue(model, search, self._aims(model)))
+        self._last = search
+        if self._keeper is not None:  # The next run begins with a first round too.
+            self._keeper._search, self._keeper = search, None
+        return solution
+
+
+def best_flow(
+    scenario: Scenario, solver: str, warm_start: WarmStart | None = None, about: Estimate | None = None
+) -> Settled:
+    """The best plan, with the potentials of the priced objective."""
+    solve = Pursuit(solver, aims, warm_start)
+    return in_rounds(scenario, solve, about=about, rescue=rescuer(scenario, solver), better=better)
+
+
+def linearised(scenario: Scenario, solver: str = "auto") -> tuple[Model, list[str]]:
+    """The basin as one network, about its best plan with perfect foresight, and a warning if that is not exact."""
+    model = build_model(scenario)
+    if not (model.bends.pools or model.bends.errors):
+        return model, []
+    try:
+        found = best_flow(scenario, solver)
+    except NoPlan as error:
+        return build_model(scenario, about=error.about), []
+    except solvers.Unbounded:
+        return model, []
+    if found.proved and not any(pool.outlet_room for pool in model.bends.pools.values()):
+        return model, []
+    return build_model(scenario, about=found.about), [
+        "the basin is not linear, so this is of the basin linearised about its best plan, in which the same steps are "
+        "dry, below dead storage or spilling; it is exact at that plan, and an approximation away from it"
+    ]
+
+
+def rescuer(scenario: Scenario, solver: str) -> Rescue:
+    """What finds a start where the first guess has no flow: the plan that misses the hard limits least."""
+
+    def rescue(about: Estimate) -> Settled:
+        solve = Pursuit(solver if solver == "highs" else "auto", lambda model: chain(least_misses(model), aims(model)))
+        return in_rounds(scenario, solve, relaxed=MISSABLE, about=replace(about, reach={}))
+
+    return rescue
+
+
+def better(one: Settled, other: Settled) -> bool:
+    """Whether a plan comes before another by missed limits, then ranks, then money."""
+    for mine, theirs in zip(_score(one), _score(other), strict=True):
+        if abs(mine[0] - theirs[0]) > AS_ASKED * max(mine[1], theirs[1]):
+            return mine[0] < theirs[0]
+    return False
+
+
+def _score(found: Settled) -> list[tuple[float, float]]:
+    """Each total, and the size of its terms."""
+    model, flow = found.model, found.solution.flow
+    costs = [*(aim.weights for aim in least_misses(model)[1:]), *map(model.shortage, model.ranks), model.network.cost]
+    return [(float(cost @ flow), float(np.abs(cost) @ np.abs(flow))) for cost in costs]
+
+
+def method_for(model: Model, solver: str) -> str:
+    """The method that a solver's name stands for on this model."""
+    gauges = sum(block.steps.size for block in model.blocks if block.role == "gauge")
+    return "highs" if solver == "auto" and gauges > MOST_GAUGES else solver
 
 
 def pursue(model: Model, search: solvers.Lexicographic, aims: Iterable[solvers.Aim]) -> Floats | None:

@@ -1,63 +1,59 @@
 """Planning with limited foresight, on a rolling horizon."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
 import numpy as np
-import xarray as xr
 
 import solvers
-from planner._network.fold import Columns
-from planner._network.model import Model
-from planner._parts.flow import Floats
-from planner._parts.limit import Kind
+from planner._network.model import Model, build_model
 from planner._progress import progress_bar
-from planner._solve.noise import flow_noise
+from planner._solve.best import better, method_for
+from planner._solve.misses import MISSABLE, least_misses
 from planner._solve.objectives import aims
-from planner._tolerances import ROUNDING
-from scenarios import Foresight
-
-#: Water is invented or lost only where nothing else will do. These are the signs that results give it.
-_BALANCES = {Kind.BALANCE: 1.0, Kind.DEAD_END: -1.0, Kind.DAMMED: -1.0}
-#: The limits that an earlier decision can put out of reach.
-MISSABLE = (Kind.FLOOR, Kind.STORAGE_FLOOR, *_BALANCES)
-_ALWAYS = {"reservoir": "missed_storage", "link": "missed_flow", "demand": "missed_supply", "node": "missed_balance"}
-_WORDS = {"missed_storage": "least storage", "missed_balance": "water balance"}
+from planner._solve.revision import Round
+from planner._solve.rounds import Settled, in_rounds
+from planner._solve.states import fed_in_vain
+from planner._solve.windows import Stitching, window_of
+from scenarios import Foresight, Scenario
 
 
-def rolling_flow(model: Model, foresight: Foresight, solver: str) -> solvers.Solution:
-    """The flow of an operator who sees only a window ahead, on a model whose `MISSABLE` limits are relaxed."""
-    least_misses = [
-        solvers.Aim(model.weights(slack.missed for slack in model.slacks if (slack.kind in _BALANCES) == balances))
-        for balances in (True, False)
-    ]
-    with progress_bar("Planning window by window", model.scenario.horizon.steps) as show:
-        return solvers.solve_rolling(
-            model.network,
-            [*least_misses, *aims(model)],
-            arc_step=model.arc_steps,
-            node_step=model.node_steps,
-            window=foresight.window,
-            commit=foresight.commit,
-            method=solver,
-            progress=show,
-        )
+def rolling_flow(scenario: Scenario, foresight: Foresight, solver: str) -> Settled:
+    """The plan of an operator who sees only a window ahead, on a model whose `MISSABLE` limits are relaxed.
+
+    A basin that proves linear is rolled on one network. Any other has rounds of its own in each window.
+    """
+    model, steps = build_model(scenario, MISSABLE), scenario.horizon.steps
+    if not model.bends.errors:
+        with suppress(solvers.Infeasible), progress_bar("Planning window by window", steps) as show:
+            now = Round(model, _rolled(model, foresight, solver, show))
+            pools, foreseen = model.bends.pools, foresight.window > 1
+            if now.exact and not any(fed_in_vain(pool, now.courses[name], foreseen) for name, pool in pools.items()):
+                return Settled(model, now.solution, proved=not any(own.states.any() for own in now.courses.values()))
+    stitching = Stitching(scenario)
+    firsts = np.arange(0, max(steps - foresight.window, 0) + foresight.commit, foresight.commit).tolist()
+    with progress_bar("Planning window by window, on the true curves", steps) as show:
+        for first, keep in zip(firsts, [*firsts[1:], steps], strict=True):
+            stop = min(first + foresight.window, steps)
+            window, whole = window_of(scenario, first, stop, stitching), Foresight(stop - first, stop - first)
+
+            solve = partial(_rolled, foresight=whole, solver=solver)
+            stitching.add(in_rounds(window, solve, relaxed=MISSABLE, better=better), first, keep)
+            show(keep - first)
+    return stitching.whole(MISSABLE)
 
 
-def misses(model: Model, flow: Floats) -> tuple[dict[str, xr.Variable], list[str]]:
-    """The volume by which each limit was missed, by step and item, and a warning for each."""
-    columns, words = Columns(model, _ALWAYS), dict(_WORDS)
-    flow = np.where(np.abs(flow) <= flow_noise(model.network, flow, ROUNDING), 0.0, flow)
-    for slack in model.slacks:
-        item, limit = slack.item, slack.limit
-        name = "missed_balance" if slack.kind in _BALANCES else limit.missed_as or f"missed_{item.noun}_{limit.setting}"
-        column = columns.column(name, item.noun, item.name, setting=limit.setting)
-        column += _BALANCES.get(slack.kind, 1.0) * slack.missed(flow)
-        words.setdefault(name, limit.setting)
-    scenario, said = model.scenario, []
-    for name, variable in columns.variables.items():
-        for own, volumes in zip(columns.places[str(variable.dims[1])], np.abs(variable.values.T), strict=True):
-            if (steps := np.flatnonzero(volumes)).size:
-                said.append(
-                    f"with limited foresight, the {words[name]} of '{own}' is missed in {steps.size} of "
-                    f"{volumes.size} steps, first in {scenario.horizon.label(steps[0])}, by up to "
-                    f"{volumes.max():.6g} {scenario.volume_unit}"
-                )
-    return columns.variables, said
+def _rolled(
+    model: Model, foresight: Foresight, solver: str, show: Callable[[int], None] | None = None
+) -> solvers.Solution:
+    return solvers.solve_rolling(
+        model.network,
+        [*least_misses(model), *aims(model)],
+        arc_step=model.arc_steps,
+        node_step=model.node_steps,
+        window=foresight.window,
+        commit=foresight.commit,
+        method=method_for(model, solver),
+        progress=show,
+    )

@@ -11,17 +11,21 @@ from scenarios import Scenario
 SHORTAGE_AXES = ("volume", "penalty")
 
 
+def check_axis(shortage: str) -> None:
+    if shortage not in SHORTAGE_AXES:
+        raise ValueError(f"shortage is {shortage!r}; it must be 'volume' or 'penalty'")
+
+
 def axes(model: Model, shortage: str = "volume") -> tuple[Floats, Floats]:
     """Arc costs whose totals are a plan's cost (links, sources, targets) and its unmet `volume` or `penalty`.
 
     The second is a large constant less what is delivered, so its dot product with a flow is zero
     only to within rounding. Report figures from `totals`.
     """
-    if shortage not in SHORTAGE_AXES:
-        raise ValueError(f"shortage is {shortage!r}; it must be 'volume' or 'penalty'")
+    check_axis(shortage)
     priced = model.network.cost
     cost = priced.copy()
-    cost[CONSTANT] = 0.0
+    cost[CONSTANT] = model.offset
     for block in model.delivery_blocks:
         cost[block.arcs] = 0.0
     return cost, model.shortage() if shortage == "volume" else priced - cost

@@ -2,9 +2,10 @@
 
 import math
 import warnings
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,17 +15,18 @@ import solvers
 from planner._diagnosis.explain import in_basin_terms
 from planner._errors import InfeasibleError
 from planner._inputs import Basin, as_scenario
-from planner._network.fold import fold
-from planner._network.model import CONSTANT, Model, build_model
+from planner._network.model import CONSTANT, Model
 from planner._parts.flow import Floats
 from planner._review.remark import Subject
 from planner._review.review import reviewed
-from planner._solve.best import pursue
+from planner._solve.best import Pursuit, method_for, pursue, rescuer
 from planner._solve.noise import flow_noise
 from planner._solve.objectives import tie_rule
-from planner._solve.tradeoff import axes, set_aside, totals
+from planner._solve.rounds import in_rounds
+from planner._solve.tradeoff import axes, check_axis, set_aside, totals
+from planner._studies.run import plan_of
 from planner._tolerances import AS_ASKED, LAST_DIGITS, NEGLIGIBLE
-from scenarios import ScenarioError, ScenarioWarning
+from scenarios import Scenario, ScenarioError, ScenarioWarning
 
 COST, SHORTAGE = 0, 1
 #: The share of its cost that a plan may lose to the rounding of a vast demand.
@@ -64,12 +66,43 @@ def choose(
     budget, max_shortage = _number("budget", budget), _number("max_shortage", max_shortage)
     if (budget is not None) + (max_shortage is not None) + any(level is not None for level in levels.values()) > 1:
         raise ScenarioError("ask for one thing: a budget, a maximum shortage, or aspiration and reservation levels")
-    model = build_model(as_scenario(basin))
-    trade = _TradeOff(model, shortage, solver)
-    _warn_of_limits(model, shortage)
+    scenario = as_scenario(basin)
+    check_axis(shortage)
+    _warn_of_limits(scenario, shortage)
+    request = _Request(scenario, shortage, solver, (budget, max_shortage), levels)
+    with in_basin_terms(scenario):
+        found = in_rounds(scenario, request, rescue=rescuer(scenario, solver))
+    chosen = found.solution
+    assert isinstance(chosen, _Chosen)
+    chosen.conclude()
+    plan = plan_of(found)
+    plan.attrs.pop("sharing", None)
+    plan.attrs |= {"study": "choose", "shortage_axis": shortage, **chosen.notes}
+    return reviewed(Subject(plan, found.model, chosen.flow, by_rank=False))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Chosen(solvers.Solution):
+    """A round's flow. Only that of the last round is to `conclude`, by refusing it or warning of it if need be."""
+
     notes: dict[str, Any]
-    answer: Answer
-    with in_basin_terms(model):
+    conclude: Callable[[], None]
+
+
+@dataclass(eq=False)
+class _Request:
+    """What was asked for. Calling it answers that on one round's model."""
+
+    scenario: Scenario
+    shortage: str
+    solver: str
+    limits: tuple[float | None, float | None]
+    levels: dict[str, Floats | None]
+
+    def __call__(self, model: Model) -> _Chosen:
+        trade, (budget, max_shortage) = _TradeOff(model, self.shortage, method_for(model, self.solver)), self.limits
+        notes: dict[str, Any]
+        answer: Answer
         if budget is not None:
             answer, notes = trade.within(COST, budget), {"choice": "budget", "budget": budget}
             rate = 1 / answer.multiplier if answer.multiplier else math.inf
@@ -77,21 +110,34 @@ def choose(
             answer = trade.within(SHORTAGE, max_shortage)
             notes, rate = {"choice": "max_shortage", "max_shortage": max_shortage}, answer.multiplier
         else:
-            answer, notes = trade.compromise(**levels)
+            answer, notes = trade.compromise(lambda: self._ends, **self.levels)
             rate = answer.multiplier
         search = answer.holding(trade.axes[SHORTAGE], method=trade.least_cost)
         potential = search.minimise_priced(trade.axes[COST])
         pursue(model, search, tie_rule(model))
         solution = search.solution(potential)
-    trade.check(solution.flow, answer.flow, (budget, max_shortage), rate)
-    # The search's own objective is one axis, and the plan's is cost plus penalty.
-    objective, fallback = float(model.network.cost @ solution.flow), answer.fallback or solution.fallback
-    plan = fold(model, replace(solution, objective=objective, method=answer.method, fallback=fallback))
-    if 0 < rate < math.inf:
-        notes["marginal_cost"] = rate
-    plan.attrs.pop("sharing", None)
-    plan.attrs |= {"study": "choose", "shortage_axis": shortage, **notes}
-    return reviewed(Subject(plan, model, solution.flow, by_rank=False))
+        if 0 < rate < math.inf:
+            notes["marginal_cost"] = rate
+        # The search's own objective is one axis, and the plan's is cost plus penalty.
+        objective, fallback = float(model.network.cost @ solution.flow), answer.fallback or solution.fallback
+        solution = replace(solution, objective=objective, method=answer.method, fallback=fallback)
+        conclude = partial(trade.conclude, solution.flow, answer.flow, self.limits, rate)
+        return _Chosen(**vars(solution), notes=notes, conclude=conclude)
+
+    @cached_property
+    def _ends(self) -> Floats:
+        """The cheapest plan's cost and shortage, and those of the least short."""
+
+        def in_turn(order: tuple[int, int], model: Model) -> list[solvers.Aim]:
+            both = axes(model, self.shortage)
+            return [solvers.Aim(both[axis], "priced" if axis == COST else "plain") for axis in order]
+
+        ends, method = [], self.solver if self.solver in ("simplex", "highs") else "auto"
+        for order in ((COST, SHORTAGE), (SHORTAGE, COST)):
+            solve = Pursuit(method, partial(in_turn, order))
+            found = in_rounds(self.scenario, solve, rescue=rescuer(self.scenario, method))
+            ends.append(totals(found.model, found.solution.flow, self.shortage))
+        return np.array(ends)
 
 
 class _TradeOff:
@@ -101,6 +147,8 @@ class _TradeOff:
         self.model, self.shortage, self.solver = model, shortage, solver
         self.axes = axes(model, shortage)
         self.least_cost = solver if solver in ("simplex", "highs") else "auto"
+        self._refusal: OutOfReach | None = None
+        self._warning = ""
 
     def within(self, limited: int, limit: float) -> solvers.ConstrainedSolution:
         """The least of one axis with the other at most `limit`."""
@@ -112,15 +160,17 @@ class _TradeOff:
             if nearest is None:
                 raise
         if nearest - limit > self._rounding(limited, nearest):
-            raise self._out_of_reach(limited, limit, nearest)
+            self._refusal = self._out_of_reach(limited, limit, nearest)
         return solvers.constrained(net, weight, nearest, method=self.solver)
 
-    def compromise(self, aspiration: Floats | None, reservation: Floats | None) -> tuple[Answer, dict[str, Any]]:
+    def compromise(
+        self, find_ends: Callable[[], Floats], aspiration: Floats | None, reservation: Floats | None
+    ) -> tuple[Answer, dict[str, Any]]:
         """The best achievement, and the levels that it was measured by."""
         net = self.model.network.replace(cost=self.axes[COST])
         given = {"aspiration": aspiration, "reservation": reservation}
         if aspiration is None or reservation is None:
-            ends = np.array([self._end(COST), self._end(SHORTAGE)])
+            ends = find_ends()
             best, worst = ends.min(axis=0), ends.max(axis=0)
             if any(worst[axis] - best[axis] <= self._rounding(axis, worst[axis]) for axis in (COST, SHORTAGE)):
                 # Any levels at all lead to a frontier's only point.
@@ -145,12 +195,15 @@ class _TradeOff:
         answer = solvers.compromise(net, self.axes[SHORTAGE], aspiration, reservation, method=self.solver)
         if answer.achievement < -NEGLIGIBLE:
             cost, short = (self._amount(axis, total) for axis, total in enumerate(answer.point))
-            message = f"no plan meets both reservation levels; the nearest costs {cost} and is short by {short}"
-            warnings.warn(message, ScenarioWarning, stacklevel=3)
+            self._warning = f"no plan meets both reservation levels; the nearest costs {cost} and is short by {short}"
         return answer, notes | {"achievement": answer.achievement}
 
-    def check(self, flow: Floats, chosen: Floats, limits: tuple[float | None, float | None], rate: float) -> None:
+    def conclude(self, flow: Floats, chosen: Floats, limits: tuple[float | None, float | None], rate: float) -> None:
         """Raise `Uncertified` if the flow passes a limit, or is worse on either axis than the one that was chosen."""
+        if self._refusal is not None:
+            raise self._refusal
+        if self._warning:
+            warnings.warn(self._warning, ScenarioWarning, stacklevel=3)
         reached, point = (totals(self.model, own, self.shortage) for own in (flow, chosen))
         # Shortage is known to the last digits of the whole demand, and `rate` is the cost of that much.
         blur = self._rounding(SHORTAGE, 0.0)
@@ -165,15 +218,9 @@ class _TradeOff:
                     f"the plan's {name} is {self._amount(axis, reached[axis])}, above {self._amount(axis, most)}"
                 )
 
-    def _end(self, first: int) -> tuple[float, float]:
-        search = solvers.Lexicographic(self.model.network, method=self.least_cost)
-        search.minimise(self.axes[first])
-        search.minimise(self.axes[1 - first])
-        return totals(self.model, search.solution().flow, self.shortage)
-
     def _rounding(self, axis: int, total: float) -> float:
         """Totals that differ by less are the same, so that a frontier's end can be asked for."""
-        return NEGLIGIBLE * abs(total) + LAST_DIGITS * float(self.axes[axis][CONSTANT])
+        return NEGLIGIBLE * abs(total) + LAST_DIGITS * abs(float(self.axes[axis][CONSTANT]))
 
     def _amount(self, axis: int, total: float) -> str:
         scenario = self.model.scenario
@@ -212,8 +259,7 @@ def _numbers(name: str, given: Any, count: int) -> Floats | None:
     return numbers
 
 
-def _warn_of_limits(model: Model, shortage: str) -> None:
-    scenario = model.scenario
+def _warn_of_limits(scenario: Scenario, shortage: str) -> None:
     messages = set_aside(scenario)
     if scenario.foresight is not None:
         messages.append("the scenario's foresight is set aside: a limit on the whole period needs all of it in view")

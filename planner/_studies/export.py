@@ -7,10 +7,10 @@ from pathlib import Path
 
 import solvers
 from planner._inputs import Basin, as_scenario
-from planner._network.expansion import names
-from planner._network.model import Model, build_model
-from planner._solve.best import pursue
+from planner._network.model import Model
+from planner._solve.best import linearised, pursue
 from planner._solve.objectives import ranks as rank_aims
+from planner._studies.expansion import names
 from scenarios import Problem, Scenario, ScenarioError, ScenarioWarning
 from solvers import FormatError, write_network
 
@@ -25,15 +25,18 @@ def export(basin: Basin, path: str | os.PathLike[str], *, format: str | None = N
     rank, so ranks are solved here and held by narrowed bounds; `ranks=False` leaves them out. The
     tie rule is not in the file. Raises `ScenarioError` where the format cannot hold the basin.
     """
-    model, path = build_model(as_scenario(basin)), Path(path)
-    scenario, net = model.scenario, model.network
+    scenario, path = as_scenario(basin), Path(path)
     _check_target(path, scenario)
+    model, said = linearised(scenario)
+    net = model.network
     comments = [
         f"Basin Planner: {scenario.name}",
         f"Flows are in {scenario.volume_unit} a {scenario.horizon.step}.",
         f"The least cost is cost plus penalty, in {scenario.currency}.",
     ]
     messages = [] if scenario.foresight is None else ["the network covers the whole horizon, with perfect foresight"]
+    messages += said
+    comments += ["The basin is linearised about its best plan."] * len(said)
     if model.ranks:
         try:
             net = _with_ranks_held(model) if ranks else net

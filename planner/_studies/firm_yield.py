@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,11 +14,13 @@ from planner._diagnosis.explain import in_basin_terms
 from planner._errors import InfeasibleError
 from planner._inputs import Basin, as_scenario, named
 from planner._network.dataset import dataset
-from planner._network.model import Model, build_model
+from planner._network.model import Model
 from planner._parts.builder import Tally
+from planner._parts.estimate import Estimate
 from planner._parts.flow import Floats
-from planner._solve.best import WarmStart
+from planner._solve.best import WarmStart, method_for, rescuer
 from planner._solve.noise import flow_noise
+from planner._solve.rounds import Settled, in_rounds
 from planner._studies.run import best_plan
 from planner._tolerances import AS_ASKED, NEGLIGIBLE
 from scenarios import Demand, Part, Problem, Reservoir, Scenario, ScenarioError, ScenarioWarning
@@ -25,6 +28,8 @@ from scenarios import Demand, Part, Problem, Reservoir, Scenario, ScenarioError,
 MOST_POINTS = 1000
 #: Droughts whose yields differ by less than this share may count as alike.
 _TRACE = 1e-6
+#: The shares by which a yield on curves is lowered in turn, until a plan delivers it.
+_MARGINS = (0.0, 1e-6, 1e-5, 1e-4)
 
 
 def firm_yield(
@@ -60,19 +65,19 @@ def firm_yield(
         warnings.warn(str(message), ScenarioWarning, stacklevel=2)
         scenario = replace(scenario, foresight=None, warnings=(*scenario.warnings, message))
 
-    network = FirmNetwork.of(scenario, firm)
-    with in_basin_terms(network.model):
-        best = network.extreme(solver)
-    factor, yearly = network.factor(best), _in_a_year(scenario, firm.demand)
-    critical, drawn_down = network.critical_period(best, solver)
+    with in_basin_terms(_alone(scenario, firm)):
+        network, found = _extreme(scenario, firm, solver)
+    best, warm = found.solution, WarmStart()
+    factor, plan = _greatest_plan(scenario, firm, network.factor(best), solver, warm, found)
+    yearly = _in_a_year(scenario, firm.demand)
+    critical, drawn_down = network.critical_period(best, method_for(found.model, solver))
     values: dict[str, Any] = {"factor": factor, "annual_volume": factor * yearly, "annual_demand": yearly}
     values |= {"critical": critical, "drawn_down": drawn_down}
-    warm = WarmStart()
-    plan = _firm_plan(scenario, firm, factor, solver, warm)
     labels: dict[str, Any] = {}
     attributes = {"firm_demand": firm.name}
     if points:
-        levels = _levels(network.factor(network.extreme(solver, least=True)), factor, int(points))
+        lowest, least = _extreme(scenario, firm, solver, least=True)
+        levels = _levels(min(lowest.factor(least.solution), factor), factor, int(points))
         # Downwards from the yield, so that each plan starts from its neighbour's.
         lower = [_totals(_firm_plan(scenario, firm, level, solver, warm)) for level in levels[-2::-1]]
         cost, penalty, shortage = np.array([*lower[::-1], _totals(plan)]).T
@@ -86,6 +91,8 @@ def firm_yield(
         attributes["sized_reservoir"] = sized.name
     result = plan.merge(dataset(scenario, "firm_yield", values, labels, {}), compat="override", join="override")
     result.attrs = plan.attrs | attributes | {"study": "firm_yield"}
+    if not found.proved:
+        result.attrs |= {"optimality": "local", "rounds": found.rounds}
     if best.fallback:
         result.attrs["solver_fallback"] = best.fallback
     return result
@@ -100,9 +107,7 @@ class FirmNetwork:
     deliveries: slice
 
     @staticmethod
-    def of(scenario: Scenario, demand: Demand) -> "FirmNetwork":
-        alone = replace(demand, supply="proportionate", group=None, min_supply=0.0, tiers=(), rank=1)
-        model = build_model(replace(scenario, demands=_swapped(scenario.demands, alone)))
+    def of(model: Model, demand: Demand) -> "FirmNetwork":
         (deliveries,) = model.deliveries[demand.name].flow.blocks
         return FirmNetwork(model, demand, deliveries.arcs)
 
@@ -112,7 +117,7 @@ class FirmNetwork:
         cost, upper = np.zeros(net.arcs), net.upper.copy()
         cost[self.deliveries], upper[self.deliveries] = 1.0 if least else -1.0, np.inf
         try:
-            return solvers.solve(net.replace(cost=cost, upper=upper), method=solver)
+            return solvers.solve(net.replace(cost=cost, upper=upper), method=method_for(self.model, solver))
         except solvers.Unbounded:
             raise InfeasibleError(
                 f"the yield of '{self.demand.name}' has no limit, because any amount of water can reach it; "
@@ -175,6 +180,33 @@ class FirmNetwork:
             return -best.potential
 
 
+def _alone(scenario: Scenario, demand: Demand) -> Scenario:
+    alone = replace(demand, supply="proportionate", group=None, min_supply=0.0, tiers=(), rank=1)
+    return replace(scenario, demands=_swapped(scenario.demands, alone))
+
+
+def _extreme(scenario: Scenario, demand: Demand, solver: str, least: bool = False) -> tuple[FirmNetwork, Settled]:
+    """An exact flow with the greatest factor, or the least, and its network."""
+    alone = _alone(scenario, demand)
+    found = in_rounds(
+        alone, lambda model: FirmNetwork.of(model, demand).extreme(solver, least), rescue=rescuer(alone, solver)
+    )
+    return FirmNetwork.of(found.model, demand), found
+
+
+def _greatest_plan(
+    scenario: Scenario, demand: Demand, factor: float, solver: str, warm: WarmStart, found: Settled
+) -> tuple[float, xr.Dataset]:
+    """The yield and its plan. On curves it is known only as well as they are kept, so a trace may have to go."""
+    if found.proved:
+        return factor, _firm_plan(scenario, demand, factor, solver, warm)
+    for margin in _MARGINS[:-1]:
+        with suppress(solvers.Uncertified):
+            return factor * (1 - margin), _firm_plan(scenario, demand, factor * (1 - margin), solver, warm, found.about)
+    factor *= 1 - _MARGINS[-1]
+    return factor, _firm_plan(scenario, demand, factor, solver, warm, found.about)
+
+
 def _swapped(parts: tuple[Any, ...], new: Part) -> tuple[Any, ...]:
     return tuple(new if part.name == new.name else part for part in parts)
 
@@ -183,12 +215,14 @@ def _in_a_year(scenario: Scenario, series: Floats) -> float:
     return float(12 * series.sum() / scenario.horizon.months.sum())
 
 
-def _firm_plan(scenario: Scenario, demand: Demand, factor: float, solver: str, warm: WarmStart) -> xr.Dataset:
+def _firm_plan(
+    scenario: Scenario, demand: Demand, factor: float, solver: str, warm: WarmStart, about: Estimate | None = None
+) -> xr.Dataset:
     """The best plan that gives the demand this multiple of its series. Raises `Uncertified` if none is found to."""
     firm = replace(demand, demand=factor * demand.demand, supply="free", group=None, min_supply=1.0)
     asked = f"{factor:.12g} times the demand of '{demand.name}'"
     try:
-        plan = best_plan(replace(scenario, demands=_swapped(scenario.demands, firm)), solver, warm).plan
+        plan = best_plan(replace(scenario, demands=_swapped(scenario.demands, firm)), solver, warm, about).plan
     except InfeasibleError as error:
         if not error.limits:
             raise
@@ -250,7 +284,7 @@ def _resized(scenario: Scenario, reservoir: Reservoir, sizes: Floats) -> list[Re
         part = (wanted - size) / (larger.capacity.max() - size)
         settings: dict[str, Any] = {
             key: getattr(reservoir, key) + part * (getattr(larger, key) - getattr(reservoir, key))
-            for key in ("capacity", "initial", "min_storage", "final")
+            for key in ("capacity", "initial", "min_storage", "final", "dead_storage")
         }
         start = min(settings["initial"], wanted) if wanted < size else settings["initial"]
         end = start if settings["final"] == settings["initial"] else settings["final"]
@@ -261,8 +295,10 @@ def _resized(scenario: Scenario, reservoir: Reservoir, sizes: Floats) -> list[Re
 
 def _yield_with(scenario: Scenario, demand: Demand, reservoir: Reservoir, solver: str) -> float:
     """The factor with this reservoir in place of its namesake, or NaN where no plan meets the hard limits."""
-    network = FirmNetwork.of(replace(scenario, reservoirs=_swapped(scenario.reservoirs, reservoir)), demand)
     try:
-        return network.factor(network.extreme(solver))
+        network, found = _extreme(
+            replace(scenario, reservoirs=_swapped(scenario.reservoirs, reservoir)), demand, solver
+        )
+        return network.factor(found.solution)
     except solvers.Infeasible:
         return np.nan

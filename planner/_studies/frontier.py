@@ -11,8 +11,10 @@ from planner._diagnosis.explain import in_basin_terms
 from planner._errors import InfeasibleError
 from planner._inputs import Basin, as_scenario
 from planner._network.dataset import dataset
-from planner._network.model import CONSTANT, Model, build_model
+from planner._network.model import CONSTANT, Model
 from planner._parts.flow import Floats
+from planner._review.review import warned
+from planner._solve.best import linearised
 from planner._solve.tradeoff import axes, set_aside
 from planner._studies.run import best_plan
 from planner._tolerances import AS_ASKED, ROUNDING
@@ -37,13 +39,13 @@ def frontier(
     `InfeasibleError` where there is no cheapest plan.
     """
     method, least_cost = _methods(solver)
-    model = build_model(as_scenario(basin))
-    scenario = model.scenario
+    scenario = as_scenario(basin)
+    model, said = linearised(scenario, least_cost)
     cost, second = axes(model, shortage)
     _warn_of_limits(scenario, shortage)
     own_cost, own_shortage = _own_plan(scenario, least_cost, shortage)
     track, required = _deliveries(model)
-    with in_basin_terms(model):
+    with in_basin_terms(scenario):
         found = solvers.frontier(
             model.network.replace(cost=cost),
             second,
@@ -54,7 +56,7 @@ def frontier(
         )
     # What the totals' terms come to if all demand is met at the dearest price.
     terms = np.array([np.abs(cost).max() * required.sum(), second[CONSTANT]])
-    _check(found.points, np.array([own_cost, own_shortage]) if scenario.foresight is None else None, terms)
+    _check(found.points, np.array([own_cost, own_shortage]) if scenario.foresight is None and not said else None, terms)
     unmet = required - found.tracked
     values = {
         "cost": found.points[:, 0],
@@ -75,7 +77,7 @@ def frontier(
     result = dataset(scenario, "frontier", values, names, notes)
     if shortage == "penalty":
         _as_penalties(result)
-    return result
+    return warned(result, said, stacklevel=3).assign_attrs(linearised=1) if said else result
 
 
 def _methods(solver: str) -> tuple[str, str]:

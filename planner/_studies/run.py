@@ -8,12 +8,14 @@ import solvers
 from planner._diagnosis.explain import in_basin_terms
 from planner._inputs import Basin, as_scenario
 from planner._network.fold import fold
-from planner._network.model import build_model
+from planner._parts.estimate import Estimate
 from planner._review.remark import Subject
 from planner._review.review import reviewed, warned
-from planner._solve.best import WarmStart, best_flow
-from planner._solve.rolling import MISSABLE, misses, rolling_flow
-from scenarios import Foresight, Scenario
+from planner._solve.best import Pursuit, WarmStart, best_flow, rescuer
+from planner._solve.misses import misses, unmet_losses
+from planner._solve.rolling import rolling_flow
+from planner._solve.rounds import Settled, in_rounds
+from scenarios import Scenario
 
 
 def run(basin: Basin, solver: str = "auto", *, warm_start: WarmStart | None = None) -> xr.Dataset:
@@ -27,31 +29,37 @@ def run(basin: Basin, solver: str = "auto", *, warm_start: WarmStart | None = No
     return reviewed(best_plan(as_scenario(basin), solver, warm_start))
 
 
-def best_plan(scenario: Scenario, solver: str, warm_start: WarmStart | None = None) -> Subject:
-    """The plan before its review, for studies that only take figures from it."""
-    if scenario.foresight is not None:
-        return _rolling_plan(scenario, scenario.foresight, solver)
-    model = build_model(scenario)
-    with in_basin_terms(model):
-        solution = best_flow(model, solver, warm_start)
-        return Subject(fold(model, solution), model, solution.flow)
-
-
-def _rolling_plan(scenario: Scenario, foresight: Foresight, solver: str) -> Subject:
-    model = build_model(scenario, MISSABLE)
-    with in_basin_terms(model):
-        solution = rolling_flow(model, foresight, solver)
-    missed, said = misses(model, solution.flow)
+def best_plan(
+    scenario: Scenario, solver: str, warm_start: WarmStart | None = None, about: Estimate | None = None
+) -> Subject:
+    """The plan before its review, for studies that only take figures from it. Rounds begin `about` any estimate."""
+    foresight = scenario.foresight
+    with in_basin_terms(scenario):
+        if foresight is None:
+            found = best_flow(scenario, solver, warm_start, about)
+            return Subject(plan_of(found), found.model, found.solution.flow)
+        found = rolling_flow(scenario, foresight, solver)
+    missed, said = misses(found.model, found.solution.flow)
     if said:
         _check_possible(scenario, solver)
-    plan = warned(fold(model, solution, missed), said, stacklevel=5)
+    plan = warned(plan_of(found, missed), said, stacklevel=4)
     plan.attrs["foresight"] = f"window {foresight.window}, commit {foresight.commit}"
-    return Subject(plan, model, solution.flow, foresight)
+    return Subject(plan, found.model, found.solution.flow, foresight)
+
+
+def plan_of(found: Settled, more: dict[str, xr.Variable] | None = None) -> xr.Dataset:
+    """The Dataset of a settled flow, which says how good the plan is known to be."""
+    unmet, said = unmet_losses(found.model, found.solution.flow)
+    plan = fold(found.model, found.solution, (more or {}) | unmet)
+    plan.attrs |= {"optimality": "proved"} if found.proved else {"optimality": "local", "rounds": found.rounds}
+    if not found.settled:
+        said.append(f"the plan did not settle in {found.rounds} rounds; it is exact, but a better one may lie close by")
+    return warned(plan, said, stacklevel=5) if said else plan
 
 
 def _check_possible(scenario: Scenario, solver: str) -> None:
     """Raise `InfeasibleError` if no decisions at all could have met the limits, for then none is to blame."""
-    free = tuple(replace(demand, supply="free", group=None) for demand in scenario.demands)
-    model = build_model(replace(scenario, demands=free))
-    with in_basin_terms(model):
-        solvers.solve(model.network.replace(cost=0.0), method="highs" if solver == "highs" else "auto")
+    free = replace(scenario, demands=tuple(replace(demand, supply="free", group=None) for demand in scenario.demands))
+    solve = Pursuit("highs" if solver == "highs" else "auto", lambda model: [solvers.Aim(0 * model.network.cost)])
+    with in_basin_terms(free):
+        in_rounds(free, solve, rescue=rescuer(free, solver))

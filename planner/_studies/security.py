@@ -12,7 +12,9 @@ import xarray as xr
 import solvers
 from planner._inputs import Basin, as_scenario, named
 from planner._network.dataset import dataset, labels
+from planner._parts.by_storage import gauged
 from planner._parts.flow import Floats
+from planner._review.review import warned
 from planner._tolerances import AS_ASKED
 from scenarios import Link, Scenario, ScenarioError
 
@@ -76,7 +78,16 @@ def security(basin: Basin, demand: str, *, max_share: float | str | None = None,
     ran = next((step.method for step in steps if step.method), solver)
     result = dataset(scenario, "security", values, names, {"demand_name": town.name, "solver": ran})
     del result.attrs["foresight"]  # Each step stands alone.
-    return result
+    return warned(result, _set_aside(scenario), stacklevel=3)
+
+
+def _set_aside(scenario: Scenario) -> list[str]:
+    """A warning of the limits that only a plan could give, since this study follows no storage."""
+    parts = [part for own in scenario.parts.values() for part in own]
+    names = [part.name for part in parts if gauged([part])]
+    names += [link.name for link in scenario.links if link.hydropower and np.isfinite(link.hydropower.capacity).any()]
+    which = f"'{names[0]}'" + f" and {len(names) - 1} more" * (len(names) > 1) if names else ""
+    return [f"limits by storage are taken at their greatest, and power limits are set aside: {which}"] * bool(names)
 
 
 def _check(scenario: Scenario, town: str, shares: dict[str, float], flow: Any, secure: Floats) -> None:
@@ -120,13 +131,15 @@ def _read_share(given: float | str | None) -> float:
 
 def _arcs_towards(scenario: Scenario, town: str) -> list[_Arc]:
     """The arcs on some route from the origin to the town, in an order that does not depend on the file's."""
-    stores, unlimited = {reservoir.name for reservoir in scenario.reservoirs}, np.full(scenario.horizon.steps, np.inf)
+    stores = {reservoir.name for reservoir in scenario.reservoirs}
     arcs = [
         _Arc(None if link.tail in stores else link.tail, link.head, link.capacity, link)
         for link in scenario.links
         if link.loss < 1
     ]
-    arcs += [_Arc(None, dam.downstream, unlimited) for dam in scenario.reservoirs if dam.downstream is not None]
+    arcs += [
+        _Arc(None, dam.downstream, dam.outlet_capacity) for dam in scenario.reservoirs if dam.downstream is not None
+    ]
     arcs += [_Arc(None, source.name, source.capacity) for source in scenario.sources]
     arcs += [_Arc(None, node.name, np.maximum(node.inflow, 0)) for node in scenario.junctions if node.inflow.max() > 0]
     # networkx takes no None for a node.

@@ -1,14 +1,16 @@
 """The expanded network as users get it, and the names of its nodes and arcs."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import solvers
 from planner._inputs import Basin, as_scenario
-from planner._network.model import Model, build_model
+from planner._network.model import Model
 from planner._parts.flow import Block, Nodes
-from scenarios import Horizon, Scenario
+from planner._solve.best import linearised
+from scenarios import Horizon, Scenario, ScenarioWarning
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -44,8 +46,13 @@ class Expansion:
 
 
 def expand(basin: Basin) -> Expansion:
-    """The time-expanded network of a scenario, a scenario file or a mapping."""
-    model = build_model(as_scenario(basin))
+    """The time-expanded network of a scenario, a scenario file or a mapping.
+
+    A basin that is not linear is linearised about its best plan, with a warning.
+    """
+    model, said = linearised(as_scenario(basin))
+    for message in said:
+        warnings.warn(message, ScenarioWarning, stacklevel=2)
     return Expansion(model.scenario, model.network, model.blocks, model.nodes)
 
 
