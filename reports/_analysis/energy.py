@@ -8,7 +8,16 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from reports._analysis.metrics import Floats
-from reports._result.dataset import chosen, holders, items_with, labelled_scalars, one_plan, step_days, years_of
+from reports._result.dataset import (
+    chosen,
+    holders,
+    items_with,
+    labelled_scalars,
+    one_plan,
+    step_days,
+    step_edges,
+    years_of,
+)
 from reports._result.variables import ENERGY_METRICS
 
 __all__ = ["energy_metrics"]
@@ -74,7 +83,8 @@ def power_duration(power: Floats, hours: Floats) -> tuple[Floats, Floats]:
 
 
 def water_years(plan: xr.Dataset) -> Years:
-    """A year of weeks is whole with 52 of them."""
+    """A year is whole if the plan covers every day of it, though a week belongs to the year in which it starts."""
     names, firsts, steps = np.unique(plan["water_year"].values, return_index=True, return_counts=True)
-    days = step_days(plan)
-    return Years(names, firsts, steps, np.add.reduceat(days, firsts) >= (364 if days[0] == 7 else 365))
+    start, month = step_edges(plan)[0], int(plan.attrs["water_year_start"])
+    opens = np.datetime64("0000-01") + 12 * (names - (month > 1)) + month - 1
+    return Years(names, firsts, steps, (start <= opens) & (opens + 12 <= start + int(step_days(plan).sum())))

@@ -16,6 +16,7 @@ FIRM_NOTE = (
     "Firm energy is the least of any whole water year, and firm power is reached or passed for "
     f"{percent(FIRM_SHARE)} of the time. Both are what a plan gives, not the most that could be made firm."
 )
+NET_NOTE = "The revenue from energy is taken off the cost, so a cost below zero is a gain."
 _ALL = "All turbines"
 #: How many links' shares of the energy are told before the rest are left to the table.
 _NAMED = 3
@@ -59,6 +60,11 @@ def energy_findings(plan: xr.Dataset) -> Iterator[str]:
     worst = years.names[years.whole][(yearly / found["energy"]).round(9).argmin()]
     which = f"the least of {count(yearly.size, 'whole water year')}" if yearly.size > 1 else "the only whole water year"
     yield f"The firm energy is {energy(found['firm_energy'])}, in {worst}, {which}; {kept}."
+
+
+def earns(plan: xr.Dataset) -> bool:
+    """Whether the plan's cost has revenue from energy in it."""
+    return "revenue" in plan and bool(plan["revenue"].any())
 
 
 def energy_headings(result: xr.Dataset) -> dict[str, str]:

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from reports._analysis.energy import has_turbines
-from reports._analysis.energy_words import energy_findings
+from reports._analysis.energy_words import earns, energy_findings
 from reports._analysis.limits import binding_limits, missed_limits
 from reports._analysis.metrics import shortage_events
 from reports._result.dataset import names_of, step_labels, years_of
@@ -37,7 +37,7 @@ def findings(plan: xr.Dataset) -> Iterator[str]:
     if limits := binding_limits(plan)[:_NAMED]:
         parts = [f"{one.item} {one.state} {_how_often(one.times, one.out_of, one.period)}" for one in limits]
         yield f"The {'limits that bind' if len(limits) > 1 else 'limit that binds'} most often: {'; '.join(parts)}."
-    yield from _earnings(plan) if "revenue" in plan and plan["revenue"].any() else _costs(plan)
+    yield from _earnings(plan) if earns(plan) else _costs(plan)
 
 
 def _how_often(times: int, out_of: int, period: str) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from reports._analysis.runs import energy_columns, only_power
-from reports._result.words import energy, money, volume
+from reports._result.words import energy, money, power, volume
 
 
 class Measure(NamedTuple):
@@ -37,6 +37,7 @@ def measures(result: xr.Dataset, objectives: pd.Series, *columns: str) -> list[M
         known += [
             Measure("energy", "energy", energy, True),
             Measure("firm_energy", "firm energy", energy, True),
+            Measure("firm_power", "firm power", power, True),
             Measure("revenue", "revenue", paid, True),
         ]
     if not only_power(result):

@@ -6,6 +6,7 @@ import xarray as xr
 
 from reports._analysis.balance import water_balance
 from reports._analysis.energy import has_turbines
+from reports._analysis.energy_words import NET_NOTE
 from reports._analysis.limits import binding_limits, missed_limits
 from reports._analysis.metrics import shortage_events, water_year_totals
 from reports._analysis.origins import origin_name, supply_by_origin
@@ -118,7 +119,7 @@ def water_years_table(plan: xr.Dataset) -> Table:
     }
     note = "A water year is named for the calendar year in which it ends."
     if has_turbines(plan):
-        note += " The revenue from energy is taken off the cost."
+        note += f" {NET_NOTE}"
         if not plan.sizes["demand"]:
             headings = {name: headings[name] for name in ("steps", "inflow", "storage", "cost")}
     years = pd.Index(totals["water_year"].values, name="Water year")

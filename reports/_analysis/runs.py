@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from reports._analysis.energy_words import FIRM_NOTE, energy_headings
+from reports._analysis.energy_words import FIRM_NOTE, NET_NOTE, energy_headings
 from reports._analysis.table import Table
 from reports._result.dataset import missed_variables
 from reports._result.variables import ENERGY_METRICS, VARIABLES, Variable
@@ -95,8 +95,7 @@ def totals_note(result: xr.Dataset) -> str:
         "The objective is the cost plus the penalty for shortages. Least reliability is the share of steps in which "
         "the worst-served demand is met in full."
     )
-    revenue = "The revenue from energy is taken off the cost, so below zero that is a gain."
-    return f"{supply} {revenue} {FIRM_NOTE}" if energy_columns(result) else supply
+    return f"{supply} {NET_NOTE} {FIRM_NOTE}" if energy_columns(result) else supply
 
 
 def totals(result: xr.Dataset) -> pd.DataFrame:

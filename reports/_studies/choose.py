@@ -6,6 +6,7 @@ from typing import Any
 
 import xarray as xr
 
+from reports._analysis.energy_words import NET_NOTE, earns
 from reports._result.words import money, percent, volume
 from reports._studies import run
 
@@ -51,6 +52,8 @@ def findings(plan: xr.Dataset) -> Iterator[str]:
     if "marginal_cost" in notes:
         unit = notes["volume_unit"] if by_volume else notes["currency"]
         yield f"At this point each {unit} of {noun} trades for {money(plan, notes['marginal_cost'])} of cost."
+    if earns(plan):
+        yield NET_NOTE
     yield "Ranks were set aside." if not by_volume else "Ranks and penalties played no part in the choice."
     yield from run.findings(plan)
 

@@ -115,7 +115,8 @@ def _as_it_is(result: xr.Dataset, base: pd.Series) -> str:
 
 def _best(result: xr.Dataset, planned: pd.DataFrame) -> Iterator[str]:
     """The policies that do best by each measure, unless all do."""
-    for measure in measures(result, planned["objective"], "objective", "shortage", "energy", "firm_energy"):
+    judged = "objective", "shortage", "energy", "firm_energy", "firm_power"
+    for measure in measures(result, planned["objective"], *judged):
         values = (measure.sign * planned[measure.column]).dropna()
         top, extreme = (values.max(), "greatest") if measure.more_is_better else (values.min(), "least")
         best = values.index[np.isclose(values, top, rtol=SAME, atol=0)]
@@ -130,7 +131,7 @@ def _effect(result: xr.Dataset, name: str, change: pd.Series, base: pd.Series, t
             share = f" ({percent(abs(by) / start)})" if (start := measure.sign * base[measure.column]) > 0 else ""
             parts.append(f"{measure.words} {'rises' if by > 0 else 'falls'} by {measure.amount(abs(by))}{share}")
     if not parts:
-        same = listed(f"the {measure.words}".replace("the shortage", "the total shortage") for measure in told)
+        same = listed(f"the {'total ' * (measure.column == 'shortage')}{measure.words}" for measure in told)
         return f"Under {name}, {same} stay the same."
     text = f"Under {name}, {listed(parts)}"
     short = result["total_shortage"].fillna(0)

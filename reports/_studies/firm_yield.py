@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from reports._analysis.energy import energy_figures, has_turbines, turbines
+from reports._analysis.energy_words import NET_NOTE, earns, energy_summary
 from reports._analysis.table import Table
 from reports._analysis.tables import series_tables
 from reports._plots.series import DEAD_ZONE
@@ -28,7 +30,7 @@ from reports._plots.style import (
 from reports._result.dataset import names_of, step_labels
 from reports._result.errors import ReportError
 from reports._result.variables import Variable
-from reports._result.words import count, listed, money, number, percent, volume
+from reports._result.words import count, energy, listed, money, number, percent, volume
 from reports._studies.study import Chart, Study
 
 if TYPE_CHECKING:
@@ -81,7 +83,7 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
         "cost_curve": curve(LEVELS),
         "reservoir": result.attrs.get("sized_reservoir"),
         "capacity_curve": curve(SIZES),
-    }
+    } | energy_summary(result)
 
 
 def _critical_period(result: xr.Dataset) -> dict[str, Any]:
@@ -116,6 +118,11 @@ def findings(result: xr.Dataset) -> Iterator[str]:
                 f"At the firm yield, the other demands are short of {volume(result, high['level_shortage'])} in all, "
                 f"against {volume(result, low['level_shortage'])} with {start}."
             )
+    if has_turbines(result):
+        made = (
+            f"At the firm yield, the turbines make {energy(energy_figures(turbines(result))['annual_energy'])} a year."
+        )
+        yield f"{made} {NET_NOTE}" if earns(result) else made
     if "size" not in result.dims and "level" in result.dims and result.sizes["reservoir"]:
         yield "To see the yield against a reservoir's capacity, name one with --reservoir."
     if "size" in result.dims and np.isfinite(last := result["size_volume"].values[-1]):

@@ -88,6 +88,8 @@ def findings(result: xr.Dataset) -> Iterator[str]:
             "that takes more water, more capacity or looser limits."
         )
     yield _own_plan_in_words(result)
+    if cost[0] < 0:
+        yield "Revenue and other benefits are taken off the cost, so a cost below zero is a gain."
     if "plan_foresight" in result.attrs:
         yield "The frontier assumes perfect foresight, while the scenario's own plan looks only a limited way ahead."
     if "method_fallback" in result.attrs:
@@ -129,12 +131,13 @@ def _own_plan_in_words(result: xr.Dataset) -> str:
     if np.isnan(own_cost):
         return "The scenario has no plan of its own to compare with the frontier; `planner run` says why."
     start = f"The scenario's own plan {_place(result, own_cost, own_shortage)}"
+    if result.attrs.get("linearised"):
+        # A gap between the two may be no more than the error of the linearisation.
+        return f"{start}. The frontier only approximates this basin; `planner choose` gives an exact plan for a point."
     least_cost = float(np.interp(own_shortage, shortage[::-1], cost[::-1]))
     least_shortage = float(np.interp(own_cost, cost, shortage))
     cost_margin, shortage_margin = SAME * np.abs(cost).max(), SAME * shortage[0]
     if own_cost < cost[0] - cost_margin or own_shortage < least_shortage - shortage_margin:
-        if result.attrs.get("linearised") and "plan_foresight" not in result.attrs:
-            return f"{start}. That is beyond the frontier, which is of the linearised basin and so not exact."
         return (
             f"{start}. That is beyond the frontier, because with limited foresight a plan may change the level "
             "of an equal or proportionate supply, or miss a hard limit."

@@ -10,7 +10,7 @@ import xarray as xr
 
 from reports._analysis import plan_tables
 from reports._analysis.energy import has_turbines, turbines
-from reports._analysis.energy_words import energy_summary, energy_years_table, hydropower_table
+from reports._analysis.energy_words import earns, energy_summary, energy_years_table, hydropower_table
 from reports._analysis.findings import findings
 from reports._analysis.limits import missed_limits
 from reports._analysis.metrics import metrics
@@ -83,7 +83,8 @@ def charts(plan: xr.Dataset) -> Iterator[Chart]:
     yield Chart("duration", "Duration curves", plot_duration, "How much of the time each level is reached or passed.")
     if plan["water_value"].any():
         note = (
-            "What one more unit of water would save in cost and shortage penalty. Ranks have no price in this. "
+            f"What one more unit of water would {'earn from energy or ' * earns(plan)}save in cost and shortage "
+            "penalty. Ranks have no price in this. "
             "Where several limits bind at once, other values may be just as valid."
         )
         yield Chart("water_value", "The value of water", plot_water_value, note)

@@ -30,7 +30,7 @@ from reports._analysis.table import Table
 from reports._analysis.tables import metrics_table
 from reports._plots.sweeps import ensemble_dims, plot_fan, plot_response, value_text
 from reports._result.dataset import names_of
-from reports._result.words import count, listed, number
+from reports._result.words import count, listed
 from reports._studies.study import Chart, Study
 
 #: The summary gives the reasons of this many runs. The result and `runs.csv` hold all.
@@ -60,37 +60,30 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
 
 def findings(result: xr.Dataset) -> Iterator[str]:
     """How far the outcomes range, what drives them, who is short, and which runs have no plan."""
-    frame, dims = totals(result), run_dims(result)
+    frame = totals(result)
     planned, failed = frame[frame["status"] == "solved"], frame[frame["status"] != "solved"]
-
-    def run(labels: Any) -> str:
-        return ", ".join(_setting(result, dim, label) for dim, label in zip(dims, labels, strict=True))
-
     if len(planned):
         short = planned["shortage"]
         if short.any():
             yield f"There is a shortage in {np.count_nonzero(short):,} of {count(len(planned), 'plan')}."
         elif not only_power(result):
             yield f"No demand is short in {'the' if len(planned) == 1 else 'any of the'} {count(len(planned), 'plan')}."
-        told = partial(measures, result, planned["objective"])
-        # With no other costs or penalties, the net gain would only repeat the revenue.
-        repeats = "revenue" in planned and np.allclose(planned["revenue"], -planned["objective"], rtol=1e-9, atol=0)
-        for measure in told("shortage", "energy", "firm_energy", "revenue", *["objective"] * (not repeats)):
-            if (values := planned[measure.column].dropna()).any():
-                yield _range(measure, measure.sign * values, run)
-            elif measure.column == "energy":
-                yield "The turbines make no energy."
-        for measure in told("shortage", "energy"):
+        yield from _ranges(result, planned)
+        for measure in measures(result, planned["objective"], "shortage", "energy"):
             if planned[measure.column].any():
                 yield from _drivers(result, measure)
         if short.any():
             yield from _worst_served(result)
     if len(failed):
-        first = f"The first is {run(failed.index[0])}: {in_brief(failed['reason'].iloc[0])}"
+        first = f"The first is {_run(result, failed.index[0])}: {in_brief(failed['reason'].iloc[0])}"
         yield f"There is no plan in {len(failed):,} of {count(len(frame), 'run')}, which the figures leave out. {first}"
     if "step_days" in result:
         yield "The runs differ in their horizon or their step, so their totals need not cover the same time."
     yield from missed_limits(result, "run")
+
+
+def _run(result: xr.Dataset, labels: Any) -> str:
+    return ", ".join(_setting(result, dim, label) for dim, label in zip(run_dims(result), labels, strict=True))
 
 
 def _setting(result: xr.Dataset, dim: str, label: Any) -> str:
@@ -103,16 +96,26 @@ def _name(dim: str) -> str:
     return "start year" if dim == "start_year" else dim
 
 
-def _range(measure: Measure, values: pd.Series, run: Any) -> str:
-    """The spread of a total, and its worst run."""
-    words, amount = measure.words, measure.amount
-    if number(values.min()) == number(values.max()):
-        return f"The {words} is {amount(values.max())} throughout."
-    worst = f"least with {run(values.idxmin())}" if measure.more_is_better else f"greatest with {run(values.idxmax())}"
-    return (
-        f"The {words} ranges from {amount(values.min())} to {amount(values.max())}, with a median of "
-        f"{amount(values.median())}. It is {worst}."
-    )
+def _ranges(result: xr.Dataset, planned: pd.DataFrame) -> Iterator[str]:
+    """The spread of each total, and its worst run."""
+    columns = ["shortage", "energy", "firm_energy", "revenue"]
+    # With no other costs or penalties, the net gain would only repeat the revenue.
+    if "revenue" not in planned or not np.allclose(planned["revenue"], -planned["objective"], rtol=1e-9, atol=0):
+        columns.append("objective")
+    last = None
+    for column, words, amount, more_is_better, sign in measures(result, planned["objective"], *columns):
+        values = sign * planned[column].dropna()
+        if not values.any():
+            yield from ["The turbines make no energy."] * (column == "energy")
+        elif amount(values.min()) == amount(values.max()):
+            yield f"The {words} is {amount(values.max())} throughout."
+        else:
+            extreme, worst = ("least", values.idxmin()) if more_is_better else ("greatest", values.idxmax())
+            where, last = "in the same run" if worst == last else f"with {_run(result, worst)}", worst
+            yield (
+                f"The {words} ranges from {amount(values.min())} to {amount(values.max())}, with a median of "
+                f"{amount(values.median())}. It is {extreme} {where}."
+            )
 
 
 def _drivers(result: xr.Dataset, measure: Measure) -> Iterator[str]:
@@ -164,7 +167,7 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
     ensemble = ensemble_dims(result)
     averaged = ensemble and len(ensemble) < len(run_dims(result))
     note = "Each value is the mean over the ensemble's members that have a plan." if averaged else ""
-    if not only_power(result):
+    if not energy_columns(result) or per_run(result, "total_shortage").fillna(0).any():
         yield Chart("response", "Total shortage", plot_response, note)
     for name, title, variable in (
         ("response_cost", objective_heading(result), "objective"),
