@@ -36,7 +36,7 @@ def load(
 
 
 def example(name: str = "island") -> Path:
-    """The scenario file of a bundled example: `island`, or the small commented `starter`."""
+    """The scenario file of a bundled example: `island`, the small commented `starter`, or the hydropower `cascade`."""
     folder = Path(__file__).parent / "examples"
     names = sorted(path.parent.name for path in folder.glob("*/basin.yaml"))
     if name not in names:

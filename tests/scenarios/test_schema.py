@@ -193,7 +193,7 @@ def test_a_file_that_extends_another_may_give_any_few_keys(tmp_path):
 
 
 def test_the_bundled_and_the_released_scenarios_are_valid():
-    for file in (scenarios.example(), scenarios.example("starter"), *PINNED.glob("*.yaml")):
+    for file in (scenarios.example(), *map(scenarios.example, ("starter", "cascade")), *PINNED.glob("*.yaml")):
         VALIDATOR.validate(as_json(yaml.load(file.read_text("utf-8"), Editor)))
 
 
