@@ -62,6 +62,7 @@ def test_only_turbines_have_figures(hydro, valley):
         ({"start": "2001-01-01", "end": "2002-01-20", "step": "day"}, 365),
         ({"start": "2001-01-01", "end": "2001-12-23", "step": "week"}, np.nan),
         ({"start": "2001-01-01", "end": "2003-02-02", "step": "week"}, 364),
+        ({"start": "2001-01-01", "years": 2, "step": "week"}, 359),  # The first year's last week runs on for six days.
     ],
 )
 def test_firm_energy_takes_only_whole_years(horizon, days):
@@ -127,6 +128,26 @@ def test_only_a_local_plan_carries_a_caution(hydro, capsys):
         assert ("the best that could be done" in notes) == (plan is proved)
         assert provenance(plan)["Optimality"] == plan.optimality
     assert provenance(hydro)["Rounds"] == "7"
+
+
+def test_other_studies_say_that_costs_are_net_of_revenue():
+    turbines = {"efficiency": 0.9, "tailwater": 50, "price": 2}
+    basin = {
+        "horizon": {"start": "2001-01", "years": 1},
+        "reservoirs": {
+            "lake": {"capacity": 20, "initial": 10, "dead_storage": 2, "inflow": 4, "elevation": [[0, 100], [20, 130]]}
+        },
+        "demands": {"town": {"demand": 2, "penalty": 900}},
+        "outlets": ["sea"],
+        "links": {"lake -> town": None, "lake -> sea": {"hydropower": turbines}},
+    }
+    curve, firm = planner.frontier(basin), planner.firm_yield(basin, "town", points=2)
+    for result in (curve, firm, planner.choose(basin)):
+        assert any(one.endswith("a cost below zero is a gain.") for one in findings(result))
+    assert reports.summary(curve)["linearised"] == 1
+    assert any("only approximates this basin" in one for one in findings(curve))
+    assert reports.summary(firm)["energy"] == pytest.approx(firm.energy.sum().item())
+    assert "Dead storage" in [text.get_text() for text in reports.plot_drawdown(firm).legends[0].texts]
 
 
 def test_files_hold_only_the_items_that_have_a_series(hydro, tmp_path):
