@@ -1,15 +1,17 @@
-"""The form of a curve: `[storage, value]` points."""
+"""The form of a curve: `[storage, value]` points, or two columns of a table."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scenarios._document.document import Document, Key, Keys, Origin, Place
-from scenarios._document.form import Form, Schema
+from scenarios._document.form import Fields, Form, Schema
 from scenarios._document.problems import Invalid, Problem
 from scenarios._document.setting import Setting
+from scenarios._series.curve_table import read_curve_table, table_keys
 from scenarios._series.reader import Context
 from scenarios._values.horizon import Floats
 from scenarios._values.quantities import Quantity, times
@@ -18,8 +20,8 @@ from scenarios._values.units import Unit, split_quantity
 STORAGE = Quantity(("volume",))
 #: Rising storages, the value at each in the scenario's terms, and a unit in which the values were written.
 Read = tuple[Floats, Floats, Unit]
-#: Puts a message at the place of a point.
-_Say = Callable[[int, str], Problem]
+#: The same in the order given, and what puts a message at the place of a point.
+_Found = tuple[Floats, Floats, Unit, Callable[[int, str], Problem]]
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,10 @@ class Points(Form):
     def points(self, setting: Setting, context: Context, unit: Unit | None = None) -> Read | None:
         """The curve, or None once its faults are recorded. `unit` is that stated for the values. Raises `Invalid`."""
         faults = len(setting.findings.errors)
-        x, y, own, say = self._listed(setting, context, unit)
-        if len(setting.findings.errors) > faults:
+        found = (self._tabled if isinstance(setting.value, dict) else self._listed)(setting, context, unit)
+        if found is None or len(setting.findings.errors) > faults:
             return None
+        x, y, own, say = found
         order = np.argsort(x, kind="stable")
         if fault := self._fault(x, y, order):
             setting.findings.add_error(say(*fault))
@@ -51,10 +54,25 @@ class Points(Form):
             (setting.findings.warnings.append if self.rises else setting.findings.add_error)(say(at, message))
         return x[order], y[order], own
 
-    def _listed(self, setting: Setting, context: Context, unit: Unit | None) -> tuple[Floats, Floats, Unit, _Say]:
+    @cached_property
+    def _table(self) -> Fields:
+        return table_keys(self.noun, self.value.kinds[0])
+
+    def _tabled(self, setting: Setting, context: Context, unit: Unit | None) -> _Found | None:
+        table = read_curve_table(setting, self._table, context, unit or context.units.bare(self.value.kinds[0]))
+        if table is None:
+            return None
+        if unit and table.unit != unit:
+            raise Invalid(f"is in {table.unit.name}, but 'unit' says {unit.name}; keep one of them")
+        for name, numbers, form in (("storage", table.x, STORAGE), (self.noun, table.y, self.value)):
+            if not form.signed and (numbers < 0).any():
+                raise Invalid(f"{table.rows[int((numbers < 0).argmax())]} has a negative {name}; check 'columns'")
+        return table.x, table.y, table.unit, lambda at, message: setting.problem(f"{table.rows[at]} {message}")
+
+    def _listed(self, setting: Setting, context: Context, unit: Unit | None) -> _Found:
         pairs = setting.value
         if not (pairs and isinstance(pairs, list) and all(isinstance(xy, list) and len(xy) == 2 for xy in pairs)):
-            raise Invalid(f"must be points such as {self.example}, each [storage, {self.noun}]")
+            raise Invalid(f"must be points such as {self.example}, each [storage, {self.noun}], or {{file, columns}}")
         points = setting.listed()
         storages, values = zip(*(point.listed() for point in points), strict=True)
         x, _ = _column(STORAGE, storages, context, None)
@@ -80,13 +98,23 @@ class Points(Form):
 
     def schema(self, shared: Schema) -> Schema:
         point = {"type": "array", "prefixItems": [STORAGE.schema(shared), self.value.schema(shared)]}
-        return {"type": ["array"], "minItems": 1, "items": point | {"minItems": 2, "maxItems": 2}}
+        listed = {"type": ["array", "object"], "minItems": 1, "items": point | {"minItems": 2, "maxItems": 2}}
+        return listed | {"if": {"type": "object"}, "then": self._table.schema(shared)}
 
     def child(self, key: Key) -> Form:
-        return self.value
+        return self.value if isinstance(key, int) else self._table.child(key)
+
+    def mapping(self) -> Fields:
+        return self._table
+
+    def takes(self, value: Document, key: Key) -> bool:
+        return isinstance(value.data, dict) and key in self._table.keys
 
     def scaled(self, document: Document, keys: Keys, factor: float, place: Place) -> Document:
-        if not isinstance(points := document.at(*keys).data, list):
+        if isinstance(points := document.at(*keys).data, dict):
+            scale = factor if points.get("scale") is None else times(points["scale"], factor)
+            return document.put((*keys, "scale"), Document(scale, Origin(place)))
+        if not isinstance(points, list):
             return self.value.scaled(document, keys, factor, place)
         points = [[*xy[:-1], times(xy[-1], factor)] if isinstance(xy, list) and xy else xy for xy in points]
         return document.put(keys, Document(points, Origin(place)))

@@ -82,7 +82,7 @@ class _Area(_Shape):
 
     def schema(self, shared: Schema) -> Schema:
         curve, one = super().schema(shared), self.value.schema(shared)
-        return one | curve | {"type": [*one["type"], *curve["type"]]}
+        return curve | {"type": [*one.pop("type"), *curve["type"]], "else": one}
 
 
 AREA = _Area(

@@ -222,7 +222,9 @@ class SeriesReader:
         own = self._unit(text, amounts=True) if text else unit
         if unit is not None and own != unit:
             raise Invalid(f"'annual' is in {text}, but 'unit' says {unit.name}; keep one of them")
-        own = own or (units.volume if self.kind == "flow" else self._unit("mm", amounts=True))
+        own = own or (
+            units.volume if self.kind == "flow" else self._unit("MWh" if self.kind == "power" else "mm", amounts=True)
+        )
         if own.per is not None and not own.name.endswith("/yr"):
             raise Invalid(f"'annual' needs the total for a year, not a rate in {own.name}")
         total = number * units.factor(own) * (12 if own.per else 1)

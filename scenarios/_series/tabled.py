@@ -16,7 +16,7 @@ from scenarios._tables.options import Options, Pick
 from scenarios._tables.sources import Source
 from scenarios._tables.timeline import DAY, MONTH
 from scenarios._values.horizon import Floats, Horizon
-from scenarios._values.units import AMOUNT, Kind, Unit, as_rate
+from scenarios._values.units import AMOUNT, PRICED, Kind, Unit, as_rate
 
 #: Numbers that some agencies write for a missing value, and that could also be true.
 _SUSPECT = re.compile(r"-1|-100+|-(9+|8{2,}|7{2,})(\.[789]+)?|9{3,}(\.9+)?|8{4,}|-?3276[78]|65535")
@@ -101,7 +101,7 @@ def _other_unit(record: Record, unit: Unit, kind: Kind) -> str:
     headed, titled = ([found for label in labels for found in units_in(label, kind)] for labels in record.labels)
     named = headed or titled
     meant = [one for _, found in named for one in found.meanings()]
-    if kind == "price" or not named or any(_agree(one, unit, record.timeline.period, kind) for one in meant):
+    if kind in PRICED or not named or any(_agree(one, unit, record.timeline.period, kind) for one in meant):
         return ""
     return f"{record.where} is headed '{named[0][0]}', but is read in {unit.name}; check 'unit'"
 

@@ -14,7 +14,7 @@ import numpy as np
 from scenarios._document.problems import Invalid, nearest
 from scenarios._tables.encoding import western
 from scenarios._tables.grid import as_text
-from scenarios._values.units import AMOUNT, Kind, Unit, find_unit
+from scenarios._values.units import AMOUNT, Kind, Unit, find_level, find_unit
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]{1,40})[)\]]")
 _IN_TITLE = re.compile(r"\b(?:in|units?:?)[ ,;]+([^\s,;()]{1,20}(?: feet)?(?: per \w+)?)", re.IGNORECASE)
@@ -137,6 +137,12 @@ def _unit_named(text: str) -> Unit | None:
 
 def units_in(heading: str, kind: Kind) -> Iterator[tuple[str, Unit]]:
     """The unit that a heading names: in brackets, as the whole of it, or at its end as in `FNF_AF`."""
+    if kind == "level":
+        # A level's heading often goes on to name its datum, as in `Elevation (ft NGVD29)`.
+        words = re.findall(r"[^\W_]+", heading[:200])
+        if levels := [(word, unit) for word in words if (unit := find_level(word))]:
+            yield from levels
+            return
     bracketed = [(text, unit) for text in _BRACKETS.findall(heading) if (unit := _unit_named(text))]
     if bracketed:
         yield from bracketed

@@ -17,7 +17,10 @@ class Start(NamedTuple):
 
 
 class Options(NamedTuple):
-    """The settings that bear on how a table is found. `step` is the horizon's, and `cycle` 'monthly' or 'daily'."""
+    """The settings that bear on how a table is found. `step` is the horizon's, and `cycle` 'monthly' or 'daily'.
+
+    A table of `points` holds a curve, and has no dates.
+    """
 
     sheet: str | None = None
     date_format: str | None = None
@@ -28,6 +31,7 @@ class Options(NamedTuple):
     step: str = ""
     cycle: str = ""
     where: Where = ()
+    points: bool = False
 
 
 class Pick(NamedTuple):

@@ -40,7 +40,7 @@ class Source:
         """The chosen rows of the table that has the column. It is found once, and so is a fault in it."""
         is_grid = isinstance(self.content, bytes) and not self.content.startswith(netcdf.SIGNATURES)
         # Dated rows are chosen afterwards, so that a long table is read once for all its stations.
-        later = options.where if is_grid and not options.cycle else ()
+        later = options.where if is_grid and not (options.cycle or options.points) else ()
         key = options._replace(where=()) if later and not options.start else options
         if key not in self._tables:
             try:

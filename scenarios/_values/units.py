@@ -191,6 +191,12 @@ def find_unit(text: str) -> Unit | None:
     return Unit(_RATE[amount.kind], amount.size * times, f"{amount.name}/{name}", per)
 
 
+def find_level(text: str) -> Unit | None:
+    """The unit of an elevation or a head that the text spells, or None."""
+    unit: Unit | None = _lookup(_LEVEL, _tidy(text))
+    return unit
+
+
 def unit_pattern(kinds: tuple[Kind, ...]) -> str:
     """A pattern for the units of these kinds. It lets any pass that has spaces or signs in it, or is not ASCII."""
 
@@ -221,7 +227,7 @@ def parse_unit(text: str, kinds: tuple[Kind, ...], currency: str = "") -> Unit:
     wanted = kinds[0]
     if wanted in PRICED:
         return _price_unit(text, currency, wanted)
-    unit = (_lookup(_LEVEL, _tidy(text)) if wanted == "level" else None) or find_unit(text)
+    unit = (find_level(text) if wanted == "level" else None) or find_unit(text)
     if unit is None:
         raise Invalid(f"'{text}' is not a known unit of {wanted}; {nearest(text, _EXAMPLES[wanted].split(', '))}")
     if unit.kind in kinds:

@@ -53,10 +53,16 @@ PROBES = {
     "reservoirs.lake.final": ("initial | Initial | 10%", "start | -1 | 101%"),
     "reservoirs.lake.min_storage": ("10% | {value: 10, unit: '%'}", "2 mm"),
     "reservoirs.lake.evaporation": ("null", "100"),
-    "reservoirs.lake.area": ("5 | 40 ha | [[0, 1], [100 hm3, 5 km2]]", "[] | [1, 2] | [[0, 1, 2]] | 5 hm3 | [[0, -1]]"),
+    "reservoirs.lake.area": (
+        "5 | 40 ha | {file: curve.csv, columns: [v, h], units: [hm3, ha]} | [[0, 1], [100 hm3, 5 km2]]",
+        "[] | [1, 2] | [[0, 1, 2]] | 5 hm3 | [[0, -1]]",
+    ),
     "reservoirs.lake.elevation": (
-        "[[0, -20], [100, 5]] | [[0, 900 ft], [0.1 km3, 290 m]] | [[0, 300]]",
-        "300 | [] | [300, 310] | [[0, 1 km2]] | [[0, 1 mm]] | [[-1, 1]] | {value: 1}",
+        "[[0, -20], [100, 5]] | [[0, 900 ft], [0.1 km3, 290 m]] | [[0, 300]]"
+        " | {file: curve.csv, columns: [v, h]} | {file: curve.csv, columns: [v, h], units: [AF, ft], scale: 2}",
+        "300 | [] | [300, 310] | [[0, 1 km2]] | [[0, 1 mm]] | [[-1, 1]] | {value: 1} | {file: curve.csv}"
+        " | {columns: [v, h]} | {file: curve.csv, columns: [v]} | {file: curve.csv, columns: [v, null]}"
+        " | {file: curve.csv, columns: [v, h], units: [ft, AF]} | {file: curve.csv, columns: [v, h], units: ft}",
     ),
     "reservoirs.lake.dead_storage": ("10 | 10% | 2 TAF", "-1 | 101% | [1] | 3 m"),
     "reservoirs.lake.outlet_capacity": (
@@ -69,7 +75,7 @@ PROBES = {
         " | {by_storage: lake, points: [[0, 1]], value: 1} | {by_storage: lake, points: [[0, 1]], unit: hm3}"
         " | {by_storage: [lake], points: [[0, 1]]} | {by_storage: lake, points: [[0, 1]], scale: -1}",
     ),
-    "links.lake -> town.min_flow": ("{by_storage: lake, points: [[0, 0], [100, 1]]}", "unlimited"),
+    "links.lake -> town.min_flow": ("{by_storage: lake, points: {file: curve.csv, columns: [v, h]}}", "unlimited"),
     "links.lake -> town.hydropower": (
         "null | {efficiency: 90%, head: 300 ft, tailwater: null} | {efficiency: 1, head: 9, capacity: unlimited}"
         f" | {{efficiency: 0.9, head: {{monthly: [{TWELVE}]}}, capacity: 650 MW, price: -5 EUR/MWh}}"
@@ -177,6 +183,7 @@ def typed(path, value):
 def test_the_schema_and_the_reader_agree(path, tmp_path):
     (tmp_path / "dated.csv").write_text("date,site,q\n" + "".join(f"2020-{m},a,1\n" for m in range(1, 13)))
     (tmp_path / "cycle.csv").write_text("q\n" + "1\n" * 12)
+    (tmp_path / "curve.csv").write_text("v,h\n0,1\n100,5\n")
     (tmp_path / "days.csv").write_text("1\n" * 365)
     for values, legal in zip(PROBES[path], (True, False), strict=True):
         for value in filter(None, values.split(" | ")):

@@ -15,6 +15,7 @@ from scenarios._tables.layouts import (
     days_down,
     months_across,
     months_down,
+    points,
     rows,
     undated,
     weap,
@@ -27,6 +28,7 @@ from scenarios._tables.table import Table
 Layout = Callable[[Page], Table | None]
 
 LAYOUTS: tuple[Layout, ...] = (
+    points.read,
     days_down.read_cycle,
     undated.read_cycle,
     weap.read,
@@ -44,7 +46,7 @@ def find_table(grid: Grid, options: Options) -> Table:
     """The table in a grid."""
     page = Page(grid, options)
     if not page.live:
-        raise NoDates("holds no table; it needs a date and a value in each row")
+        raise NoDates(f"holds no table; it needs {'a storage' if options.points else 'a date'} and a value in each row")
     if table := next(filter(None, (read(page) for read in LAYOUTS)), None):
         return table
     raise NoDates(_without_dates(page))

@@ -104,6 +104,7 @@ def test_volumes_and_levels_in_other_units(load):
         ("capacity", "10 MWh per day", [310, 280]),
         ("capacity", ["2 GWh", "1 MW"], [2000, 672]),
         ("capacity", {"annual": "12 GWh"}, [1000] * 2),
+        ("capacity", {"annual": 120}, [10] * 2),
         ("capacity", "unlimited", [np.inf] * 2),
         ("price", "-0.05 EUR/kWh", [-50] * 2),
         ("price", ["50 €/MWh", 40], [50, 40]),
