@@ -71,7 +71,7 @@ class Points(Form):
 
     def _listed(self, setting: Setting, context: Context, unit: Unit | None) -> _Found:
         pairs = setting.value
-        if not (pairs and isinstance(pairs, list) and all(isinstance(xy, list) and len(xy) == 2 for xy in pairs)):
+        if not (isinstance(pairs, list) and pairs and all(isinstance(xy, list) and len(xy) == 2 for xy in pairs)):
             raise Invalid(f"must be points such as {self.example}, each [storage, {self.noun}], or {{file, columns}}")
         points = setting.listed()
         storages, values = zip(*(point.listed() for point in points), strict=True)

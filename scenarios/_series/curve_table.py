@@ -37,9 +37,10 @@ class _Pair(Form):
     example: str
 
     def parse(self, setting: Setting, context: Any) -> Any:
-        if not isinstance(setting.value, list) or len(setting.value) != 2 or None in setting.value:
+        entries = setting.listed() if isinstance(setting.value, list) else []
+        if len(entries) != 2 or not all(entry.given for entry in entries):
             raise Invalid(f"must be a list of two, that of the storage first, such as {self.example}")
-        return [form.read(entry, context) for form, entry in zip(self.forms, setting.listed(), strict=True)]
+        return [form.read(entry, context) for form, entry in zip(self.forms, entries, strict=True)]
 
     def schema(self, shared: Schema) -> Schema:
         entries = [form.schema(shared) for form in self.forms]

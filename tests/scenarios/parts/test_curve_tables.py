@@ -4,6 +4,7 @@ import pickle
 import warnings
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import scenarios
@@ -118,6 +119,13 @@ def test_a_fault_names_its_row(load, old, new, keys, said):
 )
 def test_a_doubt_gets_a_warning(load, old, new, said):
     assert said in load(SURVEY.replace(old, new)).warnings[0].message
+
+
+def test_a_frame_is_refused_but_its_numbers_are_points(load):
+    frame = pd.DataFrame(zip(*POINTS, strict=True))
+    assert "must be points" in problems(load, changes={ELEVATION: frame})[0].message
+    assert "must be text" in problems(load, columns=[frame, "Level"])[0].message
+    assert points(load(changes={ELEVATION: frame.to_numpy()})) == POINTS
 
 
 def test_a_heading_that_agrees_with_the_units(load):
