@@ -67,3 +67,7 @@ class Bends:
     #: Each reservoir's storage, and all that each node sends on.
     stored: dict[str, Flow] = field(default_factory=dict)
     leaving: dict[str, Flow] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        """Whether the network could differ from the basin."""
+        return bool(self.pools or self.errors)

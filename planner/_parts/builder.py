@@ -21,7 +21,7 @@ Bound = Limit | Values
 #: The tier of the arcs that run beside others, and carry what passes their limit.
 SLACK = -1
 #: What the tie rule weighs. It keeps `STORED` water where it is, and has the least of the others.
-Tally = Enum("Tally", "ABSTRACTED STORED WASTED MOVED")
+Tally = Enum("Tally", "ABSTRACTED STORED SPILT WASTED MOVED")
 F = TypeVar("F", bound=Callable[[Any, "Builder"], Outputs])
 
 #: For each kind of part, its function, and the attributes that label it in results by the names that they get.

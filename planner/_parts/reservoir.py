@@ -36,6 +36,8 @@ def reservoir(lake: Reservoir, net: Builder) -> Outputs:
     net.store(stored, lake.capacity - np.clip(lake.dead_storage, lake.min_storage, lake.capacity))
     net.tally(Tally.WASTED, below * (net.at(lake.downstream) is net.outside))
     net.tally(Tally.MOVED, below)
+    if has_outlet:
+        net.tally(Tally.SPILT, spillway)
     net.bends.stored[lake.name] = stored
 
     def storage(flow: Floats) -> Floats:

@@ -59,7 +59,7 @@ def best_flow(
 def linearised(scenario: Scenario, solver: str = "auto") -> tuple[Model, list[str]]:
     """The basin as one network, about its best plan with perfect foresight, and a warning if that is not exact."""
     model = build_model(scenario)
-    if not (model.bends.pools or model.bends.errors):
+    if not model.bends:
         return model, []
     try:
         found = best_flow(scenario, solver)

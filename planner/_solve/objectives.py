@@ -38,9 +38,16 @@ def tie_rule(model: Model) -> Iterator[solvers.Aim]:
     yield solvers.Aim(model.weights(model.tallies[Tally.ABSTRACTED]), "early")
     yield solvers.Aim(leaving_reservoirs(model))
     yield _shares(model, "fair", model.stores)
+    yield from least_spill(model)
     yield solvers.Aim(model.weights(model.tallies[Tally.WASTED]))
     yield solvers.Aim(model.weights(model.tallies[Tally.MOVED]), "early")
     yield solvers.Aim(_by_lot(model), "early")
+
+
+def least_spill(model: Model) -> Iterator[solvers.Aim]:
+    """A spillway is the last way out. Used in place of another, it would hold its lake full in the next round."""
+    if model.tallies[Tally.SPILT]:
+        yield solvers.Aim(model.weights(model.tallies[Tally.SPILT]), "early")
 
 
 def _demands(model: Model, ranks: Collection[int | None]) -> list[tuple[Flow, Floats]]:

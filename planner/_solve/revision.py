@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import solvers
-from planner._network.model import Model
+from planner._network.model import CONSTANT, Model
 from planner._parts.bends import Approximation
 from planner._parts.estimate import Estimate, State, at_start
 from planner._parts.flow import Floats, Flow, Ints
@@ -13,9 +13,9 @@ from planner._solve.states import Course, Prober, course
 from planner._tolerances import EXACT, NEGLIGIBLE
 
 #: A storage that turns back may next move this share of its last move. One that is held back gets this much further.
-SHRINK, GROW = 0.5, 1.5
-#: No storage under turbines moves by more than this share of its capacity in a round, after the first.
-WIDEST = 0.25
+SHRINK, GROW = 0.6, 2.0
+#: No storage under turbines moves by more than this share of its capacity in the second round. The share fades.
+WIDEST, FADING = 0.35, 0.8
 #: Rounds have settled when two in turn change cost and deliveries by less than this share.
 SETTLED = 3e-5
 #: After that, each round cuts every reach to this share, until the plan is exact.
@@ -37,6 +37,13 @@ class Round:
         self.on_curves = bool(self._worst[1].max() <= EXACT)
         #: A study that bounds the cost needs the network's own figure for it to be true as well.
         self.exact = self.on_curves and all(_prices_truly(one, flow) for one in bends.approximations)
+
+    @property
+    def about(self) -> Estimate:
+        """The round's estimate, with the states that its flow came to, and no reach."""
+        known = self.model.about.states
+        states = {name: now.states for name, now in self.courses.items() if name in known or now.states.any()}
+        return replace(self.model.about, reach={}, states=states)
 
     @property
     def held_back(self) -> bool:
@@ -62,24 +69,25 @@ class Reviser:
     def __init__(self) -> None:
         self._moves: dict[str, Floats] = {}
         self._probers: dict[str, Prober] = {}
-        self._last: Round | None = None
+        self._totals, self._widest = np.zeros(0), WIDEST / FADING
         self._calm, self.closing = 0, False
 
     def revised(self, now: Round) -> tuple[Estimate, bool]:
         """The next estimate, and whether this round has settled, so that only exactness is left to gain."""
         model, about, flow = now.model, now.model.about, now.solution.flow
-        self._calm = self._calm + 1 if self._last is not None and _alike(self._last, now) else 0
-        self._last = now
+        before, self._totals = self._totals, _totals(now)
+        self._calm = self._calm + 1 if _alike(before, self._totals) else 0
+        self._widest = self._widest * FADING
         states, changed = self._states(now)
         start, end, reach, bent = {}, {}, {}, False
         steered = {link.tail for link in model.scenario.links if link.name in model.bends.turbines}
         for lake in model.scenario.reservoirs:
             if curves := model.bends.curves.get(name := lake.name):
-                size, before = lake.capacity.max(), about.storages(lake)
+                size, guess = lake.capacity.max(), about.storages(lake)
                 end[name] = np.clip(now.storage(name), 0.0, lake.capacity)
-                start[name], move = at_start(lake, end[name]), end[name] - before[1]
+                start[name], move = at_start(lake, end[name]), end[name] - guess[1]
                 # A step's curves are read from the storages at both of its ends.
-                other = np.any([curve(*before) != curve(start[name], end[name]) for curve in curves], axis=0)
+                other = np.any([curve(*guess) != curve(start[name], end[name]) for curve in curves], axis=0)
                 matters = (other | np.append(other[1:], False)) & (np.abs(move) > NEGLIGIBLE * size)
                 old = about.reach.get(name, np.full(move.size, size))
                 held, turned = np.abs(move) >= _ALL * old, move * self._moves.get(name, 0.0) < 0
@@ -88,7 +96,9 @@ class Reviser:
                     new = CLOSING * np.minimum(old, np.abs(move).max())
                 elif changed:
                     new = np.maximum(new, changed * size)
-                reach[name] = np.clip(new, 0.1 * EXACT * size, WIDEST * size if name in steered else size)
+                reach[name] = np.clip(
+                    new, 0.1 * EXACT * size, size * (self._widest if name in steered else min(1.0, 64 * self._widest))
+                )
                 self._moves[name] = np.where(matters, move, self._moves.get(name, 0.0))
                 bent |= bool(matters.any() or held.any())
         sent = {name: turbine.sent(flow) for name, turbine in model.bends.turbines.items()}
@@ -139,16 +149,19 @@ def _worth(now: Round) -> dict[str, Floats]:
     return found
 
 
-def _alike(one: Round, other: Round) -> bool:
-    """Whether two plans hardly differ in cost, shortage and missed limits, in each separate part of the basin."""
-    model, net = other.model, other.model.network
-    before, after = one.solution.flow, other.solution.flow
-    if before.size != after.size:
-        return False
-    parts = model.arc_systems
-    wanted = model.weights([*(one.flow for one in model.deliveries.values()), *(one.missed for one in model.slacks)])
-    for weights in (net.cost, wanted):
-        change, size = np.bincount(parts, weights * (after - before)), np.bincount(parts, np.abs(weights * after))
-        if (np.abs(change) > SETTLED * size + NEGLIGIBLE * np.bincount(parts, np.abs(weights * before))).any():
-            return False
-    return True
+def _totals(now: Round) -> Floats:
+    """For each separate system, rows of the true cost and of the water delivered or missed, and then their sizes."""
+    model, flow, systems = now.model, now.solution.flow, now.model.arc_systems
+    approximations = model.bends.approximations
+    paid = (model.network.cost - model.weights(one.terms for one in approximations)) * flow
+    paid[CONSTANT] = 0.0
+    for one in approximations:
+        paid[one.terms.blocks[0].arcs] += one.true(flow)
+    wanted = flow * model.weights(
+        [*(one.flow for one in model.deliveries.values()), *(one.missed for one in model.slacks)]
+    )
+    return np.array([np.bincount(systems, terms) for terms in (paid, wanted, np.abs(paid), np.abs(wanted))])
+
+
+def _alike(one: Floats, other: Floats) -> bool:
+    return one.shape == other.shape and bool((np.abs(one - other)[:2] <= SETTLED * np.maximum(one, other)[2:]).all())

@@ -14,8 +14,9 @@ from planner._solve.misses import MISSABLE, least_misses
 from planner._solve.objectives import aims
 from planner._solve.revision import Round
 from planner._solve.rounds import Settled, in_rounds
+from planner._solve.starts import STARTS, without_lossy_routes
 from planner._solve.states import fed_in_vain
-from planner._solve.windows import Stitching, window_of
+from planner._solve.windows import Stitching, carried_on, window_of
 from scenarios import Foresight, Scenario
 
 
@@ -31,7 +32,7 @@ def rolling_flow(scenario: Scenario, foresight: Foresight, solver: str) -> Settl
             pools, foreseen = model.bends.pools, foresight.window > 1
             if now.exact and not any(fed_in_vain(pool, now.courses[name], foreseen) for name, pool in pools.items()):
                 return Settled(model, now.solution, proved=not any(own.states.any() for own in now.courses.values()))
-    stitching = Stitching(scenario)
+    stitching, found = Stitching(scenario), None
     firsts = np.arange(0, max(steps - foresight.window, 0) + foresight.commit, foresight.commit).tolist()
     with progress_bar("Planning window by window, on the true curves", steps) as show:
         for first, keep in zip(firsts, [*firsts[1:], steps], strict=True):
@@ -39,7 +40,11 @@ def rolling_flow(scenario: Scenario, foresight: Foresight, solver: str) -> Settl
             window, whole = window_of(scenario, first, stop, stitching), Foresight(stop - first, stop - first)
 
             solve = partial(_rolled, foresight=whole, solver=solver)
-            stitching.add(in_rounds(window, solve, relaxed=MISSABLE, better=better), first, keep)
+            # The last window has seen most of this one, so its plan is the only start that heads need.
+            about = None if found is None else carried_on(found, foresight.commit, window)
+            starts = STARTS if found is None else [without_lossy_routes]
+            found = in_rounds(window, solve, relaxed=MISSABLE, about=about, better=better, starts=starts)
+            stitching.add(found, first, keep)
             show(keep - first)
     return stitching.whole(MISSABLE)
 

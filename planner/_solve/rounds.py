@@ -4,7 +4,7 @@ Each round builds the network about an `Estimate`, has the study solve it, and m
 curves. A linear basin is exact at once. Otherwise the estimate is revised until the plans settle and one is exact.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -16,7 +16,7 @@ from planner._parts.estimate import Estimate
 from planner._parts.limit import Kind
 from planner._solve.noise import flow_noise
 from planner._solve.revision import Reviser, Round, widened
-from planner._solve.states import mostly_lost
+from planner._solve.starts import STARTS, Start
 from planner._tolerances import EXACT
 from scenarios import Scenario
 
@@ -49,9 +49,7 @@ class Settled:
     @property
     def about(self) -> Estimate:
         """The estimate that gave this plan, with the states that it came to, and no reach."""
-        courses, known = Round(self.model, self.solution).courses, self.model.about.states
-        states = {name: now.states for name, now in courses.items() if name in known or now.states.any()}
-        return replace(self.model.about, reach={}, states=states)
+        return Round(self.model, self.solution).about
 
 
 def in_rounds(
@@ -62,27 +60,30 @@ def in_rounds(
     about: Estimate | None = None,
     rescue: Rescue | None = None,
     better: Callable[[Settled, Settled], bool] | None = None,
+    starts: Iterable[Start] = STARTS,
 ) -> Settled:
     """The plan on which `solve` settles. Raises `NoPlan`, or `Uncertified` if no plan is exact.
 
-    With a way to tell the `better` of two plans, it also tries closing the routes that lose more than they pass on.
+    With a way to tell the `better` of two plans, it also tries the other `starts`.
     """
     found, last = _settle(scenario, solve, relaxed, about or Estimate(), rescue)
-    closed = {name: mostly_lost(pool, last.courses[name]) for name, pool in found.model.bends.pools.items()}
-    closed = {name: states for name, states in closed.items() if (states != last.courses[name].states).any()}
-    found = replace(found, proved=found.proved and not closed)
-    if closed and better is not None:
-        with suppress(NoPlan, solvers.Uncertified):
-            about = replace(found.about, states={**found.about.states, **closed})
-            trial, its_last = _settle(scenario, solve, relaxed, about, None)
-            rounds = found.rounds + trial.rounds
-            found, last = (trial, its_last) if better(trial, found) else (found, last)
-            found = replace(found, rounds=rounds)
+    for other_start in starts if found.model.bends else ():
+        if (start := other_start(last)) is None:
+            continue
+        found = replace(found, proved=False)
+        if better is not None:
+            with suppress(NoPlan, solvers.Uncertified):
+                trial, its_last = _settle(scenario, solve, relaxed, start, rescue)
+                rounds = found.rounds + trial.rounds
+                found, last = (trial, its_last) if better(trial, found) else (found, last)
+                found = replace(found, rounds=rounds)
     if not last.held_back:
         return found
     # The reach is no limit of the user's, so the value of water is that of the same network without it.
     model = build_model(scenario, relaxed, about=replace(found.model.about, reach={}))
-    return replace(found, model=model, solution=replace(found.solution, potential=solve(model).potential))
+    solution = replace(found.solution, potential=solve(model).potential)
+    # Where floors can give way, the arcs for that depend on the reach.
+    return replace(found, model=found.model if relaxed else model, solution=solution)
 
 
 def _settle(
@@ -97,7 +98,7 @@ def _settle(
         except solvers.Infeasible as error:
             if (wider := widened(about, model)) is not None:
                 about = wider
-            elif rescue is not None and rescues < RESCUES and (model.bends.pools or model.bends.curves):
+            elif rescue is not None and rescues < RESCUES and model.bends:
                 rescued, rescues = rescue(about), rescues + 1
                 about, more = rescued.about, more + rescued.rounds
                 rescues += RESCUES * misses_limits(rescued)
@@ -108,7 +109,7 @@ def _settle(
                 refusal.about = about
                 raise refusal from None
             continue
-        if not (model.bends.pools or model.bends.errors):
+        if not model.bends:
             return Settled(model, now.solution), now
         reviser.closing |= number >= MOST_ROUNDS
         about, settled = reviser.revised(now)

@@ -9,7 +9,7 @@ import numpy as np
 
 import solvers
 from planner._network.model import CONSTANT, build_model
-from planner._parts.estimate import Estimate
+from planner._parts.estimate import Estimate, at_start
 from planner._parts.flow import Block, Floats, Item
 from planner._parts.limit import Kind
 from planner._solve.revision import Round
@@ -105,6 +105,16 @@ def window_of(scenario: Scenario, first: int, stop: int, kept: Stitching) -> Sce
     named = {section: sections.pop(section) for section in list(sections) if hasattr(scenario, section)}
     shorter = replace(horizon, edges=horizon.edges[first : stop + 1])
     return replace(scenario, horizon=shorter, _other_parts=sections, **named)
+
+
+def carried_on(found: Settled, passed: int, window: Scenario) -> Estimate:
+    """A first estimate for a window, from the plan of the one that began so many steps before it."""
+    bends, flow = found.model.bends, found.solution.flow
+    steps = np.minimum(passed + np.arange(window.horizon.steps), found.model.scenario.horizon.steps - 1)
+    lakes = [lake for lake in window.reservoirs if lake.name in bends.curves]
+    end = {lake.name: np.clip(bends.stored[lake.name](flow)[steps], 0.0, lake.capacity) for lake in lakes}
+    sent = {name: turbine.sent(flow)[steps] for name, turbine in bends.turbines.items()}
+    return Estimate({lake.name: at_start(lake, end[lake.name]) for lake in lakes}, end, sent=sent)
 
 
 def _cut(value: Any, steps: slice, size: int, changes: dict[str, Any] | None = None) -> Any:

@@ -18,8 +18,9 @@ from planner._network.model import Model
 from planner._parts.builder import Tally
 from planner._parts.estimate import Estimate
 from planner._parts.flow import Floats
-from planner._solve.best import WarmStart, method_for, rescuer
+from planner._solve.best import WarmStart, method_for, pursue, rescuer
 from planner._solve.noise import flow_noise
+from planner._solve.objectives import least_spill
 from planner._solve.rounds import Settled, in_rounds
 from planner._studies.run import best_plan
 from planner._tolerances import AS_ASKED, NEGLIGIBLE
@@ -116,8 +117,14 @@ class FirmNetwork:
         net = self.model.network
         cost, upper = np.zeros(net.arcs), net.upper.copy()
         cost[self.deliveries], upper[self.deliveries] = 1.0 if least else -1.0, np.inf
+        model, net, method = self.model, net.replace(cost=cost, upper=upper), method_for(self.model, solver)
         try:
-            return solvers.solve(net.replace(cost=cost, upper=upper), method=method_for(self.model, solver))
+            if not model.bends:
+                return solvers.solve(net, method=method)
+            # The next round is made from this flow, so water that the yield does not need must stay where it is.
+            kept = solvers.Aim(-model.weights(model.tallies[Tally.STORED]))
+            search = solvers.Lexicographic(net, method=method)
+            return search.solution(pursue(model, search, [solvers.Aim(cost, "priced"), *least_spill(model), kept]))
         except solvers.Unbounded:
             raise InfeasibleError(
                 f"the yield of '{self.demand.name}' has no limit, because any amount of water can reach it; "
