@@ -10,6 +10,7 @@ from pathlib import Path
 NAMES = (
     "basins",
     "lossless",
+    "dams",
     "what_if",
     "size",
     "start_up",

@@ -184,7 +184,9 @@ class Builder:
         here, limit = self.at(self.item.name), Limit("inflow")
         self.supply(here, inflow - taken)
         shape = partial(Block, self.item, periods=self.steps)
-        unmet = self._slack(limit, Kind.BALANCE, shape("lacking"), tail=self.outside, head=here)
+        unmet = Flow()
+        if dead_end == Kind.DAMMED or (inflow < taken).any():
+            unmet = self._slack(limit, Kind.BALANCE, shape("lacking"), tail=self.outside, head=here)
         stranded = self._slack(limit, dead_end, shape("stranded"), tail=here, head=self.outside)
         if self.item.name in self.about.states:
             most = np.where(self.states() >= State.DRYING, np.maximum(most_taken - inflow, 0.0), 0.0)

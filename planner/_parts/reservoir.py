@@ -159,7 +159,7 @@ def _allowed(lake: Reservoir, net: Builder, least: Floats, states: Ints) -> tupl
     if (reach := net.about.reach.get(lake.name)) is not None:
         end = net.about.end[lake.name]
         low, high = np.clip(end - reach, low, high), np.clip(end + reach, low, high)
-    return low, np.maximum(high, least)
+    return low, np.clip(least, high, lake.capacity)
 
 
 def _dam(lake: Reservoir, net: Builder, states: Ints | None) -> tuple[Flow, Flow]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planner._review.remark import Remark, Subject, quoted
+from planner._review.remark import Remark, Subject, earning, quoted
 from scenarios import Reservoir
 
 #: A reservoir is emptied if it ends with no more than this share of the live storage that it began with.
@@ -39,7 +39,7 @@ def stock_used_up(subject: Subject) -> Iterator[Remark]:
 
 def _stock_used(subject: Subject, lake: Reservoir) -> float:
     """What an emptied reservoir gave of its first storage, other than by evaporation and spill."""
-    left, floor = subject.series("storage", lake.name)[-1], lake.min_storage[-1]
+    left, floor = subject.series("storage", lake.name)[-1], max(lake.min_storage[-1], lake.dead_storage)
     if lake.final or left - floor > EMPTIED * (lake.initial - floor):
         return 0.0
     lost = sum(subject.series(name, lake.name).sum() for name in ("evaporation", "spill"))
@@ -54,7 +54,7 @@ def _put_to_use(subject: Subject) -> dict[float, float]:
         used[system[demand.name]] += subject.series("delivered", demand.name).sum()
     for link in scenario.links:
         if scenario.nodes[link.head] != "demand":
-            used[system[link.tail]] += subject.series("flow", link.name)[link.cost < 0].sum()
+            used[system[link.tail]] += subject.series("flow", link.name)[earning(link)].sum()
     for source in scenario.sources:
         had[system[source.name]] += subject.series("abstraction", source.name).sum()
     for lake in scenario.reservoirs:

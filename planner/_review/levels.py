@@ -104,5 +104,7 @@ def _floor(subject: Subject, lake: Reservoir, block: Block, crossing: Bools) -> 
     held, least = subject.series("storage", lake.name), lake.min_storage[step]
     if held[step] <= least + NEGLIGIBLE * lake.capacity[step]:
         return f"the min_storage of '{lake.name}'" if least else f"the water in '{lake.name}', which runs out"
+    if held[step] <= lake.dead_storage + NEGLIGIBLE * lake.capacity[step]:
+        return f"the dead_storage of '{lake.name}'"
     at_final = step == held.size - 1 and held[step] <= lake.final + NEGLIGIBLE * lake.capacity[step]
     return f"the {'final' if at_final else 'target'} storage of '{lake.name}'"

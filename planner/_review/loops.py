@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from planner._parts.flow import Floats, Ints
-from planner._review.remark import Remark, Subject, quoted
+from planner._review.remark import Remark, Subject, earning, quoted
 from planner._review.room import Bools
 from planner._tolerances import NEGLIGIBLE
 
@@ -27,7 +27,7 @@ def wasteful_loops(subject: Subject) -> Iterator[Remark]:
         if way < len(links):
             link, sent = links[way], subject.series("flow", links[way].name)
             unwanted = subject.series("water_value", link.tail) < 0
-            row[:] = _above(sent, link.min_flow) & ((link.cost >= 0) | unwanted)
+            row[:] = _above(sent, link.min_flow) & (~earning(link) | unwanted)
         else:
             row[:] = _above(sum(subject.series(name, ends[way][0]) for name in ("spill", "release")), 0.0)
     rows, step = np.nonzero(used)

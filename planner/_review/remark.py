@@ -11,9 +11,9 @@ import xarray as xr
 from planner._network.fold import item_places
 from planner._network.model import Model
 from planner._parts.flow import Floats, Ints
-from planner._review.room import Room
+from planner._review.room import Bools, Room
 from planner._review.routes import Routes
-from scenarios import Foresight, Scenario
+from scenarios import Foresight, Link, Scenario
 
 #: How many items a remark names before it only counts the rest.
 NAMED = 4
@@ -68,6 +68,11 @@ class Subject:
         """As in "in 2020-08", or "in 3 months, first in 2020-08"."""
         first = f"in {self.label(steps[0])}"
         return first if steps.size == 1 else f"in {steps.size:,} {self.scenario.horizon.step}s, first {first}"
+
+
+def earning(link: Link) -> Bools:
+    """The steps in which water is sent along a link for a benefit."""
+    return (link.cost < 0) | (link.hydropower is not None and link.hydropower.price > 0)
 
 
 def quoted(names: Iterable[str]) -> str:

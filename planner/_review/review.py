@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import xarray as xr
 
 from planner._review.ending import stock_used_up
+from planner._review.floors import floors_fed
 from planner._review.levels import levels_set_by_few_steps
 from planner._review.loops import wasteful_loops
 from planner._review.remark import Subject
@@ -14,7 +15,7 @@ from planner._review.targets import overridden_targets
 from planner._review.values import misleading_values, water_rank
 from scenarios import ScenarioWarning
 
-CHECKS = (wasteful_loops, overridden_targets, levels_set_by_few_steps, stock_used_up, misleading_values)
+CHECKS = (wasteful_loops, overridden_targets, levels_set_by_few_steps, floors_fed, stock_used_up, misleading_values)
 _RANK = {"units": "1", "long_name": "rank that one more unit of water would serve", "part": "node"}
 
 

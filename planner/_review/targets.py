@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planner._review.remark import Remark, Subject, quoted
+from planner._review.remark import Remark, Subject, earning, quoted
 from planner._tolerances import NEGLIGIBLE
 
 
@@ -19,7 +19,7 @@ def overridden_targets(subject: Subject) -> Iterator[Remark]:
         steps, reached = np.flatnonzero(np.any(below, axis=0)), subject.routes.reached([lake.name])
         users = [demand for demand in scenario.demands if demand.name in reached]
         served = [user.name for user in users if subject.series("delivered", user.name)[: steps[-1] + 1].any()]
-        earners = [link for link in scenario.links if link.tail in reached and (link.cost < 0).any()]
+        earners = [link for link in scenario.links if link.tail in reached and earning(link).any()]
         if not served or earners or any(user.tiers for user in users):
             continue
         feeding = subject.routes.reached(served, upstream=True)

@@ -96,7 +96,7 @@ def better(one: Settled, other: Settled) -> bool:
 def _score(found: Settled) -> list[tuple[float, float]]:
     """Each total, and the size of its terms."""
     model, flow = found.model, found.solution.flow
-    costs = [*(aim.weights for aim in least_misses(model)[1:]), *map(model.shortage, model.ranks), model.network.cost]
+    costs = [*(aim.weights for aim in least_misses(model)[-1:]), *map(model.shortage, model.ranks), model.network.cost]
     return [(float(cost @ flow), float(np.abs(cost) @ np.abs(flow))) for cost in costs]
 
 

@@ -22,7 +22,10 @@ def least_misses(model: Model) -> list[solvers.Aim]:
     """Water is invented or lost only where nothing else will do, and as late as can be. Then floors are kept."""
     balances = [slack.missed for slack in model.slacks if slack.kind in (Kind.BALANCE, *_STRANDED)]
     floors = [slack.missed for slack in model.slacks if slack.kind not in (Kind.BALANCE, *_STRANDED)]
-    return [solvers.Aim(model.weights(balances), "early"), solvers.Aim(model.weights(floors))]
+    pools = model.bends.pools.values()
+    late = [*(pool.unmet for pool in pools), *(pool.stranded for pool in pools if pool.outlet_room)]
+    slack = model.weights(balances)
+    return [solvers.Aim(slack), solvers.Aim(slack * model.weights(late), "early"), solvers.Aim(model.weights(floors))]
 
 
 def misses(model: Model, flow: Floats) -> tuple[dict[str, xr.Variable], list[str]]:

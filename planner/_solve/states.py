@@ -34,7 +34,7 @@ def course(pool: Pool, leaving: Flow, flow: Floats) -> Course:
     zeros = np.zeros(pool.lack.size)
     held = zeros if pool.storage is None else pool.storage(flow)
     sent, unmet, spilt = leaving(flow) + zeros, pool.unmet(flow) + zeros, pool.spillway(flow) + zeros
-    drawn, over = sent - spilt, spilt + pool.stranded(flow) * (pool.storage is not None)
+    drawn, over = sent - spilt, spilt + pool.stranded(flow) * (pool.outlet_room is not None or pool.states.max() > 0)
     size = max(np.max(pool.capacity), pool.lack.max(), 1e-3 * sent.max()) or 1.0
     noise, true, error = NEGLIGIBLE * size, held, zeros
     wrong = ((unmet > noise) & (held + drawn > noise)) | ((over > noise) & (held < pool.capacity - noise))

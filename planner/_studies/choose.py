@@ -130,9 +130,8 @@ class _Request:
 
         def in_turn(order: tuple[int, int], model: Model) -> list[solvers.Aim]:
             both = axes(model, self.shortage)
-            return [solvers.Aim(both[axis], "priced" if axis == COST else "plain") for axis in order] + [
-                *tie_rule(model)
-            ] * bool(model.bends)
+            own = [solvers.Aim(both[axis], "priced" if axis == COST else "plain") for axis in order]
+            return [*own, *tie_rule(model)] if model.bends else own
 
         ends, method = [], self.solver if self.solver in ("simplex", "highs") else "auto"
         for order in ((COST, SHORTAGE), (SHORTAGE, COST)):

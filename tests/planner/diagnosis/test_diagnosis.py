@@ -62,22 +62,20 @@ def test_a_group_that_contradicts_its_floors_is_the_cause():
     assert "min_supply of the demand 'big'" in str(error)
 
 
-@pytest.mark.parametrize(("least", "setting", "missing"), [(5, "min_storage", [1, 2]), (0, "evaporation", [1, 1])])
-def test_evaporation_is_named(least, setting, missing):
-    lake = {"capacity": 50, "initial": 10 + least, "min_storage": least, "evaporation": 100, "area": 10}
+def test_evaporation_is_named():
+    lake = {"capacity": 50, "initial": 15, "min_storage": 5, "evaporation": 100, "area": 10}
     error = refusal(reservoirs={"lake": lake})
-    assert rows(error) == [("lake", setting, "2020-11", missing[0]), ("lake", setting, "2020-12", missing[1])]
+    assert rows(error) == [("lake", "min_storage", "2020-11", 1), ("lake", "min_storage", "2020-12", 2)]
     assert "evaporation of the reservoir 'lake'" in str(error)
 
 
-def test_negative_inflow_and_inflow_with_no_way_out():
+def test_inflow_with_no_way_out_is_named_and_a_reach_that_runs_dry_is_not():
     error = refusal(
         junctions={"weir": {"inflow": [3, -2, 3, 7.5, *[3] * 8]}},
         demands={"town": {"demand": 3}},
         links={"weir -> town": None},
     )
-    assert rows(error) == [("weir", "inflow", "2020-02", 2), ("weir", "inflow", "2020-04", 4.5)]
-    assert "negative inflow" in str(error)
+    assert rows(error) == [("weir", "inflow", "2020-04", 4.5)]
     assert "no way out for 4.5 hm3" in str(error)
 
 

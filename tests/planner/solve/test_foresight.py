@@ -78,8 +78,11 @@ def test_a_missed_least_supply_is_recorded_and_charged(supply):
 
 
 def test_an_emptied_lake_that_still_loses_water_is_recorded():
-    plan = planner.run(basin(1, lake={"inflow": [0, 0, 0, -1]}))
-    np.testing.assert_allclose(plan.missed_balance.sel(node="lake"), [0, 0, 0, 1])
+    with pytest.warns(planner.ScenarioWarning, match="'lake' runs dry"):
+        plan = planner.run(basin(1, lake={"inflow": [0, 0, 0, -1]}))
+    np.testing.assert_allclose(plan.unmet_loss.sel(node="lake"), [0, 0, 0, 1])
+    assert not plan.inflow.any()
+    assert not plan.missed_balance.any()
 
 
 def test_a_limit_that_no_decisions_could_meet_is_an_error():

@@ -154,7 +154,7 @@ def test_the_command_writes_curves_and_a_result_that_reads_back(cli, tmp_path):
         (["town", "--set", "demands.town.demand=0"], 2, "zero in every step"),
         (["town", "--solver", "guess"], 2, "choose from"),
         (["town", "--set", "sources.sea={}", "--set", "links.sea -> town={}"], 3, "has no limit"),
-        (["town", "--set", "reservoirs.lake.inflow=-1"], 3, "hard limit"),
+        (["town", "--set", "reservoirs.lake={inflow: -1, min_storage: 1}"], 3, "hard limit"),
     ],
 )
 def test_what_has_no_yield_is_said_in_words(cli, tmp_path, arguments, status, said):
