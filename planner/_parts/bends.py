@@ -64,6 +64,8 @@ class Bends:
     approximations: list[Approximation] = field(default_factory=list)
     errors: list[tuple[Item, str, Read]] = field(default_factory=list)
     curves: dict[str, list[Callable[[Floats, Floats], Floats]]] = field(default_factory=dict)
+    #: The next estimate's `shift` of each limit by storage.
+    shifts: dict[str, Read] = field(default_factory=dict)
     #: Each reservoir's storage, and all that each node sends on.
     stored: dict[str, Flow] = field(default_factory=dict)
     leaving: dict[str, Flow] = field(default_factory=dict)

@@ -3,13 +3,15 @@
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planner._parts.bends import Read
 from planner._parts.builder import Builder
 from planner._parts.estimate import at_start
 from planner._parts.flow import Floats, Flow, Ints
 from planner._parts.limit import Limit
-from scenarios import ByStorage, Part
+from planner._tolerances import EXACT
+from scenarios import ByStorage, Curve, Part
 
 
 def gauged(parts: Iterable[Part]) -> set[str]:
@@ -34,8 +36,8 @@ def through(net: Builder, by: ByStorage, setting: str, end: Ints, missed_as: str
     On the estimate's piece of the curve the limit is `fixed + slope * storage`. One arc is in the storage's group and
     carries the second term, so that every objective sees what storage does to the limit. The other has the rest.
     """
-    lake = net.lakes[by.reservoir]
-    start = net.about.storages(lake)[0]
+    lake, key = net.lakes[by.reservoir], f"{setting} {net.item}"
+    start = net.about.storages(lake)[0] + net.about.shift.get(key, 0.0)
     slope = by.per_step * by.curve.slope(start)
     fixed = by.per_step * by.curve(start) - slope * start
     entry, first = net.new_nodes(f"{setting} of {net.item.noun}"), net.steps.first == 0
@@ -58,6 +60,25 @@ def through(net: Builder, by: ByStorage, setting: str, end: Ints, missed_as: str
         beyond = (passed(flow) - most) * (-1 if missed_as else 1)
         return np.asarray(beyond / np.maximum(np.maximum(most, 1e-3 * size), np.finfo(float).tiny))
 
+    def shift(flow: Floats) -> Floats:
+        held = at_start(lake, net.bends.stored[lake.name](flow))
+        return _where_to_read(by.curve, held, passed(flow) / by.per_step, error(flow) > EXACT) - held
+
+    if not missed_as:
+        net.bends.shifts[key] = shift
     net.bends.errors.append((net.item, setting, error))
     net.bends.curves.setdefault(lake.name, []).append(lambda start, _: by.curve.slope(start))
     return entry
+
+
+def _where_to_read(curve: Curve, held: Floats, passed: Floats, too_much: NDArray[np.bool_]) -> Floats:
+    """The storages at which to take the pieces of a capacity's curve.
+
+    A plan that passed too much is shown the piece that would allow its flow, since the piece at its own storage may
+    be flat and teach it nothing. One that stopped where the capacity ends is shown that it may go lower.
+    """
+    most, nudge = np.maximum.accumulate(curve.y), EXACT * np.ptp(curve.x)
+    above = np.clip(np.searchsorted(most, passed), 1, most.size - 1)
+    allowing = (curve.x[above - 1] + curve.x[above]) / 2
+    at_its_end = (curve(held - nudge) <= 0) & (passed <= EXACT * most[-1]) & (held > nudge)
+    return np.where(too_much & (curve.x[above] > held), allowing, np.where(at_its_end, held - nudge, held))

@@ -26,7 +26,8 @@ class Estimate:
     """Series by name, any of which may be missing.
 
     `start` and `end` are the storages at which a step's curves are read, and `reach` is how far a plan may stray from
-    `end`. `sent` is a turbine's flow, and `worth` what one more unit past its power limit would earn.
+    `end`. `sent` is a turbine's flow, and `worth` what one more unit past its power limit would earn. A limit by
+    storage is read at `start` plus its `shift`.
     """
 
     start: Mapping[str, Floats] = field(default_factory=dict)
@@ -35,6 +36,7 @@ class Estimate:
     states: Mapping[str, Ints] = field(default_factory=dict)
     sent: Mapping[str, Floats] = field(default_factory=dict)
     worth: Mapping[str, Floats] = field(default_factory=dict)
+    shift: Mapping[str, Floats] = field(default_factory=dict)
 
     def storages(self, lake: Reservoir) -> tuple[Floats, Floats]:
         """At the start and the end of each step. The first guess is that the lake stays as it is."""

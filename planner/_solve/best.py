@@ -13,6 +13,7 @@ from planner._parts.flow import Floats
 from planner._solve.misses import MISSABLE, least_misses
 from planner._solve.objectives import aims
 from planner._solve.rounds import NoPlan, Rescue, Settled, in_rounds
+from planner._solve.starts import OTHER_STATES
 from planner._tolerances import AS_ASKED
 from scenarios import Scenario
 
@@ -80,7 +81,8 @@ def rescuer(scenario: Scenario, solver: str) -> Rescue:
 
     def rescue(about: Estimate) -> Settled:
         solve = Pursuit(solver if solver == "highs" else "auto", lambda model: chain(least_misses(model), aims(model)))
-        return in_rounds(scenario, solve, relaxed=MISSABLE, about=replace(about, reach={}))
+        start = replace(about, reach={})
+        return in_rounds(scenario, solve, relaxed=MISSABLE, about=start, better=better, starts=OTHER_STATES)
 
     return rescue
 

@@ -70,6 +70,7 @@ class Reviser:
         self._moves: dict[str, Floats] = {}
         self._probers: dict[str, Prober] = {}
         self._totals, self._widest = np.zeros(0), WIDEST / FADING
+        self._seen: set[tuple[str, int]] = set()
         self._calm, self.closing = 0, False
 
     def revised(self, now: Round) -> tuple[Estimate, bool]:
@@ -103,9 +104,11 @@ class Reviser:
                 bent |= bool(matters.any() or held.any())
         sent = {name: turbine.sent(flow) for name, turbine in model.bends.turbines.items()}
         bent |= any(not np.allclose(sent[name], about.sent.get(name, 0.0), NEGLIGIBLE, 0.0) for name in sent)
+        shift = {name: read(flow) for name, read in model.bends.shifts.items()}
+        bent |= any((own != about.shift.get(name, 0.0)).any() for name, own in shift.items())
         settled = self.closing or (not changed and (self._calm >= 2 or (now.exact and not bent)))
         self.closing |= settled
-        return Estimate(start, end, reach, states, sent, _worth(now)), settled
+        return Estimate(start, end, reach, states, sent, _worth(now), {} if self.closing else shift), settled
 
     def _states(self, now: Round) -> tuple[dict[str, Ints], float]:
         """The next states, and if any is new the share of its pool's size by which that may move a storage."""
@@ -118,8 +121,9 @@ class Reviser:
             if name in now.model.about.states or (new != State.OPEN).any() or pool.outlet_room is not None:
                 states[name] = new
             # A step that fits two states can swap them for ever, which is no reason to go on.
-            swapped = (new != pool.states) & (pool.states != State.SPILLING)
-            if not exact or (new != own.states).any() or (swapped.any() and not self._calm):
+            swapped = ((new != pool.states) & (pool.states != State.SPILLING)).any()
+            self._seen.add((name, hash(pool.states.tobytes())))
+            if not exact or (new != own.states).any() or (swapped and (name, hash(new.tobytes())) not in self._seen):
                 changed = max(changed, own.error.max(), 0.02)
         return states, changed
 

@@ -14,7 +14,7 @@ from planner._solve.misses import MISSABLE, least_misses
 from planner._solve.objectives import aims
 from planner._solve.revision import Round
 from planner._solve.rounds import Settled, in_rounds
-from planner._solve.starts import STARTS, without_lossy_routes
+from planner._solve.starts import OTHER_STATES, STARTS
 from planner._solve.states import fed_in_vain
 from planner._solve.windows import Stitching, carried_on, window_of
 from scenarios import Foresight, Scenario
@@ -42,7 +42,7 @@ def rolling_flow(scenario: Scenario, foresight: Foresight, solver: str) -> Settl
             solve = partial(_rolled, foresight=whole, solver=solver)
             # The last window has seen most of this one, so its plan is the only start that heads need.
             about = None if found is None else carried_on(found, foresight.commit, window)
-            starts = STARTS if found is None else [without_lossy_routes]
+            starts = STARTS if found is None else OTHER_STATES
             found = in_rounds(window, solve, relaxed=MISSABLE, about=about, better=better, starts=starts)
             stitching.add(found, first, keep)
             show(keep - first)

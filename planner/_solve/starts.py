@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from planner._parts.estimate import Estimate, at_start
+from planner._parts.estimate import Estimate, State, at_start
 from planner._solve.revision import Round
-from planner._solve.states import mostly_lost
+from planner._solve.states import left_alone, mostly_lost
 
 #: With more dams than this, another start gains at some what it loses at others.
 FEW_DAMS = 4
@@ -36,4 +36,41 @@ def without_lossy_routes(last: Round) -> Estimate | None:
     return replace(last.about, states={**last.about.states, **closed}) if closed else None
 
 
-STARTS: tuple[Start, ...] = (partial(kept_at, 1.0), partial(kept_at, 0.3), without_lossy_routes)
+def unfed(last: Round) -> Estimate | None:
+    """Where some lake sinks too low, each is closed whenever its own water would not keep it open."""
+    lakes = {name: pool for name, pool in last.model.bends.pools.items() if pool.storage is not None}
+    if len(lakes) < 2 or not any(last.courses[name].states.max() > State.OPEN for name in lakes):
+        return None
+    states = {name: own for name, pool in lakes.items() if (own := left_alone(pool)).any()}
+    if not any(((own > 0) & (last.courses[name].states <= 0)).any() for name, own in states.items()):
+        return None
+    return replace(last.about, states=states)
+
+
+def reaches_opened(last: Round) -> Estimate | None:
+    """A reach that was found dry is tried again, now that it is known what the lakes can spare."""
+    pools, states = last.model.bends.pools, last.about.states
+    lakes = {name: own for name, own in states.items() if pools[name].storage is not None}
+    if not any(own.max() > State.OPEN for own in lakes.values()):
+        return None
+    return replace(last.about, states=lakes) if any(states[name].any() for name in states.keys() - lakes) else None
+
+
+def kept_spilling(last: Round) -> Estimate | None:
+    """A lake that others feed is kept full wherever its outlet holds back what is worth more below it."""
+    model, states = last.model, dict(last.about.states)
+    net, potential, routes = model.network, np.append(last.solution.potential, 0.0), 0
+    for name, pool in model.bends.pools.items():
+        # A plan that was free to spill at any time, and did not, has nothing to gain.
+        if pool.outlet_room is not None and pool.states.min() > State.SPILLING:
+            now, arcs = last.courses[name], pool.spillway.blocks[0].arcs
+            wanted = ~(potential[net.head[arcs]] >= potential[net.tail[arcs]]) | bool(model.ranks)
+            pressed = wanted & (pool.outlet_room(last.solution.flow) <= now.noise) & (now.states == State.OPEN)
+            routes += pressed.any()
+            states[name] = np.where(pressed, State.FULL, now.states)
+    return replace(last.about, states=states) if routes else None
+
+
+#: Those that try other states, and those that try other heads.
+OTHER_STATES: tuple[Start, ...] = (unfed, reaches_opened, kept_spilling, without_lossy_routes)
+STARTS: tuple[Start, ...] = (partial(kept_at, 1.0), partial(kept_at, 0.3), *OTHER_STATES)

@@ -126,6 +126,18 @@ def fed_in_vain(pool: Pool, now: Course, foreseen: bool) -> bool:
     return bool(fed.any() or (foreseen and (empty & (now.unmet > now.noise)).any()))
 
 
+def left_alone(pool: Pool) -> Ints:
+    """The states of a lake that gets nothing but its own inflow, and gives nothing."""
+    held, states = pool.initial, []
+    given = np.broadcast_arrays(pool.lack, pool.kept, pool.carried, pool.capacity, pool.least)
+    for lack, kept, carried, capacity, least in np.column_stack(given).tolist():
+        level = held * carried - lack * kept
+        held = min(max(level, least), capacity)
+        states.append(State.DRY if level < 0 == least else State.SHUT if held < pool.dead else State.OPEN)
+    opened = State.OPEN if pool.outlet_room is None else State.SPILLING
+    return np.where(np.array(states) == State.OPEN, opened, states)
+
+
 def mostly_lost(pool: Pool, now: Course) -> Ints:
     """The states with those steps closed that pass on less than they are sent to stay at their floor."""
     states, start = now.states.copy(), np.append(pool.initial, now.storage[:-1])

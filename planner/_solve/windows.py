@@ -42,7 +42,7 @@ class Stitching:
         about = found.about
         lakes = {lake.name: about.storages(lake) for lake in model.scenario.reservoirs}
         start, end = ({name: own[at] for name, own in lakes.items()} for at in (0, 1))
-        for field, series in {"start": start, "end": end, "states": about.states}.items():
+        for field, series in {"start": start, "end": end, "states": about.states, "shift": about.shift}.items():
             for name, values in series.items():
                 if name not in self._estimates[field]:
                     self._estimates[field][name] = np.zeros(horizon.steps, values.dtype)
@@ -57,7 +57,7 @@ class Stitching:
     def whole(self, relaxed: Collection[Kind]) -> Settled:
         """The plan over the whole horizon. Raises `Uncertified` unless it balances and is on the true curves."""
         # Each step keeps the pieces of the curves on which its own window read them.
-        about = Estimate(self._estimates["start"], self._estimates["end"], states=self._estimates["states"])
+        about = Estimate(**self._estimates)
         model = build_model(self._scenario, relaxed, about=about)
         net = model.network
         flow, potential = np.zeros(net.arcs), np.zeros(net.nodes)

@@ -22,6 +22,7 @@ from planner._solve.best import WarmStart, method_for, pursue, rescuer
 from planner._solve.noise import flow_noise
 from planner._solve.objectives import least_spill
 from planner._solve.rounds import Settled, in_rounds
+from planner._solve.starts import OTHER_STATES
 from planner._studies.run import best_plan
 from planner._tolerances import AS_ASKED, NEGLIGIBLE
 from scenarios import Demand, Part, Problem, Reservoir, Scenario, ScenarioError, ScenarioWarning
@@ -196,7 +197,11 @@ def _extreme(scenario: Scenario, demand: Demand, solver: str, least: bool = Fals
     """An exact flow with the greatest factor, or the least, and its network."""
     alone = _alone(scenario, demand)
     found = in_rounds(
-        alone, lambda model: FirmNetwork.of(model, demand).extreme(solver, least), rescue=rescuer(alone, solver)
+        alone,
+        lambda model: FirmNetwork.of(model, demand).extreme(solver, least),
+        rescue=rescuer(alone, solver),
+        better=lambda one, other: one.solution.objective < other.solution.objective,
+        starts=OTHER_STATES,
     )
     return FirmNetwork.of(found.model, demand), found
 
