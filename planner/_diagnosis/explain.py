@@ -23,7 +23,6 @@ _NO_WAY_OUT = "has no way out for {}; add a link to an outlet"
 _VERDICTS = {
     Kind.LEVEL: "cannot be kept; the delivery must differ from it by {}",
     Kind.CAPACITY: "is too small by {}",
-    Kind.LOSS: "takes more water than there is, by {}",
     Kind.DEAD_END: _NO_WAY_OUT,
     Kind.DAMMED: _NO_WAY_OUT,
 }
@@ -53,9 +52,9 @@ def _infeasible(scenario: Scenario, about: Estimate | None) -> InfeasibleError:
     except solvers.SolverError:
         relaxed = frozenset()
     missing = {limit: _missing(elastic, limit, flow, potential) for limit in elastic.limits if limit in relaxed}
-    missed = sorted(
-        (limit for limit in missing if missing[limit].any()), key=lambda limit: np.argmax(missing[limit] > 0)
-    )
+    # A loss that finds no water is no fault: it takes what is there.
+    missed = [limit for limit in missing if missing[limit].any() and limit.kind != Kind.LOSS]
+    missed.sort(key=lambda limit: np.argmax(missing[limit] > 0))
     if not missed:
         return InfeasibleError(
             "no plan meets every hard limit: look at min_flow, min_supply, min_storage and final, "

@@ -21,7 +21,7 @@ _ALWAYS = {
     "reservoir": "storage evaporation spill release capacity min_storage target_storage",
     "demand": "required delivered shortage returned",
 }
-_NAN_WHERE_ABSENT = re.compile(r"target_storage|(\w+_)?elevation$|(energy|outlet)_capacity$|head$")
+_NAN_WHERE_ABSENT = re.compile(r"target_storage|(\w+_)?elevation$|(energy|outlet)_capacity$|turbine_head$")
 
 
 def item_places(scenario: Scenario) -> dict[str, dict[str, int]]:

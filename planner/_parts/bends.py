@@ -36,11 +36,12 @@ class Pool:
 
 
 class Turbine(NamedTuple):
-    """`by_power` is the flow at the power limit, at the estimate's head. It is a bound of the `bounded` arcs."""
+    """`by_power` is the flow at the power limit, at the estimate's `head`. It is a bound of the `bounded` arcs."""
 
     sent: Flow
     bounded: Flow
     by_power: Floats
+    head: Floats
 
 
 class Approximation(NamedTuple):

@@ -6,6 +6,7 @@ from planner._parts.bends import Approximation, Turbine
 from planner._parts.builder import Builder, Outputs
 from planner._parts.estimate import at_start
 from planner._parts.flow import Floats, Flow
+from planner._tolerances import NEGLIGIBLE
 from scenarios import Hydropower, Reservoir
 
 
@@ -42,14 +43,14 @@ class Turbines:
             limited = np.isfinite(size)
             most, size = np.where(limited, plant.capacity, 0.0), np.where(limited, size, np.inf)
             bends.errors.append((self._net.item, "power limit", lambda flow: (energy(flow) - most) / size))
-            bends.turbines[self._net.item.name] = Turbine(sent, bounded, self.most)
+            bends.turbines[self._net.item.name] = Turbine(sent, bounded, self.most, self._head)
             bends.approximations.append(Approximation(lambda flow: -plant.price * energy(flow), *self._tangent(sent)))
             priced = plant.price != 0
             bends.curves.setdefault(lake.name, []).append(lambda start, end: (start + end) * (priced | limited))
         return {
             "energy": energy,
             "revenue": lambda flow: plant.price * energy(flow),
-            "head": head,
+            "turbine_head": head,
             "energy_capacity": plant.capacity,
         }
 
@@ -62,7 +63,9 @@ class Turbines:
         assert lake is not None and lake.elevation is not None and self._storages is not None
         (start, end), head = self._storages, self._head
         rise = lake.elevation.slope((start + end) / 2) * (head > 0) * about.sent.get(name, 0.0)
-        by_mean = rise * (about.worth.get(name, 0.0) / np.where(head > 0, head, 1.0) - plant.price * plant.rate)
+        earned, worth = plant.price * plant.rate, about.worth.get(name, 0.0)
+        # Where water is free the two cancel, and rounding must not be left to reward a low head.
+        by_mean = rise * np.where(np.abs(worth - earned) <= NEGLIGIBLE * np.abs(earned), 0.0, worth - earned)
         by_end = (by_mean + np.append(by_mean[1:], 0.0)) / 2
         terms = sent * (-plant.price * plant.rate * head) + self._net.bends.stored[lake.name] * by_end
         return terms, -float(by_end @ end)

@@ -143,13 +143,14 @@ def _prices_truly(approximation: Approximation, flow: Floats) -> bool:
 
 
 def _worth(now: Round) -> dict[str, Floats]:
-    """The shadow price of each turbine's power limit."""
+    """The shadow price of each turbine's power limit, for each metre of head."""
     net, flow, found = now.model.network, now.solution.flow, {}
     potential = np.append(np.nan_to_num(now.solution.potential), 0.0)
     for name, turbine in now.model.bends.turbines.items():
         arcs = turbine.bounded.blocks[0].arcs
         gain = potential[net.tail[arcs]] - net.gain[arcs] * potential[net.head[arcs]] - net.cost[arcs]
-        found[name] = np.maximum(gain, 0.0) * (flow[arcs] >= turbine.by_power * (1 - NEGLIGIBLE))
+        limited = flow[arcs] >= turbine.by_power * (1 - NEGLIGIBLE)
+        found[name] = np.divide(np.maximum(gain, 0.0), turbine.head, out=np.zeros(gain.size), where=limited)
     return found
 
 

@@ -13,7 +13,7 @@ from reports._result.variables import ITEMS
 SERIES = (
     *("storage", "evaporation", "spill", "release", "flow", "loss", "abstraction"),
     *("required", "delivered", "shortage", "returned", "inflow", "water_value"),
-    *("elevation", "energy", "revenue", "head", "unmet_loss"),
+    *("elevation", "energy", "revenue", "turbine_head", "unmet_loss"),
 )
 
 

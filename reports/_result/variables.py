@@ -67,7 +67,7 @@ VARIABLES = {
     "revenue": Variable(("time", "link"), "{currency}", "revenue from energy", SUM),
     # NaN for a link without turbines.
     "energy_capacity": Variable(("time", "link"), "MWh", "most energy that the turbines can generate", SUM),
-    "head": Variable(("time", "link"), "m", "head on the turbines", MEAN),
+    "turbine_head": Variable(("time", "link"), "m", "head on the turbines", MEAN),
     # With limited foresight only: the volumes by which hard limits were missed.
     "missed_storage": _volume("reservoir", "volume by which a storage limit was missed", END),
     "missed_flow": _volume("link", "volume by which a flow limit was missed"),
@@ -77,7 +77,7 @@ VARIABLES = {
 
 #: Series that mean something only for some items: those that have a value of this other series.
 HELD_WHERE = {name: name for name in VARIABLES if is_level(name)} | dict.fromkeys(
-    ("energy", "revenue", "energy_capacity", "head"), "energy_capacity"
+    ("energy", "revenue", "energy_capacity", "turbine_head"), "energy_capacity"
 )
 
 #: The measures of each demand's supply.

@@ -35,7 +35,7 @@ def with_turbines(basin=RIVER, main=MAIN, limit=np.inf):
         "revenue": 3 * energy,
         "cost": -3 * energy.sum(axis=1),
         "energy_capacity": hours * [10, np.nan, limit],
-        "head": every_step * [40, np.nan, 8],
+        "turbine_head": every_step * [40, np.nan, 8],
         "storage": storage,
         "release": np.where(storage == 60, 7.0, 0.0),
         "outlet_capacity": every_step * [7, np.inf],

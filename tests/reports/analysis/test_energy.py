@@ -116,7 +116,7 @@ def test_json_has_each_year_and_each_link(hydro):
 def test_water_years_sum_energy_and_end_at_a_level(hydro):
     year = reports.water_year_totals(hydro).sel(water_year=2001, link="main", reservoir=MATHS)
     assert (year.energy, year.revenue, year.elevation) == (87_600 - FEBRUARY, 3 * (87_600 - FEBRUARY), 522.5)
-    assert "head" not in year
+    assert "turbine_head" not in year
 
 
 def test_only_a_local_plan_carries_a_caution(hydro, capsys):
@@ -154,7 +154,7 @@ def test_files_hold_only_the_items_that_have_a_series(hydro, tmp_path):
     reports.write_results(hydro, tmp_path, report=False)
     lines = {file.stem: file.read_text().splitlines() for file in tmp_path.glob("*.csv")}
     assert lines["energy"][:2] == [f"time,main,'{FORMULA}", "2000-07,7440,1488"]
-    assert lines["head"][0] == lines["revenue"][0] == lines["energy"][0]
+    assert lines["turbine_head"][0] == lines["revenue"][0] == lines["energy"][0]
     assert lines["elevation"][:2] == [f"time,{MATHS}", "2000-07,550"]
     assert lines["energy_by_year"][2] == "2001,12,101088,303264,83568,17520"
     assert lines["hydropower"][-1] == "All turbines,252000,100800,97920,6,756000,"

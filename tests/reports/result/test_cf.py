@@ -121,7 +121,7 @@ def test_storage_is_dated_at_the_end_of_its_step(tmp_path):
 def test_udunits_reads_energy_and_levels(hydro, tmp_path):
     plain = xr.load_dataset(saved(hydro, tmp_path))
     assert Unit(plain.energy.units).convert(1, "J") == pytest.approx(3.6e9)
-    assert (plain.elevation.units, plain["head"].units, plain.revenue.units) == ("m", "m", "1")
+    assert (plain.elevation.units, plain["turbine_head"].units, plain.revenue.units) == ("m", "m", "1")
     assert "time_end" in plain.elevation.encoding["coordinates"]
 
 
