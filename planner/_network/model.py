@@ -59,12 +59,12 @@ class Model:
 
     @cached_property
     def arc_systems(self) -> Ints:
-        """For each arc, a number that it shares with all that are joined to it, in any step."""
-        net, first = self.network, [block.arcs.start for block in self.blocks]
-        places = solvers.Network(
-            np.zeros(len(self.nodes)), *self.node_places[np.array([net.tail[first], net.head[first]])]
-        )
-        return np.repeat(solvers.connected_parts(places), [block.steps.size for block in self.blocks])
+        """For each arc, the first place of all the nodes that it is joined to in any step, or one past the last."""
+        net, first, places = self.network, [block.arcs.start for block in self.blocks], np.arange(len(self.nodes))
+        tail, head = self.node_places[net.tail[first]], self.node_places[net.head[first]]
+        system = solvers.least_reaching(np.append(tail, head), np.append(head, tail), places)
+        of_block = np.append(system, places.size).astype(np.int64)[np.maximum(tail, head)]
+        return np.repeat(of_block, [block.steps.size for block in self.blocks])
 
     @cached_property
     def delivery_blocks(self) -> list[Block]:

@@ -26,8 +26,8 @@ class Estimate:
     """Series by name, any of which may be missing.
 
     `start` and `end` are the storages at which a step's curves are read, and `reach` is how far a plan may stray from
-    `end`. `sent` is a turbine's flow, and `worth` what one more unit past its power limit would earn for each metre of head. A limit by
-    storage is read at `start` plus its `shift`.
+    `end`. A limit by storage is read at `start` plus its `shift`. `sent` is a turbine's flow, and `worth` what one more
+    unit past its power limit would earn for each metre of head.
     """
 
     start: Mapping[str, Floats] = field(default_factory=dict)

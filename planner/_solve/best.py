@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import chain
 
-import numpy as np
-
 import solvers
 from planner._network.model import Model, build_model
 from planner._parts.estimate import Estimate
@@ -14,7 +12,8 @@ from planner._solve.misses import MISSABLE, least_misses
 from planner._solve.objectives import aims
 from planner._solve.rounds import NoPlan, Rescue, Settled, in_rounds
 from planner._solve.starts import OTHER_STATES
-from planner._tolerances import AS_ASKED
+from planner._solve.totals import changes, totals_of, true_cost
+from planner._tolerances import EXACT
 from scenarios import Scenario
 
 #: With more levels than this that follow a storage, HiGHS is faster than our simplex, whose system for them is dense.
@@ -90,16 +89,15 @@ def rescuer(scenario: Scenario, solver: str) -> Rescue:
 def better(one: Settled, other: Settled) -> bool:
     """Whether a plan comes before another by missed limits, then ranks, then money."""
     for mine, theirs in zip(_score(one), _score(other), strict=True):
-        if abs(mine[0] - theirs[0]) > AS_ASKED * max(mine[1], theirs[1]):
-            return mine[0] < theirs[0]
+        if gap := changes(mine, theirs, 10 * EXACT).sum():
+            return bool(gap < 0)
     return False
 
 
-def _score(found: Settled) -> list[tuple[float, float]]:
-    """Each total, and the size of its terms."""
+def _score(found: Settled) -> list[Floats]:
     model, flow = found.model, found.solution.flow
-    costs = [*(aim.weights for aim in least_misses(model)[-1:]), *map(model.shortage, model.ranks), model.network.cost]
-    return [(float(cost @ flow), float(np.abs(cost) @ np.abs(flow))) for cost in costs]
+    costs = [least_misses(model)[-1].weights, *map(model.shortage, model.ranks)]
+    return [*(totals_of(model, cost * flow) for cost in costs), true_cost(model, flow)]
 
 
 def method_for(model: Model, solver: str) -> str:

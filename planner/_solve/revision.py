@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 import solvers
-from planner._network.model import CONSTANT, Model
+from planner._network.model import Model
 from planner._parts.bends import Approximation
 from planner._parts.estimate import Estimate, State, at_start
 from planner._parts.flow import Floats, Flow, Ints
 from planner._solve.states import Course, Prober, course
+from planner._solve.totals import changes, totals_of, true_cost
 from planner._tolerances import EXACT, NEGLIGIBLE
 
 #: A storage that turns back may next move this share of its last move. One that is held back gets this much further.
@@ -77,7 +78,7 @@ class Reviser:
         """The next estimate, and whether this round has settled, so that only exactness is left to gain."""
         model, about, flow = now.model, now.model.about, now.solution.flow
         before, self._totals = self._totals, _totals(now)
-        self._calm = self._calm + 1 if _alike(before, self._totals) else 0
+        self._calm = self._calm + 1 if before.size and not changes(before, self._totals, SETTLED).any() else 0
         self._widest = self._widest * FADING
         states, changed = self._states(now)
         start, end, reach, bent = {}, {}, {}, False
@@ -155,18 +156,7 @@ def _worth(now: Round) -> dict[str, Floats]:
 
 
 def _totals(now: Round) -> Floats:
-    """For each separate system, rows of the true cost and of the water delivered or missed, and then their sizes."""
-    model, flow, systems = now.model, now.solution.flow, now.model.arc_systems
-    approximations = model.bends.approximations
-    paid = (model.network.cost - model.weights(one.terms for one in approximations)) * flow
-    paid[CONSTANT] = 0.0
-    for one in approximations:
-        paid[one.terms.blocks[0].arcs] += one.true(flow)
-    wanted = flow * model.weights(
-        [*(one.flow for one in model.deliveries.values()), *(one.missed for one in model.slacks)]
-    )
-    return np.array([np.bincount(systems, terms) for terms in (paid, wanted, np.abs(paid), np.abs(wanted))])
-
-
-def _alike(one: Floats, other: Floats) -> bool:
-    return one.shape == other.shape and bool((np.abs(one - other)[:2] <= SETTLED * np.maximum(one, other)[2:]).all())
+    """The totals of the true cost, and beside them those of the water that is delivered or missed."""
+    model, flow = now.model, now.solution.flow
+    wanted = [*(delivery.flow for delivery in model.deliveries.values()), *(slack.missed for slack in model.slacks)]
+    return np.hstack([true_cost(model, flow), totals_of(model, flow * model.weights(wanted))])

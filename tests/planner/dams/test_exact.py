@@ -80,3 +80,10 @@ def test_a_plan_that_is_off_its_curves_is_withheld(monkeypatch):
     monkeypatch.setattr(rounds, "CLOSING_ROUNDS", 0)
     with pytest.raises(solvers.Uncertified, match=r"it misses the .* of 'dam"):
         planner.run(single_dam(3))
+
+
+def test_a_vast_separate_basin_hides_no_better_start():
+    alone, beside = single_dam(9), single_dam(9)
+    beside["sources"], beside["links"]["works -> city"] = {"works": {"cost": 1e3}}, {}
+    beside["demands"]["city"] = {"demand": 1e9, "penalty": 1e4}
+    assert planner.run(beside).energy.sum() == pytest.approx(planner.run(alone).energy.sum(), rel=1e-3)
