@@ -14,9 +14,9 @@ from planner._diagnosis.explain import in_basin_terms
 from planner._errors import InfeasibleError
 from planner._inputs import Basin, as_scenario, named
 from planner._network.dataset import dataset
-from planner._network.model import Model
+from planner._network.model import Model, build_model
 from planner._parts.builder import Tally
-from planner._parts.estimate import Estimate
+from planner._parts.estimate import Estimate, State
 from planner._parts.flow import Floats
 from planner._solve.best import WarmStart, method_for, pursue, rescuer
 from planner._solve.noise import flow_noise
@@ -24,7 +24,7 @@ from planner._solve.objectives import least_spill
 from planner._solve.rounds import Settled, in_rounds
 from planner._solve.starts import OTHER_STATES
 from planner._studies.run import best_plan
-from planner._tolerances import AS_ASKED, NEGLIGIBLE
+from planner._tolerances import AS_ASKED, EXACT, NEGLIGIBLE
 from scenarios import Demand, Part, Problem, Reservoir, Scenario, ScenarioError, ScenarioWarning
 
 MOST_POINTS = 1000
@@ -72,7 +72,7 @@ def firm_yield(
     best, warm = found.solution, WarmStart()
     factor, plan = _greatest_plan(scenario, firm, network.factor(best), solver, warm, found)
     yearly = _in_a_year(scenario, firm.demand)
-    critical, drawn_down = network.critical_period(best, method_for(found.model, solver))
+    critical, drawn_down = _critical_period(network, best, method_for(found.model, solver))
     values: dict[str, Any] = {"factor": factor, "annual_volume": factor * yearly, "annual_demand": yearly}
     values |= {"critical": critical, "drawn_down": drawn_down}
     labels: dict[str, Any] = {}
@@ -200,10 +200,24 @@ def _extreme(scenario: Scenario, demand: Demand, solver: str, least: bool = Fals
         alone,
         lambda model: FirmNetwork.of(model, demand).extreme(solver, least),
         rescue=rescuer(alone, solver),
-        better=lambda one, other: one.solution.objective < other.solution.objective,
+        better=lambda one, other: (
+            one.solution.objective < other.solution.objective - EXACT * abs(other.solution.objective)
+        ),
         starts=OTHER_STATES,
     )
     return FirmNetwork.of(found.model, demand), found
+
+
+def _critical_period(network: FirmNetwork, best: solvers.Solution, solver: str) -> tuple[Any, Any]:
+    """A lake that is held full in order to spill can seem to bind in wet years. If that costs no yield, it is let go."""
+    model, states = network.model, network.model.about.states
+    if any((own == State.FULL).any() for own in states.values()):
+        freed = {name: np.where(own == State.FULL, State.SPILLING, own) for name, own in states.items()}
+        about = replace(model.about, reach={}, states=freed)
+        other = FirmNetwork.of(build_model(model.scenario, about=about), network.demand)
+        if other.factor(its_best := other.extreme(solver)) <= network.factor(best) * (1 + _MARGINS[-1]):
+            return other.critical_period(its_best, solver)
+    return network.critical_period(best, solver)
 
 
 def _greatest_plan(

@@ -87,3 +87,11 @@ def test_a_vast_separate_basin_hides_no_better_start():
     beside["sources"], beside["links"]["works -> city"] = {"works": {"cost": 1e3}}, {}
     beside["demands"]["city"] = {"demand": 1e9, "penalty": 1e4}
     assert planner.run(beside).energy.sum() == pytest.approx(planner.run(alone).energy.sum(), rel=1e-3)
+
+
+def test_outlets_that_do_not_limit_a_yield_change_neither_it_nor_its_critical_period():
+    cascade = planner.load(planner.example("cascade"))
+    unlimited = cascade.modified(set={"reservoirs.*.outlet_capacity": None})
+    one, other = (planner.firm_yield(basin, "Alderton", points=0) for basin in (cascade, unlimited))
+    assert one.factor.item() == pytest.approx(other.factor.item(), rel=1e-5)
+    np.testing.assert_array_equal(one.critical, other.critical)
