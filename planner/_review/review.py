@@ -16,7 +16,12 @@ from planner._review.values import misleading_values, water_rank
 from scenarios import ScenarioWarning
 
 CHECKS = (wasteful_loops, overridden_targets, levels_set_by_few_steps, floors_fed, stock_used_up, misleading_values)
-_RANK = {"units": "1", "long_name": "rank that one more unit of water would serve", "part": "node"}
+_RANK = {
+    "units": "1",
+    "long_name": "rank that one more unit of water would serve",
+    "cell_methods": "time: mean",
+    "part": "node",
+}
 
 
 def reviewed(subject: Subject) -> xr.Dataset:

@@ -77,11 +77,11 @@ def in_rounds(
                 rounds = found.rounds + trial.rounds
                 found, last = (trial, its_last) if better(trial, found) else (found, last)
                 found = replace(found, rounds=rounds)
-    if not last.held_back:
+    if not found.model.about.reach or (relaxed and not last.held_back):
         return found
-    # The reach is no limit of the user's, so the value of water is that of the same network without it.
+    # The reach is no limit of the user's, so studies get the same network without it, and the value of water there.
     model = build_model(scenario, relaxed, about=replace(found.model.about, reach={}))
-    solution = replace(found.solution, potential=solve(model).potential)
+    solution = replace(found.solution, potential=solve(model).potential) if last.held_back else found.solution
     # Where floors can give way, the arcs for that depend on the reach.
     return replace(found, model=found.model if relaxed else model, solution=solution)
 

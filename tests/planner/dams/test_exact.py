@@ -86,7 +86,7 @@ def test_a_vast_separate_basin_hides_no_better_start():
     alone, beside = single_dam(9), single_dam(9)
     beside["sources"], beside["links"]["works -> city"] = {"works": {"cost": 1e3}}, {}
     beside["demands"]["city"] = {"demand": 1e9, "penalty": 1e4}
-    assert planner.run(beside).energy.sum() == pytest.approx(planner.run(alone).energy.sum(), rel=1e-3)
+    np.testing.assert_allclose(*(planner.run(basin).energy.sum() for basin in (beside, alone)), rtol=1e-3)
 
 
 def test_outlets_that_do_not_limit_a_yield_change_neither_it_nor_its_critical_period():

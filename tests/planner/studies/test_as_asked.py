@@ -7,7 +7,7 @@ import pytest
 
 import planner
 import solvers
-from planner._studies.firm_yield import FirmNetwork
+from planner._solve.firm import FirmNetwork
 
 #: The frontier's corners are (0, 6), (2, 4) and (12, 2), and the scenario's own plan is the second.
 BASIN = {

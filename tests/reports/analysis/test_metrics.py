@@ -209,16 +209,17 @@ def test_words():
 
 
 @pytest.mark.filterwarnings("ignore::scenarios.ScenarioWarning")
-def test_the_balance_closes_where_limited_foresight_leaves_a_node_without_water():
+def test_the_balance_closes_where_limited_foresight_leaves_water_with_no_way_out():
     basin = {
         "horizon": {"start": "2000-01", "months": 4},
         "foresight": {"window": 1, "commit": 1},
-        "reservoirs": {"lake": {"capacity": 9, "initial": 6, "inflow": [0, 0, 0, -2]}},
-        "demands": {"town": {"demand": 2}},
-        "links": {"lake -> town": None},
+        "reservoirs": {"lake": {"capacity": 9, "initial": 9, "inflow": [0, 0, 0, 4], "downstream": "weir"}},
+        "junctions": {"weir": None},
+        "demands": {"town": {"demand": 2, "penalty": 0}},
+        "links": {"weir -> town": {"cost": 1}},
     }
     plan = planner.run(basin)
     balance = reports.water_balance(plan)
-    assert balance.missed.values == pytest.approx([0, 0, 0, 2])
+    assert balance.missed.values == pytest.approx([0, 0, 0, -2])
     assert abs(balance.residual).max() < 1e-9
-    assert "the water balance of lake" in next(findings(plan))
+    assert "the water balance of" in next(findings(plan))
