@@ -1,6 +1,5 @@
 """Planning with limited foresight, on a rolling horizon."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
@@ -10,12 +9,12 @@ import solvers
 from planner._network.model import Model, build_model
 from planner._progress import progress_bar
 from planner._solve.best import better, method_for
-from planner._solve.misses import MISSABLE, least_misses
-from planner._solve.objectives import aims
+from planner._solve.misses import MISSABLE
 from planner._solve.revision import Round
 from planner._solve.rounds import Settled, in_rounds
 from planner._solve.starts import OTHER_STATES, STARTS
 from planner._solve.states import fed_in_vain
+from planner._solve.stepping import rolled
 from planner._solve.windows import Stitching, carried_on, window_of
 from scenarios import Foresight, Scenario
 
@@ -28,7 +27,7 @@ def rolling_flow(scenario: Scenario, foresight: Foresight, solver: str) -> Settl
     model, steps = build_model(scenario, MISSABLE), scenario.horizon.steps
     if not model.bends.errors:
         with suppress(solvers.Infeasible), progress_bar("Planning window by window", steps) as show:
-            now = Round(model, _rolled(model, foresight, solver, show))
+            now = Round(model, rolled(model, foresight, solver, show))
             pools, foreseen = model.bends.pools, foresight.window > 1
             if now.exact and not any(fed_in_vain(pool, now.courses[name], foreseen) for name, pool in pools.items()):
                 return Settled(model, now.solution, proved=not any(own.states.any() for own in now.courses.values()))
@@ -37,9 +36,8 @@ def rolling_flow(scenario: Scenario, foresight: Foresight, solver: str) -> Settl
     with progress_bar("Planning window by window, on the true curves", steps) as show:
         for first, keep in zip(firsts, [*firsts[1:], steps], strict=True):
             stop = min(first + foresight.window, steps)
-            window, whole = window_of(scenario, first, stop, stitching), Foresight(stop - first, stop - first)
+            window, solve = window_of(scenario, first, stop, stitching), partial(_whole_window, solver)
 
-            solve = partial(_rolled, foresight=whole, solver=solver)
             # The last window has seen most of this one, so its plan is the only start that heads need.
             about = None if found is None else carried_on(found, foresight.commit, window)
             starts = STARTS if found is None else OTHER_STATES
@@ -49,16 +47,6 @@ def rolling_flow(scenario: Scenario, foresight: Foresight, solver: str) -> Settl
     return stitching.whole(MISSABLE)
 
 
-def _rolled(
-    model: Model, foresight: Foresight, solver: str, show: Callable[[int], None] | None = None
-) -> solvers.Solution:
-    return solvers.solve_rolling(
-        model.network,
-        [*least_misses(model), *aims(model)],
-        arc_step=model.arc_steps,
-        node_step=model.node_steps,
-        window=foresight.window,
-        commit=foresight.commit,
-        method=method_for(model, solver),
-        progress=show,
-    )
+def _whole_window(solver: str, model: Model) -> solvers.Solution:
+    steps = model.scenario.horizon.steps
+    return rolled(model, Foresight(steps, steps), method_for(model, solver))

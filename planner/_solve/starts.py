@@ -6,9 +6,14 @@ from functools import partial
 
 import numpy as np
 
+import solvers
+from planner._network.model import build_model
 from planner._parts.estimate import Estimate, State, at_start
+from planner._solve.misses import MISSABLE
 from planner._solve.revision import Round
 from planner._solve.states import left_alone, mostly_lost
+from planner._solve.stepping import rolled
+from scenarios import Foresight
 
 #: With more dams than this, another start gains at some what it loses at others.
 FEW_DAMS = 4
@@ -34,6 +39,26 @@ def without_lossy_routes(last: Round) -> Estimate | None:
     closed = {name: mostly_lost(pool, last.courses[name]) for name, pool in last.model.bends.pools.items()}
     closed = {name: states for name, states in closed.items() if (states != last.courses[name].states).any()}
     return replace(last.about, states={**last.about.states, **closed}) if closed else None
+
+
+def operated(last: Round) -> Estimate | None:
+    """Where some lake sinks too low, each has the states that it comes to if it is run a step at a time."""
+    scenario, about = last.model.scenario, last.about
+    sinks = any(
+        pool.storage is not None and last.courses[name].states.max() > State.OPEN
+        for name, pool in last.model.bends.pools.items()
+    )
+    if not sinks or scenario.horizon.steps < 2:
+        return None
+    free = replace(scenario, demands=tuple(replace(demand, supply="free", group=None) for demand in scenario.demands))
+    model = build_model(free, MISSABLE, about=replace(about, states={}))
+    if model.network.groups:  # which would make each step a solve of its own
+        return None
+    try:
+        states = Round(model, rolled(model, Foresight(1, 1), "auto")).about.states
+    except solvers.SolverError:
+        return None
+    return replace(about, states={name: own for name, own in states.items() if name in last.courses})
 
 
 def unfed(last: Round) -> Estimate | None:
@@ -72,5 +97,5 @@ def kept_spilling(last: Round) -> Estimate | None:
 
 
 #: Those that try other states, and those that try other heads.
-OTHER_STATES: tuple[Start, ...] = (unfed, reaches_opened, kept_spilling, without_lossy_routes)
+OTHER_STATES: tuple[Start, ...] = (operated, unfed, reaches_opened, kept_spilling, without_lossy_routes)
 STARTS: tuple[Start, ...] = (partial(kept_at, 1.0), partial(kept_at, 0.3), *OTHER_STATES)

@@ -252,3 +252,12 @@ def test_the_review_suggests_dead_storage_for_a_floor_that_is_fed():
     assert (remark["item"], remark["step"], remark["setting"]) == ("pan", "2021-02", "dead_storage")
     assert remark["text"].startswith("6 hm3 is sent")
     assert remarks("dead_storage") == []
+
+
+def test_foresight_does_no_worse_than_none_through_long_spells_below_dead_storage():
+    rng, made = np.random.default_rng(1), bowl(120)
+    inflow = np.repeat(rng.gamma(0.7, 8, 60), 2) * np.maximum(0, np.sin(np.arange(120) / 1.9))
+    made["reservoirs"]["lake"] |= {"dead_storage": 6, "inflow": inflow.tolist()}
+    made["demands"]["town"]["demand"] = 3
+    stepwise = planner.run(made | {"foresight": {"window": 1}})
+    assert planner.run(made).shortage.sum() <= stepwise.shortage.sum() + 1e-4
