@@ -1,7 +1,7 @@
 """What a study accepts as its basin."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
@@ -25,3 +25,8 @@ def named(scenario: Scenario, kind: str, name: str) -> Any:
     if name in scenario.nodes:
         raise ScenarioError(f"the {scenario.nodes[name]} '{name}' is not a {kind}; {hint}")
     raise ScenarioError(f"the scenario has no {kind} '{name}'; {hint}")
+
+
+def first_of(names: Sequence[str]) -> str:
+    """As in "'lake' and 2 more"."""
+    return f"'{names[0]}'" + f" and {len(names) - 1} more" * (len(names) > 1)

@@ -1,6 +1,8 @@
 """What every result of a basin has: its time axis, units, labels and provenance."""
 
 import json
+import warnings
+from collections.abc import Iterable
 from dataclasses import fields
 from functools import cache
 from importlib import metadata
@@ -11,7 +13,7 @@ import xarray as xr
 import reports
 from planner._network.model import kind_of
 from planner._parts.builder import EXPANDERS
-from scenarios import Reading, Scenario
+from scenarios import Reading, Scenario, ScenarioWarning
 
 #: The labels that a plan has even where the basin has no such part.
 _ALWAYS = "reservoir downstream link link_from link_to source demand supply_rule return_to"
@@ -46,6 +48,14 @@ def dataset(
         }
         | attributes,
     )
+
+
+def warned(plan: xr.Dataset, texts: Iterable[str], stacklevel: int) -> xr.Dataset:
+    """The plan with these further warnings, which are issued too."""
+    said = list(texts)
+    for text in said:
+        warnings.warn(text, ScenarioWarning, stacklevel=stacklevel)
+    return plan.assign_attrs(warnings=json.dumps([*json.loads(plan.attrs["warnings"]), *said], ensure_ascii=False))
 
 
 def labels(scenario: Scenario) -> dict[str, Any]:

@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from planner._parts.bends import Read
 from planner._parts.builder import Builder
 from planner._parts.estimate import at_start
-from planner._parts.flow import Floats, Flow, Ints
+from planner._parts.flow import Bools, Floats, Flow, Ints
 from planner._parts.limit import Limit
 from planner._tolerances import EXACT
 from scenarios import ByStorage, Curve, Part
@@ -71,7 +70,7 @@ def through(net: Builder, by: ByStorage, setting: str, end: Ints, missed_as: str
     return entry
 
 
-def _where_to_read(curve: Curve, held: Floats, passed: Floats, too_much: NDArray[np.bool_]) -> Floats:
+def _where_to_read(curve: Curve, held: Floats, passed: Floats, too_much: Bools) -> Floats:
     """The storages at which to take the pieces of a capacity's curve.
 
     A plan that passed too much is shown the piece that would allow its flow, since the piece at its own storage may

@@ -20,7 +20,8 @@ def stock_used_up(subject: Subject) -> Iterator[Remark]:
     stocks = {lake.name: stock for lake in scenario.reservoirs if (stock := _stock_used(subject, lake)) > 0}
     if not stocks:
         return
-    system, used = subject.routes.systems(), _put_to_use(subject)
+    system = subject.routes.systems()
+    used = _put_to_use(subject, system)
     settings = json.loads(subject.plan.attrs["scenario"]).get("reservoirs", {})
     emptied: dict[float, list[str]] = {}
     for name in sorted(stocks, key=lambda name: (-stocks[name], name)):
@@ -46,9 +47,9 @@ def _stock_used(subject: Subject, lake: Reservoir) -> float:
     return float(lake.initial - left - max(lost - lake.inflow.sum(), 0.0))
 
 
-def _put_to_use(subject: Subject) -> dict[float, float]:
+def _put_to_use(subject: Subject, system: dict[str, float]) -> dict[float, float]:
     """For each system, the water delivered or sent for a benefit. Water used twice counts no more than there was."""
-    scenario, system = subject.scenario, subject.routes.systems()
+    scenario = subject.scenario
     used, had = (dict.fromkeys(system.values(), 0.0) for _ in range(2))
     for demand in scenario.demands:
         used[system[demand.name]] += subject.series("delivered", demand.name).sum()

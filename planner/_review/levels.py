@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 import solvers
-from planner._parts.flow import Block, Ints
+from planner._parts.flow import Block, Bools, Ints
 from planner._review.remark import Remark, Subject, listed, quoted
-from planner._review.room import Bools, rank_of
+from planner._review.room import rank_of
 from planner._tolerances import NEGLIGIBLE
 from scenarios import Demand, Reservoir
 

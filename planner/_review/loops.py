@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planner._parts.flow import Floats, Ints
+from planner._parts.flow import Bools, Floats, Ints
 from planner._review.remark import Remark, Subject, earning, quoted
-from planner._review.room import Bools
 from planner._tolerances import NEGLIGIBLE
 
 

@@ -10,8 +10,8 @@ import xarray as xr
 
 from planner._network.fold import item_places
 from planner._network.model import Model
-from planner._parts.flow import Floats, Ints
-from planner._review.room import Bools, Room
+from planner._parts.flow import Bools, Floats, Ints
+from planner._review.room import Room
 from planner._review.routes import Routes
 from scenarios import Foresight, Link, Scenario
 

@@ -1,11 +1,10 @@
 """The checks that every plan gets, and how a result records what they say."""
 
 import json
-import warnings
-from collections.abc import Iterable
 
 import xarray as xr
 
+from planner._network.dataset import warned
 from planner._review.ending import stock_used_up
 from planner._review.floors import floors_fed
 from planner._review.levels import levels_set_by_few_steps
@@ -13,7 +12,6 @@ from planner._review.loops import wasteful_loops
 from planner._review.remark import Subject
 from planner._review.targets import overridden_targets
 from planner._review.values import misleading_values, water_rank
-from scenarios import ScenarioWarning
 
 CHECKS = (wasteful_loops, overridden_targets, levels_set_by_few_steps, floors_fed, stock_used_up, misleading_values)
 _RANK = {
@@ -31,11 +29,3 @@ def reviewed(subject: Subject) -> xr.Dataset:
     remarks = [remark for check in CHECKS for remark in check(subject)]
     plan = subject.plan.assign_attrs(review=json.dumps([one._asdict() for one in remarks], ensure_ascii=False))
     return warned(plan, [remark.text for remark in remarks if remark.warning], stacklevel=4)
-
-
-def warned(plan: xr.Dataset, texts: Iterable[str], stacklevel: int) -> xr.Dataset:
-    """The plan with these further warnings, which are issued too."""
-    said = list(texts)
-    for text in said:
-        warnings.warn(text, ScenarioWarning, stacklevel=stacklevel)
-    return plan.assign_attrs(warnings=json.dumps([*json.loads(plan.attrs["warnings"]), *said], ensure_ascii=False))

@@ -3,16 +3,13 @@
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
 import solvers
 from planner._network.model import Model
-from planner._parts.flow import Floats, Ints
+from planner._parts.flow import Bools, Floats, Ints
 from planner._solve.noise import flow_noise
 from planner._tolerances import NEGLIGIBLE, ROUNDING
 from scenarios import Demand
-
-Bools = NDArray[np.bool_]
 
 
 def rank_of(demand: Demand) -> float:

@@ -6,10 +6,9 @@ import numpy as np
 
 import solvers
 from planner._network.fold import item_places
-from planner._parts.flow import Floats
+from planner._parts.flow import Bools, Floats
 from planner._review.levels import binding_steps, short_groups
 from planner._review.remark import Remark, Subject, quoted
-from planner._review.room import Bools
 
 
 def water_rank(subject: Subject) -> Floats:

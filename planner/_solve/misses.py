@@ -53,9 +53,8 @@ def unmet_losses(model: Model, flow: Floats) -> tuple[dict[str, xr.Variable], li
     columns, said = Columns(model, {}), []
     for name, pool in model.bends.pools.items():
         unmet = pool.unmet(flow)
-        if when := _when(
-            model, unmet := np.where(unmet > NEGLIGIBLE * np.abs(pool.lack).max(), unmet, 0.0), "short by"
-        ):
+        unmet = np.where(unmet > NEGLIGIBLE * np.abs(pool.lack).max(), unmet, 0.0)
+        if when := _when(model, unmet, "short by"):
             columns.column("unmet_loss", "node", name)[:] = unmet
             said.append(f"'{name}' runs dry, so its losses take only the water that is there: {when}")
     return columns.variables, said

@@ -31,13 +31,12 @@ def rolling_flow(scenario: Scenario, foresight: Foresight, solver: str) -> Settl
             pools, foreseen = model.bends.pools, foresight.window > 1
             if now.exact and not any(fed_in_vain(pool, now.courses[name], foreseen) for name, pool in pools.items()):
                 return Settled(model, now.solution, proved=not any(own.states.any() for own in now.courses.values()))
-    stitching, found = Stitching(scenario), None
+    stitching, found, solve = Stitching(scenario), None, partial(_whole_window, solver)
     firsts = np.arange(0, max(steps - foresight.window, 0) + foresight.commit, foresight.commit).tolist()
     with progress_bar("Planning window by window, on the true curves", steps) as show:
         for first, keep in zip(firsts, [*firsts[1:], steps], strict=True):
             stop = min(first + foresight.window, steps)
-            window, solve = window_of(scenario, first, stop, stitching), partial(_whole_window, solver)
-
+            window = window_of(scenario, first, stop, stitching)
             # The last window has seen most of this one, so its plan is the only start that heads need.
             about = None if found is None else carried_on(found, foresight.commit, window)
             starts = STARTS if found is None else OTHER_STATES

@@ -12,7 +12,7 @@ from planner._parts.estimate import Estimate, State, at_start
 from planner._solve.misses import MISSABLE
 from planner._solve.revision import Round
 from planner._solve.states import left_alone, mostly_lost
-from planner._solve.stepping import rolled
+from planner._solve.stepping import freely_supplied, rolled
 from scenarios import Foresight
 
 #: With more dams than this, another start gains at some what it loses at others.
@@ -43,15 +43,11 @@ def without_lossy_routes(last: Round) -> Estimate | None:
 
 def operated(last: Round) -> Estimate | None:
     """Where some lake sinks too low, each has the states that it comes to if it is run a step at a time."""
-    scenario, about = last.model.scenario, last.about
-    sinks = any(
-        pool.storage is not None and last.courses[name].states.max() > State.OPEN
-        for name, pool in last.model.bends.pools.items()
-    )
-    if not sinks or scenario.horizon.steps < 2:
+    scenario = last.model.scenario
+    if not _a_lake_sinks(last) or scenario.horizon.steps < 2:
         return None
-    free = replace(scenario, demands=tuple(replace(demand, supply="free", group=None) for demand in scenario.demands))
-    model = build_model(free, MISSABLE, about=replace(about, states={}))
+    about = last.about
+    model = build_model(freely_supplied(scenario), MISSABLE, about=replace(about, states={}))
     if model.network.groups:  # which would make each step a solve of its own
         return None
     try:
@@ -64,7 +60,7 @@ def operated(last: Round) -> Estimate | None:
 def unfed(last: Round) -> Estimate | None:
     """Where some lake sinks too low, each is closed whenever its own water would not keep it open."""
     lakes = {name: pool for name, pool in last.model.bends.pools.items() if pool.storage is not None}
-    if len(lakes) < 2 or not any(last.courses[name].states.max() > State.OPEN for name in lakes):
+    if len(lakes) < 2 or not _a_lake_sinks(last):
         return None
     states = {name: own for name, pool in lakes.items() if (own := left_alone(pool)).any()}
     if not any(((own > 0) & (last.courses[name].states <= 0)).any() for name, own in states.items()):
@@ -74,15 +70,15 @@ def unfed(last: Round) -> Estimate | None:
 
 def reaches_opened(last: Round) -> Estimate | None:
     """A reach that was found dry is tried again, now that it is known what the lakes can spare."""
+    if not _a_lake_sinks(last):
+        return None
     pools, states = last.model.bends.pools, last.about.states
     lakes = {name: own for name, own in states.items() if pools[name].storage is not None}
-    if not any(own.max() > State.OPEN for own in lakes.values()):
-        return None
     return replace(last.about, states=lakes) if any(states[name].any() for name in states.keys() - lakes) else None
 
 
 def kept_spilling(last: Round) -> Estimate | None:
-    """A lake that others feed is kept full wherever its outlet holds back what is worth more below it."""
+    """A lake is kept full wherever its outlet holds back what is worth more below it."""
     model, states = last.model, dict(last.about.states)
     net, potential, routes = model.network, np.append(last.solution.potential, 0.0), 0
     for name, pool in model.bends.pools.items():
@@ -94,6 +90,11 @@ def kept_spilling(last: Round) -> Estimate | None:
             routes += pressed.any()
             states[name] = np.where(pressed, State.FULL, now.states)
     return replace(last.about, states=states) if routes else None
+
+
+def _a_lake_sinks(last: Round) -> bool:
+    pools = last.model.bends.pools
+    return any(pools[name].storage is not None and now.states.max() > State.OPEN for name, now in last.courses.items())
 
 
 #: Those that try other states, and those that try other heads.

@@ -8,14 +8,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from planner._parts.bends import Pool
 from planner._parts.estimate import State
-from planner._parts.flow import Floats, Flow, Ints
+from planner._parts.flow import Bools, Floats, Flow, Ints
 from planner._tolerances import NEGLIGIBLE
-
-Bools = NDArray[np.bool_]
 
 
 class Course(NamedTuple):

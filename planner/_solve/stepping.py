@@ -1,12 +1,18 @@
 """Rolling one network forward, a window at a time."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import solvers
 from planner._network.model import Model
 from planner._solve.misses import least_misses
 from planner._solve.objectives import aims
-from scenarios import Foresight
+from scenarios import Foresight, Scenario
+
+
+def freely_supplied(scenario: Scenario) -> Scenario:
+    """The scenario without equal or proportionate supply, whose level each window would choose anew."""
+    return replace(scenario, demands=tuple(replace(demand, supply="free", group=None) for demand in scenario.demands))
 
 
 def rolled(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planner._inputs import first_of
 from planner._network.model import CONSTANT, Model
 from planner._parts.flow import Floats
 from planner._solve.noise import flow_noise
@@ -34,11 +35,11 @@ def axes(model: Model, shortage: str = "volume") -> tuple[Floats, Floats]:
 def set_aside(scenario: Scenario) -> list[str]:
     """Warnings of the settings that work through ranks, and so have no part in the trade-off."""
     lakes = [lake.name for lake in scenario.reservoirs if any(target.rank for target in lake.targets)]
-    said = ["'sharing: fair' is set aside: only the total shortage is traded against cost"] * (
-        scenario.sharing == "fair"
-    )
+    said = []
+    if scenario.sharing == "fair":
+        said.append("'sharing: fair' is set aside: only the total shortage is traded against cost")
     if lakes:
-        which = f"'{lakes[0]}'" + f" and {len(lakes) - 1} more" * (len(lakes) > 1)
+        which = first_of(lakes)
         said.append(f"the ranked target of {which} is set aside, like all ranks; give it a penalty, or use min_storage")
     return said
 

@@ -14,7 +14,7 @@ import xarray as xr
 import solvers
 from planner._diagnosis.explain import in_basin_terms
 from planner._errors import InfeasibleError
-from planner._inputs import Basin, as_scenario
+from planner._inputs import Basin, as_scenario, first_of
 from planner._network.model import CONSTANT, Model
 from planner._parts.flow import Floats
 from planner._review.remark import Subject
@@ -265,7 +265,7 @@ def _warn_of_limits(scenario: Scenario, shortage: str) -> None:
     if scenario.foresight is not None:
         messages.append("the scenario's foresight is set aside: a limit on the whole period needs all of it in view")
     if shortage == "penalty" and (free := [demand.name for demand in scenario.demands if not demand.tiers]):
-        which = f"'{free[0]}'" + f" and {len(free) - 1} more" * (len(free) > 1)
+        which = first_of(free)
         messages.append(f"the shortage of {which} has no penalty, so it is not counted; give a penalty or a min_supply")
     for message in messages:
         warnings.warn(message, ScenarioWarning, stacklevel=3)

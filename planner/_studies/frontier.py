@@ -10,10 +10,9 @@ import solvers
 from planner._diagnosis.explain import in_basin_terms
 from planner._errors import InfeasibleError
 from planner._inputs import Basin, as_scenario
-from planner._network.dataset import dataset
+from planner._network.dataset import dataset, warned
 from planner._network.model import CONSTANT, Model
 from planner._parts.flow import Floats
-from planner._review.review import warned
 from planner._solve.best import linearised
 from planner._solve.tradeoff import axes, set_aside
 from planner._studies.run import best_plan

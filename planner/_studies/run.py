@@ -1,20 +1,20 @@
 """The best plan."""
 
-from dataclasses import replace
-
 import xarray as xr
 
 import solvers
 from planner._diagnosis.explain import in_basin_terms
 from planner._inputs import Basin, as_scenario
+from planner._network.dataset import warned
 from planner._network.fold import fold
 from planner._parts.estimate import Estimate
 from planner._review.remark import Subject
-from planner._review.review import reviewed, warned
+from planner._review.review import reviewed
 from planner._solve.best import Pursuit, WarmStart, best_flow, rescuer
 from planner._solve.misses import misses, unmet_losses
 from planner._solve.rolling import rolling_flow
 from planner._solve.rounds import Settled, in_rounds
+from planner._solve.stepping import freely_supplied
 from scenarios import Scenario
 
 
@@ -59,7 +59,7 @@ def plan_of(found: Settled, more: dict[str, xr.Variable] | None = None) -> xr.Da
 
 def _check_possible(scenario: Scenario, solver: str) -> None:
     """Raise `InfeasibleError` if no decisions at all could have met the limits, for then none is to blame."""
-    free = replace(scenario, demands=tuple(replace(demand, supply="free", group=None) for demand in scenario.demands))
+    free = freely_supplied(scenario)
     solve = Pursuit("highs" if solver == "highs" else "auto", lambda model: [solvers.Aim(0 * model.network.cost)])
     with in_basin_terms(free):
         in_rounds(free, solve, rescue=rescuer(free, solver))

@@ -10,11 +10,10 @@ import numpy as np
 import xarray as xr
 
 import solvers
-from planner._inputs import Basin, as_scenario, named
-from planner._network.dataset import dataset, labels
+from planner._inputs import Basin, as_scenario, first_of, named
+from planner._network.dataset import dataset, labels, warned
 from planner._parts.by_storage import gauged
 from planner._parts.flow import Floats
-from planner._review.review import warned
 from planner._tolerances import AS_ASKED
 from scenarios import Link, Scenario, ScenarioError
 
@@ -86,8 +85,9 @@ def _set_aside(scenario: Scenario) -> list[str]:
     parts = [part for own in scenario.parts.values() for part in own]
     names = [part.name for part in parts if gauged([part])]
     names += [link.name for link in scenario.links if link.hydropower and np.isfinite(link.hydropower.capacity).any()]
-    which = f"'{names[0]}'" + f" and {len(names) - 1} more" * (len(names) > 1) if names else ""
-    return [f"limits by storage are taken at their greatest, and power limits are set aside: {which}"] * bool(names)
+    if not names:
+        return []
+    return [f"limits by storage are taken at their greatest, and power limits are set aside: {first_of(names)}"]
 
 
 def _check(scenario: Scenario, town: str, shares: dict[str, float], flow: Any, secure: Floats) -> None:
