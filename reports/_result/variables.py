@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 #: How a variable relates to its step: a total over it, a state at its end, or a mean.
 SUM, END, MEAN = "time: sum", "time: point (comment: at the end of the step)", "time: mean"
 
@@ -68,10 +70,26 @@ VARIABLES = {
     # NaN for a link without turbines.
     "energy_capacity": Variable(("time", "link"), "MWh", "most energy that the turbines can generate", SUM),
     "turbine_head": Variable(("time", "link"), "m", "head on the turbines", MEAN),
+    # Where any link, or any return, has a delay. Otherwise water arrives in the step in which it sets off.
+    "arrived": _volume("link", "water that reaches the end of the link"),
+    "under_way": _volume("link", "water under way at the end of the step", END),
+    "return_arrived": _volume("demand", "return flow that reaches its node"),
+    "return_under_way": _volume("demand", "return flow under way at the end of the step", END),
+    # Limits on several links or steps together. A use may span steps, so only `limit_flow` adds up over time.
+    "limit_use": _volume("limit", "sum that the limit bounds: in the step, so far in its year, or over its run", END),
+    "limit_flow": _volume("limit", "water that counts towards the limit in the step"),
+    "limit_max": _volume("limit", "most that the use may be", END),
+    "limit_min": _volume("limit", "least that the use may be", END),
+    "limit_binds": Variable(("time", "limit"), "1", "1 where the use is at its max, -1 at its min", END, np.int8),
+    "limit_value": Variable(("time", "limit"), "{currency}/{volume}", "worth of one more unit of room", MEAN),
+    "limit_period": Variable(
+        ("time", "limit"), "", "year of a yearly limit, named for the year in which it ends", "time: point", np.int32
+    ),
     # With limited foresight only: the volumes by which hard limits were missed.
     "missed_storage": _volume("reservoir", "volume by which a storage limit was missed", END),
     "missed_flow": _volume("link", "volume by which a flow limit was missed"),
     "missed_supply": _volume("demand", "volume by which the least supply was missed"),
+    "missed_limit": _volume("limit", "volume by which the limit was missed"),
     "missed_balance": _volume("node", "water that the node lacked (positive) or could not pass on (negative)"),
 }
 
@@ -101,7 +119,7 @@ ENERGY_METRICS = {
 }
 
 #: The dimensions that name parts of the basin.
-ITEMS = ("reservoir", "link", "source", "demand", "node")
+ITEMS = ("reservoir", "link", "source", "demand", "node", "limit")
 
 #: Coordinates: the dimension that each lies along, and its meaning.
 LABELS = {
@@ -110,10 +128,17 @@ LABELS = {
     "link": ("link", "link"),
     "link_from": ("link", "node where the link starts"),
     "link_to": ("link", "node where the link ends"),
+    "link_delay": ("link", "steps that water takes along the link"),
+    "loss_to": ("link", "node where the link's loss reappears"),
     "source": ("source", "source"),
     "demand": ("demand", "demand"),
     "supply_rule": ("demand", "free, equal or proportionate supply"),
     "return_to": ("demand", "node that takes the return flow"),
+    "return_delay": ("demand", "steps that the return flow takes"),
+    "supply_period": ("demand", "how long one level of supply holds: horizon or year"),
     "node": ("node", "node"),
     "node_kind": ("node", "kind of node"),
+    "limit": ("limit", "limit"),
+    "limit_kind": ("limit", "kind of limit: step, year, rolling or share"),
+    "limit_terms": ("limit", "what the limit sums, and over what"),
 }
