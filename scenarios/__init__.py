@@ -5,12 +5,14 @@ from scenarios._document.problems import Problem, ScenarioError, ScenarioWarning
 from scenarios._load import example, load
 from scenarios._parts.by_storage import ByStorage
 from scenarios._parts.curve import Curve
-from scenarios._parts.demand import Demand, Tier
+from scenarios._parts.demand import Demand
 from scenarios._parts.format import Foresight
 from scenarios._parts.hydropower import Hydropower
 from scenarios._parts.junction import Junction
+from scenarios._parts.limit import Limit
 from scenarios._parts.link import Link
 from scenarios._parts.part import Part
+from scenarios._parts.penalty import Tier
 from scenarios._parts.reservoir import Reservoir
 from scenarios._parts.source import Source
 from scenarios._parts.target import Target
@@ -27,6 +29,7 @@ __all__ = [
     "Horizon",
     "Hydropower",
     "Junction",
+    "Limit",
     "Link",
     "Part",
     "Problem",

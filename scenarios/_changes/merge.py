@@ -20,7 +20,7 @@ def merge(top: Form, document: Document, keys: Keys, new: Document, findings: Fi
     if by_name and new.data is not None:
         for other in _replaced(holder, {keys[-1]: new.data}):
             document = document.without((*keys[:-1], other))
-        if (expanded := holder.expanded(old := document.at(*keys[:-1]))) is not old:
+        if (expanded := holder.expanded(old := document.at(*keys[:-1]), keys[-1])) is not old:
             document = document.put(keys[:-1], expanded)
     return document.put(keys, _merged(top, document.at(*keys), keys, new, findings))
 

@@ -28,8 +28,13 @@ def link_ends(name: str, nodes: Collection[str]) -> tuple[str, str] | None:
 
 
 def same_item(section: Form, name: str, names: Collection[str]) -> str:
-    """The spelling that the basin already has for a name. The arrow of a link can be typed in several ways."""
-    if name in names or not (isinstance(section, Section) and section.links):
+    """The spelling that a section already has for a name."""
+    return same_link(name, names) if isinstance(section, Section) and section.links else name
+
+
+def same_link(name: str, names: Collection[str]) -> str:
+    """The spelling that the basin already has for a link, whose arrow can be typed in several ways."""
+    if name in names:
         return name
     tight = _tight(name)
     start = tight.partition("->")[0]
@@ -151,6 +156,8 @@ def _descend(top: Fields, document: Document, keys: Keys, steps: list[Key], ever
     step, data, form = steps[0], document.at(*keys).data, top.at(keys)
     if every and isinstance(data, list) and isinstance(entry := form.child(0), Fields) and step in entry.keys:
         step, steps = ANY, [ANY, *steps]
+    elif holder := form.holder_of(data, step):
+        step, steps = holder, [holder, *steps]
     if step == ANY:
         following: Any = range(len(data)) if isinstance(data, list) else document.at(*keys).names
     elif isinstance(step, int):

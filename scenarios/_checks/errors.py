@@ -4,6 +4,7 @@ import numpy as np
 
 from scenarios._checks.dams import check_dams
 from scenarios._checks.graph import onward, way
+from scenarios._checks.limits import check_limits
 from scenarios._document.setting import Setting
 from scenarios._parts.basin import Basin
 from scenarios._parts.demand import Demand
@@ -15,6 +16,7 @@ def check_basin(basin: Basin, root: Setting) -> None:
     _check_groups(basin, root["demands"])
     _check_returns(basin, root["demands"])
     check_dams(basin, root)
+    check_limits(basin, root["limits"])
 
 
 def _check_ranks(basin: Basin, demands: Setting) -> None:
@@ -33,6 +35,11 @@ def _check_groups(basin: Basin, demands: Setting) -> None:
         other, setting = first.setdefault(demand.group, demand), demands[demand.name]["group"]
         if demand.supply != other.supply:
             setting.error(f"'{other.name}' in this group is {other.supply}; a group is all equal or all proportionate")
+        elif demand.period != other.period:
+            setting.error(
+                f"'{other.name}' in this group has 'period: {other.period}', and this one 'period: {demand.period}'; "
+                "a group shares one level, so give them the same period"
+            )
         elif demand.supply == "equal" and demand.daily != other.daily:
             setting.error(
                 f"this demand and '{other.name}' have different time units, one per day, second or week and one "
@@ -46,14 +53,15 @@ def _check_groups(basin: Basin, demands: Setting) -> None:
 
 
 def _check_returns(basin: Basin, demands: Setting) -> None:
-    following = onward(basin)
+    following = onward(basin, in_a_step=True)
     for demand in basin.demands:
-        if (to := demand.return_to) is None:
+        if (to := demand.return_to) is None or demand.return_delay:
             continue
         setting, loop = demands[demand.name]["return"], way(following, to, demand.name)
         if len(loop) == 2:
             setting.error(
-                f"'{to}' feeds this demand, so the same water would be used over and over; return it lower down"
+                f"'{to}' feeds this demand, so the same water would be used over and over; return it lower down, or "
+                "give the return a 'delay' of at least a step"
             )
         elif loop:
             setting.warn(

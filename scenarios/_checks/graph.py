@@ -9,10 +9,10 @@ from scenarios._parts.part import routes
 Graph = Mapping[str, list[str]]
 
 
-def onward(basin: Basin) -> Graph:
-    """The nodes to which each node can send water directly."""
+def onward(basin: Basin, in_a_step: bool = False) -> Graph:
+    """The nodes to which each node can send water directly, or only those that it reaches within a step."""
     following = defaultdict(list)
-    for tail, head in routes(basin.parts):
+    for tail, head in routes(basin.parts, in_a_step):
         if tail is not None and head is not None:
             following[tail].append(head)
     return dict(following)

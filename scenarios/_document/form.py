@@ -72,12 +72,20 @@ class Form:
         """The setting, or if it is a mapping each that is given within it."""
         yield self, setting
 
+    def links_named(self, setting: Setting) -> Iterator[tuple[str, Setting]]:
+        """The links that the value names, as they were typed, and where."""
+        yield from ()
+
     def mapping(self) -> "Fields | None":
         """The keys that a path may name within the value."""
         return None
 
-    def expanded(self, value: Document) -> Document:
-        """The value as that mapping, if it was written in a shorter way."""
+    def holder_of(self, value: Any, key: Key) -> str | None:
+        """The entry of the value in which a path finds this key, if the value does not hold it itself."""
+        return None
+
+    def expanded(self, value: Document, key: Key) -> Document:
+        """The value as a mapping that can take this key, if it was written in a shorter way."""
         return value
 
     def takes(self, value: Document, key: Key) -> bool:

@@ -6,15 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from scenarios._changes.paths import same_link
 from scenarios._document.problems import Problem
 from scenarios._document.setting import Setting, name_fault
 from scenarios._parts.demand import Demand
 from scenarios._parts.format import Foresight
 from scenarios._parts.junction import Junction
+from scenarios._parts.limit import Limit
 from scenarios._parts.link import Link
 from scenarios._parts.part import KINDS, OUTLET, Kind, Part
 from scenarios._parts.reservoir import Reservoir
 from scenarios._parts.source import Source
+from scenarios._parts.weighted_links import Weighted
 from scenarios._series.reader import Context
 from scenarios._series.readings import Reading
 from scenarios._values.horizon import Horizon, read_horizon
@@ -41,6 +44,7 @@ class Basin:
     readings: tuple[Reading, ...]
     foresight: Foresight | None
     sharing: str = "efficient"
+    limits: tuple[Limit, ...] = ()
     _other_parts: Mapping[str, tuple[Part, ...]] = field(default_factory=dict)
 
     @property
@@ -98,6 +102,7 @@ def contents(parts: ReadParts, context: Context, files: tuple[tuple[str, str], .
         section: tuple(read.part for key, read in parts.items() if key[0] == section) for section in KINDS
     }
     sections["demands"] = _rank_the_rest(sections["demands"], sections["reservoirs"])
+    sections["limits"] = _spelled_as_links(sections["limits"], sections["links"])
     named = {entry.name: sections.pop(entry.name) for entry in fields(Basin) if entry.name in sections}
     return named | {
         "_other_parts": sections,
@@ -137,6 +142,16 @@ def _rank_the_rest(demands: tuple[Demand, ...], reservoirs: tuple[Reservoir, ...
     ranks = [demand.rank for demand in demands] + [target.rank for lake in reservoirs for target in lake.targets]
     last = 1 + max(filter(None, ranks), default=0)
     return tuple(demand if demand.tiers or demand.rank else replace(demand, rank=last) for demand in demands)
+
+
+def _spelled_as_links(limits: tuple[Limit, ...], links: tuple[Link, ...]) -> tuple[Limit, ...]:
+    """The limits with each link under its own name, however its arrow was typed."""
+    names = dict.fromkeys(link.name for link in links)
+
+    def spelled(weighted: Weighted) -> Weighted:
+        return tuple((same_link(name, names), weight) for name, weight in weighted)
+
+    return tuple(replace(limit, of=spelled(limit.of), share_of=spelled(limit.share_of)) for limit in limits)
 
 
 def _told_apart(inputs: tuple[tuple[str, str], ...]) -> tuple[tuple[str, str], ...]:

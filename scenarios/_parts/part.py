@@ -50,6 +50,10 @@ class Part(ReadOnly):
         """The ways that it opens to water, whatever its capacities."""
         return ()
 
+    def _routes_in_a_step(self) -> Iterable[Route]:
+        """Those of its routes that take no time."""
+        return self._routes()
+
     @staticmethod
     def _arcs_a_step(setting: Setting) -> int:
         """How many arcs it has in each step, told before any array is built."""
@@ -122,9 +126,10 @@ def part(
     return declare
 
 
-def routes(parts: Mapping[str, Iterable[Part]]) -> list[Route]:
-    """Every way that the parts of a basin open to water."""
-    return [route for section in parts.values() for one in section for route in one._routes()]
+def routes(parts: Mapping[str, Iterable[Part]], in_a_step: bool = False) -> list[Route]:
+    """Every way that the parts of a basin open to water, or only those that it passes within a step."""
+    every = (one for section in parts.values() for one in section)
+    return [route for one in every for route in (one._routes_in_a_step() if in_a_step else one._routes())]
 
 
 class Receiver(Name):
@@ -136,7 +141,7 @@ class Receiver(Name):
         return receiver(setting.text(), context.part["name"], context)
 
 
-def receiver(name: str, sender: str, context: Context) -> str:
+def receiver(name: str, sender: str | None, context: Context) -> str:
     """The name, if it is that of a node which can take water from the sender. Raises `Invalid`."""
     if (kind := node_kind(name, context)).no_way_in:
         raise Invalid(f"cannot send water to the {kind.section.noun} '{name}'; {kind.no_way_in}")

@@ -126,11 +126,11 @@ class Series(Form):
     def mapping(self) -> Fields:
         return self._keys
 
-    def expanded(self, value: Document) -> Document:
+    def expanded(self, value: Document, key: Key) -> Document:
         if value.data is None or isinstance(value.data, dict):
             return value
-        key = "value" if isinstance(value.data, str | int | float) else "values"
-        return Document({key: value.data}, Origin(value.place(), {key: value.origin}))
+        own = "value" if isinstance(value.data, str | int | float) else "values"
+        return Document({own: value.data}, Origin(value.place(), {own: value.origin}))
 
     def takes(self, value: Document, key: Key) -> bool:
         if value.data is None or key in self._keys.one_of:
@@ -145,7 +145,7 @@ class Series(Form):
         value = document.at(*keys)
         if not (isinstance(value.data, dict | list) or is_labelled(value.data)):
             return Factor().scaled(document, keys, factor, place)
-        series = self.expanded(value)
+        series = self.expanded(value, "scale")
         earlier = series.at("scale").data
         series = series.put(("scale",), Document(factor if earlier is None else times(earlier, factor), Origin(place)))
         return document.put(keys, Document(series.data, Origin(value.place(), series.origin.entries)))

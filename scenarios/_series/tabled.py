@@ -16,7 +16,7 @@ from scenarios._tables.options import Options, Pick
 from scenarios._tables.sources import Source
 from scenarios._tables.timeline import DAY, MONTH
 from scenarios._values.horizon import Floats, Horizon
-from scenarios._values.units import AMOUNT, PRICED, Kind, Unit, as_rate
+from scenarios._values.units import AMOUNT, PERCENT, PRICED, Kind, Unit, as_rate
 
 #: Numbers that some agencies write for a missing value, and that could also be true.
 _SUSPECT = re.compile(r"-1|-100+|-(9+|8{2,}|7{2,})(\.[789]+)?|9{3,}(\.9+)?|8{4,}|-?3276[78]|65535")
@@ -122,7 +122,7 @@ def _suspect_value(record: Record, unit: Unit, trusted: bool) -> str:
     """A warning about a number that stands alone and looks like a code, or about fractions read as percentages."""
     values = record.values
     least, most = np.fmin.reduce(values), np.fmax.reduce(values)
-    if unit.kind == "share" and 0 < most <= 1:
+    if unit == PERCENT and 0 < most <= 1:
         return f"{record.where} is read in %, but is never above 1; if it holds fractions, add 'scale: 100'"
     for value in () if trusted else (least, most):
         if _SUSPECT.fullmatch(f"{value:.12g}") and (rest := values[(values != value) & ~np.isnan(values)]).size >= 5:

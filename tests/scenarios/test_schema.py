@@ -129,7 +129,7 @@ PROBES = {
         "-1 | [{share: 1}] | [{share: 1, price: 1}, 2] | [{share: 1, price: 1}, null] | [{share: 30, price: 1}]",
     ),
     "demands.town.return": ("{to: sea, fraction: 20%}", "sea | {to: sea} | {to: sea, fraction: 20}"),
-    "links.lake -> town.loss": ("5% | 0.05", "5 | [0.1] | 5 hm3"),
+    "links.lake -> town.loss": ("5% | 0.05", "5 | [] | 5 hm3"),
     "links.lake -> town.max_share": ("40%", "0 | 0% | 2"),
     "links.main": ("{from: well, to: town} | {from: well, to: town, cost: null}", "null | {from: well} | {to: town}"),
     "policies.p": (
