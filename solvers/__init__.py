@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from solvers._formats.named import FormatError, NamedNetwork
     from solvers._frontier.frontier import Frontier, frontier
     from solvers._graphs import from_networkx, to_networkx
+    from solvers._mincost.convex import Convex
     from solvers._mincost.lexicographic import Aim, Lexicographic
     from solvers._mincost.movable import connected_parts
     from solvers._mincost.solve import METHODS, solve
@@ -33,6 +34,7 @@ __all__ = [
     "BalancedFlow",
     "Compromise",
     "ConstrainedSolution",
+    "Convex",
     "CostCurve",
     "FormatError",
     "Frontier",
@@ -67,6 +69,7 @@ _HOMES = {
     "BalancedFlow": "solvers._balanced.balanced",
     "Compromise": "solvers._compromise.compromise",
     "ConstrainedSolution": "solvers._constrained.constrained",
+    "Convex": "solvers._mincost.convex",
     "CostCurve": "solvers._equalflow.curve",
     "FormatError": "solvers._formats.named",
     "Frontier": "solvers._frontier.frontier",

@@ -26,6 +26,8 @@ OPTIMAL = 1e-8
 WHOLE = 1e-14
 #: Least squares are found on pieces of this share of an arc's size, which is about the error left in a share.
 FINEST = 2.0**-32
+#: A convex cost falls by at least this share of its price for each unit, up to the full flow.
+LEAST_SLOPE = 1e-9
 #: The worst shortfall is made least to within one of this many zones of an arc's size.
 ZONES = 256
 #: Data often stand in for "no limit" with a bound such as 1e12, which says nothing of the flows' size.

@@ -121,11 +121,14 @@ def _unbounded(model: Model) -> InfeasibleError:
     import networkx as nx
 
     net, hint = model.network, "give one of them a capacity, or check the signs of the costs"
-    endless = np.isinf(net.upper) & (net.group < 0)
-    flow = solvers.solve(net.replace(supply=np.zeros(net.nodes), lower=0, upper=endless, group=-1)).flow
+    bounds = net.lower, net.upper
+    # Only arcs with a price need an end, and one on any other could cut a way round short.
+    lower, upper = (np.where(np.isinf(bound), np.where(net.cost != 0, np.sign(bound), bound), 0.0) for bound in bounds)
+    flow = solvers.solve(net.replace(supply=np.zeros(net.nodes), lower=lower, upper=upper)).flow
     moving = [
         (int(block.steps[at]), block.arcs.start + int(at), block)
         for block in model.blocks
+        if block.way
         for at in np.flatnonzero(flow[block.arcs] > NEGLIGIBLE)
     ]
     graph = nx.MultiDiGraph()

@@ -17,6 +17,9 @@ from scenarios import Reading, Scenario, ScenarioWarning
 
 #: The labels that a plan has even where the basin has no such part.
 _ALWAYS = "reservoir downstream link link_from link_to source demand supply_rule return_to"
+#: Those that it has only where some part differs from this.
+_ONLY_IF_USED = {"loss_to": "", "link_delay": 0, "return_delay": 0, "supply_period": "horizon"}
+_ONLY_IF_USED |= {"limit": "", "limit_kind": "", "limit_terms": ""}
 _READING = [entry.name for entry in fields(Reading)]
 
 
@@ -64,9 +67,15 @@ def labels(scenario: Scenario) -> dict[str, Any]:
     for section, parts in scenario.parts.items():
         # Junctions have no results but those of nodes.
         if parts and (noun := section.removesuffix("s")) != "junction":
-            for label, attribute in {noun: "name", **EXPANDERS[kind_of(parts[0])][1]}.items():
-                texts = [getattr(part, attribute) or "" for part in parts]
-                found[label] = texts if label in found else xr.Variable(noun, texts, {"long_name": label})
+            for label, source in {noun: "name", **EXPANDERS[kind_of(parts[0])][1]}.items():
+                given = [source(part) if callable(source) else getattr(part, source) for part in parts]
+                texts = ["" if value is None else value for value in given]
+                if label in found:
+                    found[label] = texts
+                elif label not in _ONLY_IF_USED:
+                    found[label] = xr.Variable(noun, texts, {"long_name": label})
+                elif any(text != _ONLY_IF_USED[label] for text in texts):
+                    found[label] = texts
     return found | {"node": list(scenario.nodes), "node_kind": list(scenario.nodes.values())}
 
 

@@ -9,7 +9,8 @@ import xarray as xr
 import solvers
 from planner._network.dataset import dataset, labels
 from planner._network.model import CONSTANT, Model
-from planner._parts.flow import Floats, Flow
+from planner._parts.builder import Output
+from planner._parts.flow import Floats, Flow, Item, Valued, Values
 from planner._tolerances import NEGLIGIBLE, ROUNDING
 from scenarios import Scenario
 
@@ -61,7 +62,7 @@ def fold(model: Model, solution: solvers.Solution, more: dict[str, xr.Variable] 
     scenario, flow, columns = model.scenario, solution.flow, Columns(model, _ALWAYS)
     for item, outputs in model.outputs.items():
         for name, output in outputs.items():
-            columns.column(name, item.noun, item.name)[:] = output(flow) if callable(output) else output
+            columns.column(name, item.noun, item.name)[:] = read(model, solution, output)
             for side, limit in output.limits if isinstance(output, Flow) else ():
                 bound = limit.shown(flow) if limit.shown else limit.bound
                 variable, notes = limit.shown_as or f"{item.noun}_{limit.setting}", {"setting": limit.setting}
@@ -80,13 +81,20 @@ def fold(model: Model, solution: solvers.Solution, more: dict[str, xr.Variable] 
     return dataset(scenario, "run", values | (more or {}), labels(scenario), attributes)
 
 
+def read(model: Model, solution: solvers.Solution, output: Output) -> Values:
+    """One of a part's results."""
+    if isinstance(output, Valued):
+        return output.read(solution.flow, [solution.potential[model.network.tail[one.arcs]] for one in output.blocks])
+    return output(solution.flow) if callable(output) else output
+
+
 def _money(model: Model, solution: solvers.Solution) -> tuple[Floats, Floats]:
     """Each step's cost and penalty, by the arcs' own prices and the true curves.
 
     Raises `Uncertified` if the network's prices do not give the solver's objective.
     """
     net, deliveries = model.network, set(model.delivery_blocks)
-    cost, penalty = np.zeros((2, model.scenario.horizon.steps))
+    cost, penalty, chords = np.zeros((3, model.scenario.horizon.steps))
     prices, approximated, approximations = net.cost, 0.0, model.bends.approximations
     if approximations:
         stand_ins = model.weights(approximation.terms for approximation in approximations)
@@ -99,10 +107,13 @@ def _money(model: Model, solution: solvers.Solution) -> tuple[Floats, Floats]:
             full = np.isfinite(upper) & (upper - flow <= ROUNDING * np.maximum(np.abs(lower), np.abs(upper)))
             flow = np.where(full, upper, flow)
             if block in deliveries:
-                penalty[block.steps] += price * (flow - upper)
+                (chords if block.item.name in model.smooth else penalty)[block.steps] += price * (flow - upper)
             else:
                 cost[block.steps] += price * flow
             terms += float(np.abs(price) @ np.maximum(np.abs(flow), np.abs(lower)))
-    if not abs((total := cost.sum() + penalty.sum() + approximated) - solution.objective) <= NEGLIGIBLE * terms:
+    total = cost.sum() + penalty.sum() + chords.sum() + approximated
+    if not abs(total - solution.objective) <= NEGLIGIBLE * terms:
         raise solvers.Uncertified(f"it costs {total:.12g}, but the solver's objective is {solution.objective:.12g}")
+    for name, smooth in model.smooth.items():
+        penalty += smooth.penalty(np.asarray(read(model, solution, model.outputs[Item("demands", name)]["delivered"])))
     return cost + sum(approximation.true(solution.flow) for approximation in approximations), penalty

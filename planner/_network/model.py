@@ -13,7 +13,8 @@ from planner._parts.builder import EXPANDERS, Builder, Delivery, Outputs, Tally
 from planner._parts.by_storage import gauged
 from planner._parts.estimate import Estimate, State
 from planner._parts.flow import Block, Floats, Flow, Ints, Item, Nodes, Periods
-from planner._parts.limit import Kind, Limit, Slack
+from planner._parts.limit import Hold, Kind, Limit, Slack
+from planner._parts.smooth import Smooth
 from scenarios import Part, Scenario
 
 #: The first arc carries a fixed 1, so that its cost is the constant term of an objective.
@@ -38,6 +39,8 @@ class Model:
     limits: dict[Block, tuple[tuple[str, Limit], ...]]
     about: Estimate
     bends: Bends
+    holds: list[Hold]
+    smooth: dict[str, Smooth]
 
     @cached_property
     def arc_steps(self) -> Ints:
@@ -120,7 +123,7 @@ def build_model(
     network, nodes = _network(net)
     blocks, slacks = tuple(block for block, _ in net.blocks), tuple(net.slacks.values())
     declared = net.tallies, net.deliveries, net.stores, net.shortfalls, net.limits, net.about, net.bends
-    return Model(scenario, network, blocks, nodes, outputs, slacks, *declared)
+    return Model(scenario, network, blocks, nodes, outputs, slacks, *declared, net.holds, net.smooth)
 
 
 def kind_of(part: Part) -> type:

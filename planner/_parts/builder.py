@@ -11,12 +11,14 @@ import numpy as np
 import solvers
 from planner._parts.bends import Bends
 from planner._parts.estimate import Estimate, State
-from planner._parts.flow import Block, Floats, Flow, Ints, Item, Nodes, Periods, Values, within
-from planner._parts.limit import Kind, Limit, Slack
+from planner._parts.flow import Block, Floats, Flow, Ints, Item, Nodes, Periods, Valued, Values, within
+from planner._parts.limit import Hold, Kind, Limit, Slack
+from planner._parts.smooth import Smooth
 from scenarios import Scenario
 
-#: A part's results by name: series, or functions of the network's flow, such as a `Flow`.
-Outputs = Mapping[str, Values | Callable[[Floats], Floats]]
+#: One of a part's results: a series, or a function of the network's flow, such as a `Flow`.
+Output = Values | Callable[[Floats], Floats] | Valued
+Outputs = Mapping[str, Output]
 Bound = Limit | Values
 #: The tier of the arcs that run beside others, and carry what passes their limit.
 SLACK = -1
@@ -24,11 +26,13 @@ SLACK = -1
 Tally = Enum("Tally", "ABSTRACTED STORED SPILT WASTED MOVED")
 F = TypeVar("F", bound=Callable[[Any, "Builder"], Outputs])
 
-#: For each kind of part, its function, and the attributes that label it in results by the names that they get.
-EXPANDERS: dict[type, tuple[Callable[[Any, "Builder"], Outputs], dict[str, str]]] = {}
+#: An attribute of a part, or a function of it, that labels it in results.
+Label = str | Callable[[Any], Any]
+#: For each kind of part, its function, and its labels by the names that they get.
+EXPANDERS: dict[type, tuple[Callable[[Any, "Builder"], Outputs], dict[str, Label]]] = {}
 
 
-def expands(kind: type, **labels: str) -> Callable[[F], F]:
+def expands(kind: type, **labels: Label) -> Callable[[F], F]:
     """Makes a function the one that adds each part of this kind to the network."""
 
     def register(function: F) -> F:
@@ -57,7 +61,8 @@ class Builder:
     def __init__(
         self, scenario: Scenario, relaxed: Collection[Kind], priced: bool, about: Estimate, gauged: Collection[str]
     ) -> None:
-        horizon = self.horizon = scenario.horizon
+        self.scenario, horizon = scenario, scenario.horizon
+        self.horizon = horizon
         self.relaxed, self.priced, self.item = relaxed, priced, Item("", "")
         self.about, self.gauged, self.bends = about, gauged, Bends()
         self.lakes = {lake.name: lake for lake in scenario.reservoirs}
@@ -73,8 +78,24 @@ class Builder:
         self.deliveries: dict[str, Delivery] = {}
         self.stores: list[tuple[Flow, Floats]] = []
         self.shortfalls: list[tuple[Flow, int]] = []
-        self.node_count = self.arc_count = 0
+        self.holds: list[Hold] = []
+        self.smooth: dict[str, Smooth] = {}
+        self.sent: dict[str, Flow] = {}
+        self.node_count = self.arc_count = self._group_count = 0
         self._groups: dict[Any, int] = {}
+
+    @cached_property
+    def limited_links(self) -> set[str]:
+        """The links that some joint limit counts."""
+        return {name for limit in self.scenario.limits for name, _ in (*limit.of, *limit.share_of)}
+
+    @cached_property
+    def has_delayed_links(self) -> bool:
+        return any(link.delay for link in self.scenario.links)
+
+    @cached_property
+    def has_delayed_returns(self) -> bool:
+        return any(demand.return_delay for demand in self.scenario.demands)
 
     @cached_property
     def water_years(self) -> Periods:
@@ -95,9 +116,12 @@ class Builder:
         """A basin node in each step. Outlets, and None, are the outside."""
         return self.nodes["node", name][0] if name is not None and ("node", name) in self.nodes else self.outside
 
-    def group(self, key: Any) -> int:
-        """The number of the equal-flow group with this key."""
-        return self._groups.setdefault(key, len(self._groups))
+    def group(self, key: Any, periods: Periods | None = None) -> Ints:
+        """For each step, the number of the equal-flow group with this key: the same in all, or one for each period."""
+        if key not in self._groups:
+            self._groups[key] = self._group_count
+            self._group_count += 1 if periods is None else periods.first.size
+        return self._groups[key] + (0 * self.steps.of_step if periods is None else periods.of_step)
 
     def supply(self, nodes: Ints, volume: Values) -> None:
         """Water that arrives whatever the plan."""
@@ -143,6 +167,7 @@ class Builder:
         lag: int = 0,
         called: str = "",
         stays: bool = False,
+        way: bool = True,
         **settings: Any,
     ) -> Flow:
         """An arc in each step, or in each of `periods`, with any `cost`, `gain`, `group` and `ratio`.
@@ -156,16 +181,16 @@ class Builder:
             head = np.append(head[lag:], np.full(min(lag, head.size), solvers.OUTSIDE))
         floors = lower if isinstance(lower, list) else [lower]
         bounds, most = [0.0, *map(_value, floors)], _value(upper)
-        shape = Block(self.item, role, periods or self.steps, tier, lag, called)
+        shape = Block(self.item, role, periods or self.steps, tier, lag, called, way)
         flow = self._add(shape, tail=tail, head=head, lower=bounds[-1], upper=most, **settings)
         beside = {key: settings[key] for key in ("cost", "gain") if key in settings} | {"tail": tail, "head": head}
         ways: list[tuple[Any, Kind, Values, Values]] = [(level, Kind.LEVEL, 0, np.inf), (level, Kind.LEVEL, -np.inf, 0)]
         if self.relaxed:
-            ways += [(one, Kind.FLOOR, bounds[at] - bounds[at + 1], 0.0) for at, one in enumerate(floors)][::-1]
+            ways += [(one, Kind.FLOOR, _drop(*bounds[at : at + 2]), 0.0) for at, one in enumerate(floors)][::-1]
             ways += [(upper, Kind.CAPACITY, 0.0, np.where(np.isfinite(most), np.inf, 0.0))]
-        for way, (limit, usual, least, room) in enumerate(ways):
+        for number, (limit, usual, least, room) in enumerate(ways):
             if isinstance(limit, Limit) and (kind := usual if limit.kind is None else limit.kind) in self.relaxed:
-                slack = replace(shape, tier=SLACK, tag=(tier, way))
+                slack = replace(shape, tier=SLACK, tag=(tier, number))
                 flow += self._slack(limit, kind, slack, volume, lower=least, upper=room, **beside)
         if not stays and (name := self._named.get(id(tail))):
             self.bends.leaving[name] = self.bends.leaving.get(name, Flow()) + flow
@@ -218,6 +243,11 @@ class Builder:
         self.arc_count = block.arcs.stop
         self.blocks.append((block, settings))
         return Flow(((block, 1.0),))
+
+
+def _drop(low: Values, high: Values) -> Values:
+    """From one lower bound down to the other. Nothing lies between two that are both unlimited."""
+    return low - high if np.isfinite(low).all() else np.where(high > low, low, 0.0)
 
 
 def _value(bound: Bound) -> Values:

@@ -20,7 +20,7 @@ def gauged(parts: Iterable[Part]) -> set[str]:
 
 def gauge(net: Builder, reservoir: str) -> Ints:
     """For each step, the group whose level is the reservoir's storage at its end."""
-    return np.array([net.group(("storage", reservoir, step)) for step in range(net.horizon.steps)])
+    return net.group(("storage", reservoir), net.steps)
 
 
 def true_limit(net: Builder, by: ByStorage) -> Read:

@@ -1,5 +1,6 @@
 """Blocks of arcs, and volumes as expressions of their flows."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -50,7 +51,7 @@ class Block:
     """Consecutive `arcs` that play one `role` for one item: one for each of the `periods` in `span`.
 
     Each arrives `lag` periods after it leaves. `tier` tells apart an item's blocks of one role, and messages
-    put `called` before the item's name.
+    put `called` before the item's name. Arcs that only follow others, or add them up, are no `way` for water.
     """
 
     item: Item
@@ -59,6 +60,7 @@ class Block:
     tier: int = 0
     lag: int = 0
     called: str = ""
+    way: bool = True
     arcs: slice = field(default_factory=lambda: slice(0))
     span: slice = field(default_factory=lambda: slice(None))
     #: Tells apart the arcs by which an item's limits give way.
@@ -102,6 +104,14 @@ class Flow:
     @property
     def blocks(self) -> list[Block]:
         return [block for block, _ in self.terms]
+
+
+@dataclass(frozen=True, eq=False)
+class Valued:
+    """A result that is `read` from the network's flow and from the potentials at the tails of these `blocks`."""
+
+    blocks: tuple[Block, ...]
+    read: Callable[[Floats, list[Floats]], Floats]
 
 
 def within(values: Values, span: slice) -> Values:

@@ -6,7 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from planner._parts.flow import Floats, Flow, Item, Values
+from planner._parts.flow import Bools, Floats, Flow, Ints, Item, Values
 
 
 class Kind(IntEnum):
@@ -43,6 +43,15 @@ class Limit:
     levelled: bool = False
     #: What a result shows in place of `bound`, as a function of the flow.
     shown: Callable[[Floats], Floats] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Hold:
+    """The steps in which a joint limit keeps the arcs of a `group` from rising and from falling, under a flow."""
+
+    item: Item
+    group: Ints
+    steps: Callable[[Floats], tuple[Bools, Bools]]
 
 
 @dataclass(frozen=True, eq=False)

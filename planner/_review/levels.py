@@ -18,6 +18,8 @@ FEW = 0.5
 def levels_set_by_few_steps(subject: Subject) -> Iterator[Remark]:
     """With limited foresight each window has a level of its own, so there is nothing to say."""
     for members in short_groups(subject) if subject.foresight is None else ():
+        if members[0].period == "year":  # A dry year then holds down no other.
+            continue
         steps, dry = binding_steps(subject, members)
         asked = sum(demand.demand for demand in members)
         if not 0 < steps.size < FEW * np.count_nonzero(asked):
@@ -46,10 +48,11 @@ def short_groups(subject: Subject) -> Iterator[list[Demand]]:
             groups.setdefault((demand.group, "" if demand.group else demand.name), []).append(demand)
     for members in groups.values():
         wanted = [(subject.series("shortage", demand.name), demand.demand, demand.supply) for demand in members]
-        if any(short.any() for short, *_ in wanted) and all(
+        throughout = all(
             ((short > NEGLIGIBLE * asked) | ((asked == 0) & (supply != "equal"))).all()
             for short, asked, supply in wanted
-        ):
+        )
+        if any(short.any() for short, *_ in wanted) and (throughout or members[0].period == "year"):
             yield members
 
 
@@ -86,6 +89,10 @@ def _limits(subject: Subject, rank: float, ends: Ints) -> Iterator[str]:
     lakes = {lake.name: lake for lake in subject.scenario.reservoirs}
     stored = {block for flow, _ in model.stores for block in flow.blocks}
     for side, crossing in (("lower", leaving & subject.room.counted), ("upper", entering & subject.room.counted)):
+        for name, held in subject.room.held.items():
+            if crossing[arcs := held[side == "lower"]].any():
+                crossing[arcs] = False
+                yield f"the limit '{name}'"
         for block, limits in model.limits.items():
             if not crossing[block.arcs].any():
                 continue

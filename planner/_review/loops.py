@@ -26,15 +26,16 @@ def wasteful_loops(subject: Subject) -> Iterator[Remark]:
         if way < len(links):
             link, sent = links[way], subject.series("flow", links[way].name)
             unwanted = subject.series("water_value", link.tail) < 0
-            row[:] = _above(sent, link.min_flow) & (~earning(link) | unwanted)
+            row[:] = _above(sent, link.min_flow) & (~earning(link) | unwanted) & (link.delay == 0)
         else:
             row[:] = _above(sum(subject.series(name, ends[way][0]) for name in ("spill", "release")), 0.0)
+    kept_at = {name for name, kind in scenario.nodes.items() if kind != "outlet"}
     rows, step = np.nonzero(used)
     taken, offset = ways[rows], step * len(place)
     kept = _without_dead_ends(tail[taken] + offset, head[taken] + offset)
     for loop, steps in _loops(taken[kept], step[kept], tail, head):
         own = [links[way] for way in loop if way < len(links)]
-        if lost := sum(subject.series("loss", link.name)[steps].sum() for link in own):
+        if lost := sum(subject.series("loss", link.name)[steps].sum() for link in own if link.loss_to not in kept_at):
             text = (
                 f"water is sent round the loop of {quoted(link.name for link in own)} only to be lost, "
                 f"{subject.when(steps)}: those links lose {lost:.4g} {scenario.volume_unit}. No operator can do that; "

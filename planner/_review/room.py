@@ -25,9 +25,19 @@ class Room:
         self._noise = flow_noise(net, flow, ROUNDING) + NEGLIGIBLE * np.abs(flow)
         self.counted = np.zeros(net.arcs, dtype=bool)
         for block in model.limits:
-            self.counted[block.arcs] = block.item.section != "demands"
+            self.counted[block.arcs] = block.way and block.item.section != "demands"
         self.rises = self.counted & (net.upper - flow > self._noise)
         self._falls = self.counted & (flow - net.lower > self._noise)
+        #: For each joint limit, the arcs that it keeps from rising, and those that it keeps from falling.
+        self.held: dict[str, tuple[Ints, Ints]] = {}
+        of_group = np.zeros(net.groups, dtype=np.int64)
+        metered = np.flatnonzero(self.counted & (net.group >= 0))
+        of_group[net.group[metered]] = metered
+        for hold in model.holds:
+            up, down = (of_group[hold.group[steps]] for steps in hold.steps(flow))
+            self.rises[up] = self._falls[down] = False
+            earlier = self.held.get(hold.item.name, (up[:0], down[:0]))
+            self.held[hold.item.name] = np.append(earlier[0], up), np.append(earlier[1], down)
         #: The best rank of the targets that each arc's flow counts towards.
         self.reserved = np.full(net.arcs, np.inf)
         for shortfall, rank in model.shortfalls:

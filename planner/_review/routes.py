@@ -9,12 +9,13 @@ from scenarios import Scenario
 
 
 class Routes:
-    """The basin's links, rivers below dams and return flows. Outlets join nothing."""
+    """The basin's links, seepage, rivers below dams and return flows. Outlets join nothing."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._names = [name for name, kind in scenario.nodes.items() if kind != "outlet"]
         self._place = {name: at for at, name in enumerate(self._names)}
         ends: list[tuple[str, str | None]] = [(link.tail, link.head) for link in scenario.links]
+        ends += [(link.tail, link.loss_to) for link in scenario.links if link.loss_to]
         ends += [(lake.name, lake.downstream) for lake in scenario.reservoirs]
         ends += [(demand.name, demand.return_to) for demand in scenario.demands if demand.return_fraction]
         places = [[self._place.get(end or "", solvers.OUTSIDE) for end in pair] for pair in ends]

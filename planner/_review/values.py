@@ -20,8 +20,9 @@ def water_rank(subject: Subject) -> Floats:
         for demand in subject.scenario.demands:
             if demand.return_fraction and ("node", demand.return_to) in model.nodes:
                 passes = subject.room.short(demand) & (demand.supply == "free")
-                start = np.append(start, model.at(demand.name)[passes])
-                end = np.append(end, model.at(str(demand.return_to))[passes])
+                sent = np.flatnonzero(passes[: passes.size - demand.return_delay])
+                start = np.append(start, model.at(demand.name)[sent])
+                end = np.append(end, model.at(str(demand.return_to))[sent + demand.return_delay])
         in_view = np.full(step.size, np.inf)
         if (foresight := subject.foresight) is not None:
             # Water can neither undo what an earlier window settled, nor be kept for what lies beyond its own.
@@ -71,7 +72,8 @@ def _wanting(subject: Subject) -> Iterator[tuple[int, Bools]]:
         for members in short_groups(subject):
             if own := [demand for demand in members if demand.rank is not None]:
                 dry = binding_steps(subject, members)[1]
-                steps |= {demand.name: dry[model.at(demand.name)] & (demand.demand > 0) for demand in own}
+                for demand in own:
+                    steps[demand.name] = dry[model.at(demand.name)] & (subject.series("shortage", demand.name) > 0)
     for rank in model.ranks:
         short = np.zeros(net.nodes, dtype=bool)
         for demand in ranked:

@@ -112,7 +112,8 @@ class FirmNetwork:
 
 def with_firm(scenario: Scenario, demand: Demand) -> Scenario:
     """The scenario with this demand as a proportionate group of its own."""
-    alone = replace(demand, supply="proportionate", group=None, min_supply=0.0, tiers=(), rank=1)
+    alone = replace(demand, supply="proportionate", period="horizon", group=None, min_supply=0.0)
+    alone = replace(alone, tiers=(), exponent=1.0, rank=1)
     return replace(scenario, demands=swapped(scenario.demands, alone))
 
 

@@ -15,7 +15,7 @@ _STRANDED = (Kind.DEAD_END, Kind.DAMMED)
 #: The limits that an earlier decision can put out of reach.
 MISSABLE = (Kind.FLOOR, Kind.STORAGE_FLOOR, Kind.BALANCE, *_STRANDED)
 _ALWAYS = {"reservoir": "missed_storage", "link": "missed_flow", "demand": "missed_supply", "node": "missed_balance"}
-_WORDS = {"missed_storage": "least storage", "missed_balance": "water balance"}
+_WORDS = {"missed_storage": "least storage", "missed_balance": "water balance", "missed_limit": "bound"}
 
 
 def least_misses(model: Model) -> list[solvers.Aim]:

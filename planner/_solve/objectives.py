@@ -16,11 +16,23 @@ from planner._solve.outflow import leaving_reservoirs
 def aims(model: Model) -> Iterator[solvers.Aim]:
     """Everything that a plan pursues, in order."""
     yield from ranks(model)
-    yield solvers.Aim(model.network.cost, "priced")
+    yield money(model)
     if model.scenario.sharing == "fair":
         # This evens out what the ranks left within a zone, which serving now would push to its ends.
         yield _shares(model, "fair", _demands(model, model.ranks))
     yield from tie_rule(model)
+
+
+def money(model: Model) -> solvers.Aim:
+    """Cost plus penalty. A smooth penalty takes the place of its arcs' own price."""
+    curved = [smooth for smooth in model.smooth.values() if smooth.curved]
+    if not curved:
+        return solvers.Aim(model.network.cost, "priced")
+    cost, (size, price, exponent) = model.network.cost.copy(), np.zeros((3, model.network.arcs))
+    for smooth in curved:
+        arcs = smooth.flow.blocks[0].arcs
+        cost[arcs], size[arcs], price[arcs], exponent[arcs] = 0.0, smooth.demand, smooth.price, smooth.exponent
+    return solvers.Aim(cost, "priced", convex=solvers.Convex(size, size, price, exponent))
 
 
 def ranks(model: Model) -> Iterator[solvers.Aim]:
@@ -71,7 +83,7 @@ def _by_lot(model: Model) -> Floats:
     """Costs from 1 to 2 that depend on names alone, and are too irregular to tie."""
     cost = np.zeros(model.network.arcs)
     for block in model.blocks:
-        if block.periods.are_steps:
+        if block.periods.are_steps and block.way:
             label = f"{block.role} {block.tier} {block.item.name}".encode(errors="replace")
             cost[block.arcs] = 1 + int.from_bytes(hashlib.shake_128(label).digest(4)) / 2.0**32
     return cost

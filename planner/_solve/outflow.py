@@ -35,8 +35,8 @@ def leaving_reservoirs(model: Model) -> Floats:
         return np.append(solvers.least_reaching(start, end, label[:-1]) == 0, False)
 
     feeders = tail[np.isin(head, lakes)]
-    lossy = tail[np.array([(net.gain[block.arcs] != 1).any() for block in moved], dtype=bool)]
-    # Without losses or a way into one of them, reservoirs that are joined give the same total whichever is drawn on.
+    lossy = tail[np.array([block.lag or (net.gain[block.arcs] != 1).any() for block in moved], dtype=bool)]
+    # Without losses, delays or a way into one of them, joined reservoirs give the same total whichever is drawn on.
     counted = reached(np.append(tail, head), np.append(head, tail), feeders, lossy)[tail] & np.isin(tail, lakes)
     spills_away = ~reached(head, tail, lakes, users)[head] & ~reached(head, tail, feeders)[tail]
     months = model.scenario.horizon.months.cumsum()

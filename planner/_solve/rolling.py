@@ -15,7 +15,7 @@ from planner._solve.rounds import Settled, in_rounds
 from planner._solve.starts import OTHER_STATES, STARTS
 from planner._solve.states import fed_in_vain
 from planner._solve.stepping import rolled
-from planner._solve.windows import Stitching, carried_on, window_of
+from planner._solve.windows import Stitching, carried_on
 from scenarios import Foresight, Scenario
 
 
@@ -36,7 +36,7 @@ def rolling_flow(scenario: Scenario, foresight: Foresight, solver: str) -> Settl
     with progress_bar("Planning window by window, on the true curves", steps) as show:
         for first, keep in zip(firsts, [*firsts[1:], steps], strict=True):
             stop = min(first + foresight.window, steps)
-            window = window_of(scenario, first, stop, stitching)
+            window = stitching.past.window(first, stop)
             # The last window has seen most of this one, so its plan is the only start that heads need.
             about = None if found is None else carried_on(found, foresight.commit, window)
             starts = STARTS if found is None else OTHER_STATES

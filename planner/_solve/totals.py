@@ -19,6 +19,10 @@ def true_cost(model: Model, flow: Floats) -> Floats:
     paid[CONSTANT] = 0.0
     for one in approximations:
         paid[one.terms.blocks[0].arcs] += one.true(flow)
+    for smooth in model.smooth.values():
+        for block in smooth.flow.blocks:
+            paid[block.arcs] = 0.0
+        paid[smooth.flow.blocks[0].arcs] = smooth.penalty(smooth.flow(flow)) - smooth.price * smooth.demand
     return totals_of(model, paid)
 
 

@@ -1,8 +1,8 @@
-"""Cutting a window out of a scenario, and joining the windows' plans into one."""
+"""Joining the windows' plans into one."""
 
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,13 @@ import numpy as np
 import solvers
 from planner._network.model import CONSTANT, build_model
 from planner._parts.estimate import Estimate, at_start
-from planner._parts.flow import Block, Floats, Item
+from planner._parts.flow import Block, Floats
 from planner._parts.limit import Kind
+from planner._solve.past import Past
 from planner._solve.revision import Round
 from planner._solve.rounds import Settled
 from planner._tolerances import AS_ASKED
-from scenarios import Curve, Scenario
+from scenarios import Scenario
 
 
 class Stitching:
@@ -26,8 +27,7 @@ class Stitching:
         self._series: defaultdict[Any, Floats] = defaultdict(lambda: np.zeros(steps))
         self._estimates: defaultdict[str, dict[str, Any]] = defaultdict(dict)
         self._found: list[tuple[int, bool, solvers.Solution]] = []
-        self.storage = {lake.name: lake.initial for lake in scenario.reservoirs}
-        self.licence = {one.name: one.licence.copy() for one in scenario.sources if one.licence is not None}
+        self.past = Past(scenario)
 
     def add(self, found: Settled, first: int, keep: int) -> None:
         """Keep the steps of a window's plan from `first` up to `keep`."""
@@ -47,11 +47,7 @@ class Stitching:
                 if name not in self._estimates[field]:
                     self._estimates[field][name] = np.zeros(horizon.steps, values.dtype)
                 self._estimates[field][name][first:keep] = values[:count]
-        for name in self.storage:
-            self.storage[name] = float(_output(found, Item("reservoirs", name), "storage")[count - 1])
-        for name, left in self.licence.items():
-            years = horizon.water_year[first:keep] - horizon.water_year[0]
-            np.subtract.at(left, years, _output(found, Item("sources", name), "abstraction")[:count])
+        self.past.add(model, flow, first, keep)
         self._found.append((found.rounds, found.settled, replace(found.solution, flow=flow[:0], potential=flow[:0])))
 
     def whole(self, relaxed: Collection[Kind]) -> Settled:
@@ -87,26 +83,6 @@ class Stitching:
         return Settled(model, solution, max(rounds), False, all(settled))
 
 
-def window_of(scenario: Scenario, first: int, stop: int, kept: Stitching) -> Scenario:
-    """The scenario of these steps alone, from the state that the earlier ones have left."""
-    horizon = scenario.horizon
-    years = horizon.water_year[[first, stop - 1]] - horizon.water_year[0]
-    sections: dict[str, Any] = {}
-    for section, parts in scenario.parts.items():
-        cut = []
-        for part in parts:
-            changes: dict[str, Any] = {}
-            if section == "reservoirs":
-                changes = {"initial": kept.storage[part.name]} | ({"final": 0.0} if stop < horizon.steps else {})
-            elif section == "sources" and part.name in kept.licence:
-                changes = {"licence": np.maximum(kept.licence[part.name][years[0] : years[1] + 1], 0.0)}
-            cut.append(_cut(part, slice(first, stop), horizon.steps, changes))
-        sections[section] = tuple(cut)
-    named = {section: sections.pop(section) for section in list(sections) if hasattr(scenario, section)}
-    shorter = replace(horizon, edges=horizon.edges[first : stop + 1])
-    return replace(scenario, horizon=shorter, _other_parts=sections, **named)
-
-
 def carried_on(found: Settled, passed: int, window: Scenario) -> Estimate:
     """A first estimate for a window, from the plan of the one that began so many steps before it."""
     bends, flow = found.model.bends, found.solution.flow
@@ -117,23 +93,5 @@ def carried_on(found: Settled, passed: int, window: Scenario) -> Estimate:
     return Estimate({lake.name: at_start(lake, end[lake.name]) for lake in lakes}, end, sent=sent)
 
 
-def _cut(value: Any, steps: slice, size: int, changes: dict[str, Any] | None = None) -> Any:
-    """The value with every series in it cut down to these steps."""
-    if isinstance(value, np.ndarray):
-        return value[steps] if value.size == size else value
-    if isinstance(value, tuple):
-        return tuple(_cut(entry, steps, size) for entry in value)
-    if is_dataclass(value) and not isinstance(value, Curve | type):
-        own = {entry.name: _cut(getattr(value, entry.name), steps, size) for entry in fields(value)}
-        return replace(value, **(own | (changes or {})))
-    return value
-
-
 def _key(block: Block) -> tuple[Any, ...]:
     return block.item, block.role, block.tier, block.tag
-
-
-def _output(found: Settled, item: Item, name: str) -> Floats:
-    output = found.model.outputs[item][name]
-    assert callable(output)
-    return output(found.solution.flow)

@@ -15,8 +15,10 @@ import solvers
 from planner._diagnosis.explain import in_basin_terms
 from planner._errors import InfeasibleError
 from planner._inputs import Basin, as_scenario, first_of
+from planner._network.dataset import warned
 from planner._network.model import CONSTANT, Model
 from planner._parts.flow import Floats
+from planner._parts.smooth import in_chords
 from planner._review.remark import Subject
 from planner._review.review import reviewed
 from planner._solve.best import Pursuit, method_for, pursue, rescuer
@@ -69,13 +71,14 @@ def choose(
     scenario = as_scenario(basin)
     check_axis(shortage)
     _warn_of_limits(scenario, shortage)
+    scenario, chords = in_chords(scenario) if shortage == "penalty" else (scenario, [])
     request = _Request(scenario, shortage, solver, (budget, max_shortage), levels)
     with in_basin_terms(scenario):
         found = in_rounds(scenario, request, rescue=rescuer(scenario, solver))
     chosen = found.solution
     assert isinstance(chosen, _Chosen)
     chosen.conclude()
-    plan = plan_of(found)
+    plan = warned(plan_of(found), chords, stacklevel=3)
     plan.attrs.pop("sharing", None)
     plan.attrs |= {"study": "choose", "shortage_axis": shortage, **chosen.notes}
     return reviewed(Subject(plan, found.model, chosen.flow, by_rank=False))

@@ -9,6 +9,7 @@ import solvers
 from planner._inputs import Basin, as_scenario
 from planner._network.model import Model
 from planner._parts.flow import Block, Nodes
+from planner._parts.smooth import in_chords
 from planner._solve.best import linearised
 from scenarios import Horizon, Scenario, ScenarioWarning
 
@@ -48,12 +49,14 @@ class Expansion:
 def expand(basin: Basin) -> Expansion:
     """The time-expanded network of a scenario, a scenario file or a mapping.
 
-    A basin that is not linear is linearised about its best plan, with a warning.
+    A basin that is not linear is linearised about its best plan, and smooth penalties become tiers, with a warning.
     """
-    model, said = linearised(as_scenario(basin))
-    for message in said:
+    scenario = as_scenario(basin)
+    tiered, said = in_chords(scenario)
+    model, more = linearised(tiered)
+    for message in said + more:
         warnings.warn(message, ScenarioWarning, stacklevel=2)
-    return Expansion(model.scenario, model.network, model.blocks, model.nodes)
+    return Expansion(scenario, model.network, model.blocks, model.nodes)
 
 
 def names(model: Model) -> tuple[list[str], list[str]]:

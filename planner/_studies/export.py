@@ -8,6 +8,7 @@ from pathlib import Path
 import solvers
 from planner._inputs import Basin, as_scenario
 from planner._network.model import Model
+from planner._parts.smooth import in_chords
 from planner._solve.best import linearised, pursue
 from planner._solve.objectives import ranks as rank_aims
 from planner._studies.expansion import names
@@ -27,7 +28,8 @@ def export(basin: Basin, path: str | os.PathLike[str], *, format: str | None = N
     """
     scenario, path = as_scenario(basin), Path(path)
     _check_target(path, scenario)
-    model, said = linearised(scenario)
+    tiered, chords = in_chords(scenario)
+    model, said = linearised(tiered)
     net = model.network
     comments = [
         f"Basin Planner: {scenario.name}",
@@ -35,7 +37,8 @@ def export(basin: Basin, path: str | os.PathLike[str], *, format: str | None = N
         f"The least cost is cost plus penalty, in {scenario.currency}.",
     ]
     messages = [] if scenario.foresight is None else ["the network covers the whole horizon, with perfect foresight"]
-    messages += said
+    messages += said + chords
+    comments += ["Smooth penalties are taken along their chords."] * len(chords)
     comments += ["The basin is linearised about its best plan."] * len(said)
     if model.ranks:
         try:
@@ -63,7 +66,7 @@ def _check_target(path: Path, scenario: Scenario) -> None:
 def _in_the_basin(error: FormatError) -> str:
     for words, causes in (
         ("gains", "a link's loss, evaporation from a changing area, and return flows"),
-        ("groups", "equal and proportionate supply"),
+        ("groups", "equal and proportionate supply, limits, and loss_to"),
     ):
         if words in error.message:
             return f" (they come from {causes})"

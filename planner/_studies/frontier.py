@@ -13,6 +13,7 @@ from planner._inputs import Basin, as_scenario
 from planner._network.dataset import dataset, warned
 from planner._network.model import CONSTANT, Model
 from planner._parts.flow import Floats
+from planner._parts.smooth import in_chords
 from planner._solve.best import linearised
 from planner._solve.tradeoff import axes, set_aside
 from planner._studies.run import best_plan
@@ -39,7 +40,8 @@ def frontier(
     """
     method, least_cost = _methods(solver)
     scenario = as_scenario(basin)
-    model, said = linearised(scenario, least_cost)
+    tiered, chords = in_chords(scenario) if shortage == "penalty" else (scenario, [])
+    model, said = linearised(tiered, least_cost)
     cost, second = axes(model, shortage)
     _warn_of_limits(scenario, shortage)
     own_cost, own_shortage = _own_plan(scenario, least_cost, shortage)
@@ -55,7 +57,8 @@ def frontier(
         )
     # What the totals' terms come to if all demand is met at the dearest price.
     terms = np.array([np.abs(cost).max() * required.sum(), second[CONSTANT]])
-    _check(found.points, np.array([own_cost, own_shortage]) if scenario.foresight is None and not said else None, terms)
+    on_it = scenario.foresight is None and not said + chords
+    _check(found.points, np.array([own_cost, own_shortage]) if on_it else None, terms)
     unmet = required - found.tracked
     values = {
         "cost": found.points[:, 0],
@@ -76,6 +79,7 @@ def frontier(
     result = dataset(scenario, "frontier", values, names, notes)
     if shortage == "penalty":
         _as_penalties(result)
+    result = warned(result, chords, stacklevel=3)
     return warned(result, said, stacklevel=3).assign_attrs(linearised=1) if said else result
 
 

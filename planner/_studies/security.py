@@ -20,7 +20,8 @@ from scenarios import Link, Scenario, ScenarioError
 #: Where all water starts. Reservoirs give without limit, so they are part of it.
 ORIGIN, TOWN = 0, 1
 #: This study builds a network of its own, of these parts.
-_KNOWN = ("reservoirs", "junctions", "sources", "demands", "links")
+_KNOWN = ("reservoirs", "junctions", "sources", "demands", "links", "limits")
+_NOT_SHOWN = ("demand", "supply_", "return_", "limit", "loss_to", "link_delay")
 
 
 class _Arc(NamedTuple):
@@ -60,11 +61,11 @@ def security(basin: Basin, demand: str, *, max_share: float | str | None = None,
     numbers = {None: ORIGIN, town.name: TOWN}
     ends = [[numbers.setdefault(name, len(numbers)) for name in arc[:2]] for arc in arcs]
     tail, head = np.reshape(ends, (-1, 2)).T
-    gain = [1 - arc.link.loss if arc.link else 1.0 for arc in arcs]
     alpha = np.array([shares[arc.link.name] if arc.link else 1.0 for arc in arcs])
-    solve = _step_solver(solvers.Network(np.zeros(len(numbers)), tail, head, gain=gain), alpha, solver)
-    capacities = np.reshape([arc.capacity for arc in arcs], (-1, scenario.horizon.steps)).T
-    steps = [solve(np.ascontiguousarray(row).tobytes()) for row in capacities]
+    solve = _step_solver(solvers.Network(np.zeros(len(numbers)), tail, head), alpha, solver)
+    gains = [np.ones_like(arc.capacity) - (arc.link.loss if arc.link else 0.0) for arc in arcs]
+    settings = np.reshape([*(arc.capacity for arc in arcs), *gains], (-1, scenario.horizon.steps)).T
+    steps = [solve(np.ascontiguousarray(row).tobytes()) for row in settings]
 
     values = _by_part(scenario, arcs, steps) | {
         "secure_supply": [step.secure for step in steps],
@@ -73,7 +74,7 @@ def security(basin: Basin, demand: str, *, max_share: float | str | None = None,
         "max_share": list(shares.values()),
     }
     _check(scenario, town.name, shares, values["flow"], np.array(values["secure_supply"]))
-    names = {key: value for key, value in labels(scenario).items() if key not in ("demand", "supply_rule", "return_to")}
+    names = {key: value for key, value in labels(scenario).items() if not key.startswith(_NOT_SHOWN)}
     ran = next((step.method for step in steps if step.method), solver)
     result = dataset(scenario, "security", values, names, {"demand_name": town.name, "solver": ran})
     del result.attrs["foresight"]  # Each step stands alone.
@@ -81,13 +82,17 @@ def security(basin: Basin, demand: str, *, max_share: float | str | None = None,
 
 
 def _set_aside(scenario: Scenario) -> list[str]:
-    """A warning of the limits that only a plan could give, since this study follows no storage."""
+    """Warnings of all that only a plan could follow, since this study takes each step and each link alone."""
     parts = [part for own in scenario.parts.values() for part in own]
     names = [part.name for part in parts if gauged([part])]
     names += [link.name for link in scenario.links if link.hydropower and np.isfinite(link.hydropower.capacity).any()]
-    if not names:
-        return []
-    return [f"limits by storage are taken at their greatest, and power limits are set aside: {first_of(names)}"]
+    set_aside = {
+        "limits by storage are taken at their greatest, and power limits are set aside": names,
+        "joint limits are set aside, so less may be secure than is shown": [limit.name for limit in scenario.limits],
+        "travel time is set aside, as if flows were steady": [link.name for link in scenario.links if link.delay],
+        "seepage is counted as lost, wherever it reappears": [link.name for link in scenario.links if link.loss_to],
+    }
+    return [f"{what}: {first_of(which)}" for what, which in set_aside.items() if which]
 
 
 def _check(scenario: Scenario, town: str, shares: dict[str, float], flow: Any, secure: Floats) -> None:
@@ -135,7 +140,7 @@ def _arcs_towards(scenario: Scenario, town: str) -> list[_Arc]:
     arcs = [
         _Arc(None if link.tail in stores else link.tail, link.head, link.capacity, link)
         for link in scenario.links
-        if link.loss < 1
+        if np.min(link.loss) < 1
     ]
     arcs += [
         _Arc(None, dam.downstream, dam.outlet_capacity) for dam in scenario.reservoirs if dam.downstream is not None
@@ -150,7 +155,7 @@ def _arcs_towards(scenario: Scenario, town: str) -> list[_Arc]:
 
 
 def _step_solver(net: solvers.Network, share: Floats, solver: str) -> Callable[[bytes], _Step]:
-    """A function from a step's capacities to its answer. Steps that are alike are solved once."""
+    """A function from a step's capacities and gains to its answer. Steps that are alike are solved once."""
     alpha = np.where(share < 1, share, np.inf)
 
     def greatest(step: solvers.Network, alpha: Floats | float) -> solvers.BalancedFlow | None:
@@ -164,8 +169,9 @@ def _step_solver(net: solvers.Network, share: Floats, solver: str) -> Callable[[
         return [arc for arc in _on_every_route(net, np.frombuffer(open_arcs, bool)) if share[arc] < 1]
 
     @cache
-    def solve(capacities: bytes) -> _Step:
-        step = net.replace(upper=np.frombuffer(capacities))
+    def solve(settings: bytes) -> _Step:
+        capacity, gain = np.frombuffer(settings).reshape(2, -1)
+        step = net.replace(upper=np.where(gain > 0, capacity, 0.0), gain=np.where(gain > 0, gain, 1.0))
         free = greatest(step, np.inf)
         secure = greatest(step, alpha) if (share < 1).any() else free
         if secure is None:

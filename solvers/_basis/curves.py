@@ -13,6 +13,9 @@ from solvers._basis.layout import BETWEEN, IDLE, Basis
 from solvers._basis.start import resting_state
 from solvers._compiled import inner
 
+#: A column on a kink is known by its gap, so it has one even where the slopes round to the same number.
+NO_GAP = 1e-300
+
 
 @inner
 def edge(curve: Any, number: float) -> float:
@@ -22,11 +25,18 @@ def edge(curve: Any, number: float) -> float:
 
 
 @inner
+def _cost(curve: Any, number: float) -> float:
+    over = curve.slope + number * curve.step
+    cost: float = curve.steepest * (over if curve.power == 1 else np.sign(over) * abs(over) ** curve.power)
+    return cost
+
+
+@inner
 def _take_piece(basis: Basis, column: int, number: float) -> None:
     curve, flow = basis.curves[column], basis.flows[column]
     curve.number, curve.gap = number, 0.0
     flow.lower, flow.upper = max(curve.lower, edge(curve, number)), min(curve.upper, edge(curve, number + 1))
-    basis.arcs[column].cost = curve.slope + number * curve.step
+    basis.arcs[column].cost = curve.linear + _cost(curve, number)
 
 
 @inner
@@ -42,14 +52,15 @@ def stop_at_kink(basis: Basis, column: int, direction: float) -> None:
     curve = basis.curves[column]
     if curve.length and curve.lower < basis.flows[column].value < curve.upper:
         curve.number += direction > 0
-        curve.gap = curve.step / 2
-        basis.arcs[column].cost = curve.slope + curve.number * curve.step - curve.gap
+        below, above = _cost(curve, curve.number - 1), _cost(curve, curve.number)
+        curve.gap = max((above - below) / 2, NO_GAP)
+        basis.arcs[column].cost = curve.linear + above - curve.gap
         basis.state[column] = BETWEEN
 
 
 @inner
 def place(basis: Basis, column: int) -> None:
-    """Put a column on the piece of its new curve where its value lies. Without a length it costs nothing."""
+    """Put a column on the piece of its new curve where its value lies. Without a length it is straight."""
     curve, flow = basis.curves[column], basis.flows[column]
     value = min(max(flow.value, curve.lower), curve.upper)
     if curve.length:
@@ -58,7 +69,7 @@ def place(basis: Basis, column: int) -> None:
         number -= value < edge(curve, number) or edge(curve, number) >= curve.upper
         _take_piece(basis, column, number)
     else:
-        flow.lower, flow.upper, curve.gap, basis.arcs[column].cost = curve.lower, curve.upper, 0.0, 0.0
+        flow.lower, flow.upper, curve.gap, basis.arcs[column].cost = curve.lower, curve.upper, 0.0, curve.linear
     if basis.state[column] != IDLE:
         basis.state[column] = resting_state(value, flow.lower, flow.upper)
         if value == flow.lower:

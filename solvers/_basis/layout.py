@@ -34,9 +34,11 @@ NODE = np.dtype(
 ARC = np.dtype([("tail", np.uint32), ("head", np.uint32), ("gain", np.float64), ("cost", np.float64)], align=True)
 FLOW = np.dtype([(name, np.float64) for name in ("value", "lower", "upper")], align=True)
 #: A column that falls short by the share `(full - value) / size`, with its true bounds. Its piece `number` begins
-#: at `origin + number * length` and costs `slope + number * step`. See `solvers._basis.curves`.
+#: at `origin + number * length` and costs `linear + steepest * (slope + number * step) ** power`, with the sign of
+#: the bracket. See `solvers._basis.curves`.
 CURVE = np.dtype(
-    [(name, np.float64) for name in "size full lower upper origin length slope step number gap".split()],  # noqa: SIM905
+    [(name, np.float64) for name in ("size", "full", "linear", "steepest", "power", "lower", "upper")]
+    + [(name, np.float64) for name in ("origin", "length", "slope", "step", "number", "gap")],
     align=True,
 )
 

@@ -1,6 +1,7 @@
 """Sharing shortfalls on one basis, in rounds that each give the columns new curves.
 
-`solvers._mincost.squares` and `solvers._mincost.leximin` say what the two ways of sharing find.
+`solvers._mincost.squares` and `solvers._mincost.leximin` say what the two ways of sharing find, and
+`solvers._mincost.smooth` takes the rounds of least squares for other powers.
 Here no arc is cut into pieces and nothing is built anew, so a round costs little more than its pivots.
 """
 
@@ -25,7 +26,8 @@ SHORTEST = 2.0**-40
 def next_round(basis: Basis, worst_first: bool) -> int:
     """Set the next round's costs, for the caller to pivot to an optimum, until the answer is not MORE.
 
-    The caller gives each curve its `size` and `full`. At the end the bounds allow only the flows that are as fair.
+    The caller sets the `cost_noise`, and each curve's fields from `size` to `power`. At the end the bounds allow only
+    the flows that are as fair.
     """
     tally = basis.tally[0]
     if not tally.width and not _begin(basis):
@@ -65,14 +67,14 @@ def _begin(basis: Basis) -> bool:
         elif curve.size:
             least = min(least, curve.size)
     if least < np.inf:
-        tally.width, tally.zone, tally.cost_noise = 1.0, np.inf, COST_NOISE
+        tally.width, tally.zone = 1.0, np.inf
         tally.usual_overshoot, tally.overshoot = tally.overshoot, min(tally.overshoot, 1e-4 * FINEST * least)
     return least < np.inf
 
 
 @kernel
 def _bend(basis: Basis) -> None:
-    """Replace each square by its chords. They end on one grid in every round, so a kink stays a kink."""
+    """Replace each curve by straight pieces. They end on one grid in every round, so a kink stays a kink."""
     for column in range(basis.curves.size):
         curve = basis.curves[column]
         curve.length = 0.0

@@ -1,7 +1,7 @@
 """Several objectives in strict order."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 from solvers._arrays import Bools, Floats, Ints
 from solvers._certificate import check_feasible
 from solvers._columns import levels_of
+from solvers._mincost.convex import Convex, of_arcs
 from solvers._mincost.movable import around, connected_to, prune
 from solvers._mincost.sharing import share
+from solvers._mincost.smooth import least_convex
 from solvers._mincost.solve import solve_from
 from solvers._mincost.ties import tied_arcs
 from solvers._network import Network
@@ -24,14 +26,19 @@ __all__ = ["Aim", "Lexicographic"]
 class Aim:
     """One objective, with a weight for each arc.
 
-    A `plain` one is a cost. So is a `priced` one, whose potentials are wanted. An `early` one is
-    multiplied by the steps that each arc has left. For a `fair` one, see `Lexicographic.share_fairly`,
-    and for a `leximin` one `Lexicographic.serve_worst_first`.
+    A `plain` one is a cost. So is a `priced` one, whose potentials are wanted, and which may have
+    a `convex` cost besides. An `early` one is multiplied by the steps that each arc has left. For a `fair`
+    one, see `Lexicographic.share_fairly`, and for a `leximin` one `Lexicographic.serve_worst_first`.
     """
 
     weights: Floats
     kind: Literal["plain", "priced", "early", "fair", "leximin"] = "plain"
     full: Floats | None = None
+    convex: Convex | None = None
+
+    def __post_init__(self) -> None:
+        if self.convex is not None and self.kind != "priced":
+            raise ValueError(f"only a priced aim can have a convex cost, and this one is {self.kind}")
 
 
 class Lexicographic:
@@ -46,7 +53,7 @@ class Lexicographic:
     """
 
     def __init__(self, net: Network, *, method: str = "auto", after: "Lexicographic | None" = None) -> None:
-        self._net, self._method = net, method
+        self._net, self._method, self._own_basis = net, method, method in ("auto", "simplex")
         self._narrowed, self._part, self._arcs = net, net, np.arange(net.arcs)
         self._free = np.ones(net.arcs, dtype=bool)
         self._pruned = np.zeros(net.arcs, dtype=bool)
@@ -61,14 +68,17 @@ class Lexicographic:
         if not self._solved or self._can_move(costs):
             self._settle(costs)
 
-    def minimise_priced(self, cost: ArrayLike) -> Floats:
-        """As `minimise`, and return every node's potential for this cost, the earlier ones being held."""
+    def minimise_priced(self, cost: ArrayLike, convex: Convex | None = None) -> Floats:
+        """As `minimise`, and return every node's potential for this cost, the earlier ones being held.
+
+        A `convex` cost is added to it.
+        """
         if self._solved:
             # Arcs that only a balance held still would carry a little more water, so they count for its price.
             self._arcs = np.flatnonzero(self._unfixed())
             self._pruned[:] = False
             self._part = around(self._narrowed, self._flow, self._arcs, keep_nodes=True)
-        return self._settle(self._per_arc(cost)).potential
+        return self._settle(self._per_arc(cost), convex).potential
 
     def share_fairly(self, size: ArrayLike, full: ArrayLike) -> None:
         """Keep the flows whose shortfalls `(full - flow) / size` are as even as the network allows.
@@ -111,7 +121,7 @@ class Lexicographic:
                 sharing = self.share_fairly if aim.kind == "fair" else self.serve_worst_first
                 sharing(aim.weights, 0.0 if aim.full is None else aim.full)
             elif aim.kind == "priced":
-                potential = self.minimise_priced(aim.weights)
+                potential = self.minimise_priced(aim.weights, aim.convex)
             else:
                 self.minimise(aim.weights * np.asarray(steps_left) if aim.kind == "early" else aim.weights)
         return potential
@@ -154,11 +164,11 @@ class Lexicographic:
     def _share(self, size: Floats, full: Floats, leximin: bool) -> tuple[Ints, Floats, Floats]:
         """Move the flow to the fairest. Returns the places of the arcs that took part, and their new bounds."""
         tied = connected_to(self._part, self._free, size[self._arcs] > 0)
-        arcs, on_basis = self._arcs[tied], self._method in ("auto", "simplex")
+        arcs = self._arcs[tied]
         part, start = around(self._part, self._flow[self._arcs], tied), self._start(arcs)
         assert start is not None
         self._flow[arcs], *bounds = share(
-            part, start, size[arcs], full[arcs], self._solve, leximin=leximin, on_basis=on_basis
+            part, start, size[arcs], full[arcs], self._solve, leximin=leximin, own_basis=self._own_basis
         )
         return tied, bounds[0], bounds[1]
 
@@ -207,9 +217,17 @@ class Lexicographic:
                 self._basic = np.zeros(self._net.arcs, dtype=bool)
             self._basic[self._arcs] = basis
 
-    def _settle(self, costs: Floats) -> Solution:
-        part = self._part.replace(cost=costs[self._arcs])
-        solution = self._solve(part, self._start(self._arcs))
+    def _settle(self, costs: Floats, convex: Convex | None = None) -> Solution:
+        part, start = self._part.replace(cost=costs[self._arcs]), self._start(self._arcs)
+        convex = convex and of_arcs(convex, self._arcs)
+        if convex and (curved := (convex.size > 0) & (part.lower < part.upper) & (part.ratio != 0)).any():
+            convex = replace(convex, size=convex.size * curved)
+            solution = least_convex(part, start, convex, self._solve, own_basis=self._own_basis)
+            # A curve has one best point.
+            lower, upper = (np.where(curved, solution.flow, bound) for bound in (part.lower, part.upper))
+            part = part.replace(lower=lower, upper=upper)
+        else:
+            solution = self._solve(part, start)
         self._flow[self._arcs] = solution.flow
         self._keep_basis(solution)
         self._free = tied_arcs(part, solution)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from solvers._arrays import Ints
 from solvers._certificate import check_feasible
+from solvers._mincost.convex import of_arcs
 from solvers._mincost.lexicographic import Aim, Lexicographic
 from solvers._network import OUTSIDE, Network, scale_of
 from solvers._rolling import small
@@ -78,16 +79,11 @@ def _small_windows(
         close_window(line, *counts, first)
         most = np.maximum(most, counts)
     basis = small.room_for(int(most[0]), int(most[1]), scale_of(net))
-    kinds = np.array([small.KINDS[aim.kind] for aim in aims], dtype=np.int64)
-    weights = np.reshape([aim.weights for aim in aims], (len(aims), net.arcs)).astype(float)
-    fulls = np.zeros(weights.shape)
-    for row, aim in zip(fulls, aims, strict=True):
-        if aim.full is not None:
-            row[:] = aim.full
+    table = small.table_of(aims, net.arcs)
 
     def settle(number: int) -> int:
         batch = slice(number, number + BATCH // (arcs + 1))
-        return small.solve_windows(line, basis, kinds, weights, fulls, stops[batch], keeps[batch], firsts[number])
+        return small.solve_windows(line, basis, table, stops[batch], keeps[batch], firsts[number])
 
     return settle
 
@@ -104,11 +100,17 @@ def _solve_window(
 ) -> tuple[Lexicographic, Solution]:
     counts = open_window(line, first, stop)
     nodes, arcs = line.nodes[: counts[0]], line.arcs[: counts[1]]
-    settings = {name: getattr(net, name)[arcs] for name in ("cost", "lower", "upper", "gain", "group", "ratio")}
+    settings = {name: getattr(net, name)[arcs] for name in ("cost", "lower", "upper", "gain", "ratio")}
+    settings["group"] = np.unique(np.append(net.group[arcs], -1), return_inverse=True)[1][:-1] - 1
     part = Network(line.supply[nodes], line.place[net.tail[arcs]], line.place[net.head[arcs]], **settings)
     search = Lexicographic(part, method=method, after=last)
-    cut = (replace(aim, weights=aim.weights[arcs], full=None if aim.full is None else aim.full[arcs]) for aim in aims)
+    cut = (_of_arcs(aim, arcs) for aim in aims)
     solution = search.solution(search.pursue(cut, steps_left=stop - line.arc_step[arcs]))
     line.flow[arcs], line.potential[nodes] = solution.flow, solution.potential
     close_window(line, *counts, keep)
     return search, solution
+
+
+def _of_arcs(aim: Aim, arcs: Ints) -> Aim:
+    full = None if aim.full is None else aim.full[arcs]
+    return replace(aim, weights=aim.weights[arcs], full=full, convex=aim.convex and of_arcs(aim.convex, arcs))
