@@ -5,9 +5,9 @@ from difflib import get_close_matches
 from typing import Any
 
 from scenarios._changes.merge import merge
-from scenarios._changes.paths import find, link_ends, no_such_item, sections
+from scenarios._changes.paths import find, link_ends, links_named, no_such_item, same_link, sections
 from scenarios._document.document import Document, Key, Keys, from_python
-from scenarios._document.form import Fields
+from scenarios._document.form import Fields, Form
 from scenarios._document.problems import Invalid
 from scenarios._document.setting import Findings, Setting
 
@@ -21,6 +21,7 @@ class Editor:
     findings: Findings
     added: dict[Keys, tuple[Setting, bool]] = field(default_factory=dict)
     removed: dict[str, Setting] = field(default_factory=dict)
+    unlinked: dict[str, Setting] = field(default_factory=dict)
     gone: dict[Key, dict[Key, Any]] = field(default_factory=dict)
 
     def apply(self, policy: Setting) -> None:
@@ -45,6 +46,7 @@ class Editor:
         if nodes:
             found += [link for link, ends in self._links().items() if any(end in nodes for end in ends)]
         self.removed |= nodes
+        self.unlinked |= dict.fromkeys((link for keys in found for link in self._links_under(keys)), entry)
         for keys in reversed(found):
             if len(keys) == 2 and keys[0] in sections(self.top):
                 self.gone.setdefault(keys[0], {})[keys[1]] = {}
@@ -64,6 +66,11 @@ class Editor:
         if not getattr(self.top.child(keys[0]), "nodes", False) or len(keys) > 2:
             return []
         return list(part.names) if len(keys) == 1 else [str(keys[1])]
+
+    def _links_under(self, keys: Keys) -> list[str]:
+        if not getattr(self.top.child(keys[0]), "links", False) or len(keys) > 2:
+            return []
+        return list(self.document.at(*keys).names) if len(keys) == 1 else [str(keys[1])]
 
     def _nodes(self) -> dict[str, str]:
         return {name: section for section in (*sections(self.top), "outlets") for name in self._nodes_under((section,))}
@@ -105,7 +112,8 @@ class Editor:
         for (key, name), (entry, by_setting) in self.added.items():
             section, items = sections(self.top)[str(key)], self.document.at(key).names
             item, others = self.document.at(key, name), [other for other in items if (key, other) not in self.added]
-            absent = [own for own, form in section.item.keys.items() if form.required and item.at(own).data is None]
+            required = (own for own, form in section.item.keys.items() if form.required)
+            absent = [f"'{own}'" for own in required if item.at(own).data is None]
             if name not in items:
                 if not by_setting or name in self.removed or name in self.gone.get(key, ()):
                     continue
@@ -119,19 +127,37 @@ class Editor:
 
     def _mentions(self) -> list[Setting]:
         """The settings, other than the ends of links, that name a node."""
+        return [setting for form, setting in self._leaves() if form.names_a_node]
+
+    def _leaves(self) -> list[tuple[Form, Setting]]:
         root = Setting(self.document.data, (), self.document, Findings())
         return [
-            setting
+            leaf
             for key, section in sections(self.top).items()
             for item in root[key].named().values()
-            for form, setting in section.item.leaves(item)
-            if form.names_a_node
+            for leaf in section.item.leaves(item)
         ]
 
     def check_removals(self) -> None:
-        """What takes the place of a node that is still named is not guessed: the policy that removes it must say."""
+        """What takes the place of a node or a link that is still named is not guessed: the policy must say."""
+        self._check_removed_nodes()
+        self._check_removed_links()
+
+    def _check_removed_nodes(self) -> None:
         gone = self.removed.keys() - self._nodes().keys() if self.removed else ()
         for mention in self._mentions() if gone else ():
             if (name := str(mention.value)) in gone:
                 path = mention.at(mention.keys[:3]).path
                 self.removed[name].error(f"'{name}' is still named by {mention.path}; set {path} anew, or to null")
+
+    def _check_removed_links(self) -> None:
+        left = {str(keys[1]) for keys in self._links()} if self.unlinked else set()
+        gone = [link for link in self.unlinked if same_link(link, left) not in left]
+        for form, setting in self._leaves() if gone else ():
+            for typed, _ in (named := links_named(setting) if form.names_links else []):
+                if (link := same_link(typed, gone)) in gone:
+                    cure = f"remove '{setting.path}.{typed}'" if len(named) > 1 else f"set {setting.path} anew"
+                    self.unlinked[link].error(
+                        f"takes out the link '{link}', which {setting.path} still names; {cure}, or remove "
+                        f"{setting.at(setting.keys[:2]).path}, or keep the link and set its capacity to 0"
+                    )

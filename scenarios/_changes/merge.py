@@ -15,13 +15,13 @@ def merge(top: Form, document: Document, keys: Keys, new: Document, findings: Fi
     Sections and items merge key by key, a setting is replaced whole, and an empty setting restores the default.
     """
     by_name, holder = bool(keys) and isinstance(keys[-1], str), top.at(keys[:-1])
-    if by_name and new.data is None and not _holds_settings(top, keys):
-        return document.without(keys)
-    if by_name and new.data is not None:
+    if by_name and (new.data is not None or holder.names_links):
         for other in _replaced(holder, {keys[-1]: new.data}):
             document = document.without((*keys[:-1], other))
         if (expanded := holder.expanded(old := document.at(*keys[:-1]), keys[-1])) is not old:
             document = document.put(keys[:-1], expanded)
+    if by_name and new.data is None and not _holds_settings(top, keys):
+        return document.without(keys)
     return document.put(keys, _merged(top, document.at(*keys), keys, new, findings))
 
 

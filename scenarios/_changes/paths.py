@@ -8,7 +8,7 @@ from typing import Any
 from scenarios._document.document import Document, Key, Keys
 from scenarios._document.form import Fields, Form, Named, Section
 from scenarios._document.problems import Invalid, nearest
-from scenarios._document.setting import LONGEST_NAME
+from scenarios._document.setting import LONGEST_NAME, Findings, Setting
 
 ANY = "*"
 
@@ -41,6 +41,14 @@ def same_link(name: str, names: Collection[str]) -> str:
     return next((known for known in names if start in known and _tight(known) == tight), name)
 
 
+def links_named(setting: Setting) -> list[tuple[str, Setting]]:
+    """The links in a setting whose form `names_links`, as they were typed, and where."""
+    if isinstance(setting.value, dict):
+        return list(setting.named().items())
+    entries = setting.listed() if isinstance(setting.value, list) else [setting] * setting.given
+    return [(str(entry.value), entry) for entry in entries]
+
+
 def _tight(link: str) -> str:
     return "->".join(end.strip() for end in link.replace("\N{RIGHTWARDS ARROW}", "->").split("->"))
 
@@ -69,7 +77,7 @@ def find(top: Fields, document: Document, path: str, new: Document | None = None
         start = (section, name)
         if name in document.at(section).names and not rest:
             return [start]
-    found = list(_descend(top, document, start, _steps(rest)))
+    found = list(_descend(top, document, start, _steps(rest), new is not None))
     if new is None:
         found = [keys for keys in found if document.at(*keys).data is not None]
     if not found:
@@ -105,7 +113,7 @@ def _every(top: Fields, document: Document, section: str, rest: str, adding: boo
             continue
         for item in names if name == ANY else [name]:
             try:
-                reached = list(_descend(top, document, (kind, item), steps, every=True))
+                reached = list(_descend(top, document, (kind, item), steps, adding, every=True))
             except Invalid as fault:
                 faults.append(fault)
                 continue
@@ -148,12 +156,17 @@ def _steps(text: str) -> list[Key]:
     return steps
 
 
-def _descend(top: Fields, document: Document, keys: Keys, steps: list[Key], every: bool = False) -> Iterator[Keys]:
+def _descend(
+    top: Fields, document: Document, keys: Keys, steps: list[Key], adding: bool, every: bool = False
+) -> Iterator[Keys]:
     """With `every`, a key of a list's entries leads to each of them, so that no item is passed over for its list."""
     if not steps:
         yield keys
         return
     step, data, form = steps[0], document.at(*keys).data, top.at(keys)
+    if form.names_links and isinstance(step, str) and step != ANY:
+        yield _link_within(top, document, keys, ".".join(map(str, steps)), adding)
+        return
     if every and isinstance(data, list) and isinstance(entry := form.child(0), Fields) and step in entry.keys:
         step, steps = ANY, [ANY, *steps]
     elif holder := form.holder_of(data, step):
@@ -173,7 +186,20 @@ def _descend(top: Fields, document: Document, keys: Keys, steps: list[Key], ever
             raise Invalid(f"there is no {form.noun} '{step}' here; {nearest(step, data)}")
         following = [step]
     for key in following:
-        yield from _descend(top, document, (*keys, key), steps[1:], every)
+        yield from _descend(top, document, (*keys, key), steps[1:], adding, every)
+
+
+def _link_within(top: Fields, document: Document, keys: Keys, text: str, adding: bool) -> Keys:
+    """Where a setting names a link, or is to. The path has been split at its dots, and has lost the spaces there."""
+    named = dict(links_named(Setting(document.at(*keys).data, keys, document, Findings())))
+    links = [name for key, section in sections(top).items() if section.links for name in document.at(key).names]
+    wanted = _steps(_tight(text))
+    name = text if text in named else next((one for one in (*named, *links) if _steps(_tight(one)) == wanted), text)
+    if adding:
+        return *keys, name
+    if name not in named:
+        raise Invalid(f"there is no link '{name}' here; {nearest(name, named)}")
+    return named[name].keys
 
 
 def _check_step(form: Form, keys: Keys, step: Key) -> None:

@@ -54,10 +54,13 @@ def _check_groups(basin: Basin, demands: Setting) -> None:
 
 def _check_returns(basin: Basin, demands: Setting) -> None:
     following = onward(basin, in_a_step=True)
+    faulty = {fault.setting for fault in demands.findings.errors}
     for demand in basin.demands:
         if (to := demand.return_to) is None or demand.return_delay:
             continue
         setting, loop = demands[demand.name]["return"], way(following, to, demand.name)
+        if setting["delay"].path in faulty:
+            continue
         if len(loop) == 2:
             setting.error(
                 f"'{to}' feeds this demand, so the same water would be used over and over; return it lower down, or "

@@ -1,9 +1,9 @@
 """Whether the links that limits name are in the basin."""
 
-from scenarios._changes.paths import link_ends, no_such_item
+from scenarios._changes.paths import link_ends, links_named, no_such_item
 from scenarios._document.setting import Setting
 from scenarios._parts.basin import Basin
-from scenarios._parts.weighted_links import Weighted, WeightedLinks
+from scenarios._parts.weighted_links import Weighted
 
 
 def check_limits(basin: Basin, limits: Setting) -> None:
@@ -16,7 +16,7 @@ def check_limits(basin: Basin, limits: Setting) -> None:
 
 def _check_names(basin: Basin, links: dict[str, None], weighted: Weighted, setting: Setting) -> None:
     seen = set()
-    for (name, _), (_, entry) in zip(weighted, WeightedLinks().links_named(setting), strict=False):
+    for (name, _), (_, entry) in zip(weighted, links_named(setting), strict=False):
         if name not in links:
             entry.error(_unknown(basin, name))
         elif name in seen:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from scenarios._checks.foresight import warn_of_short_windows
 from scenarios._checks.graph import Graph, onward, reached, turned
 from scenarios._document.setting import Setting
 from scenarios._parts.basin import Basin
@@ -36,6 +37,7 @@ def warn_of_basin(basin: Basin, root: Setting) -> None:
     _warn_of_twin_links(basin, root["links"])
     _warn_of_rivers_in_circles(basin, root["reservoirs"])
     _warn_of_lone_groups(basin, root["demands"])
+    warn_of_short_windows(basin, root)
     if basin.sharing == "fair" and all(demand.tiers for demand in basin.demands):
         root["sharing"].warn(
             "has no effect, since it shares within ranks; give demands a 'priority' for their 'penalty'"

@@ -44,6 +44,8 @@ class Form:
     scales: bool = False
     #: Whether the value is the name of a node.
     names_a_node: ClassVar[bool] = False
+    #: Whether the value is one link, a list of links, or a mapping with links as its keys.
+    names_links: ClassVar[bool] = False
 
     def read(self, setting: Setting, context: Any = None) -> Any:
         """The value, or the default if it is absent or faulty. Faults are recorded."""
@@ -71,10 +73,6 @@ class Form:
     def leaves(self, setting: Setting) -> Iterator[tuple["Form", Setting]]:
         """The setting, or if it is a mapping each that is given within it."""
         yield self, setting
-
-    def links_named(self, setting: Setting) -> Iterator[tuple[str, Setting]]:
-        """The links that the value names, as they were typed, and where."""
-        yield from ()
 
     def mapping(self) -> "Fields | None":
         """The keys that a path may name within the value."""

@@ -65,12 +65,12 @@ def _numbers(value):
         return {entry.name: _numbers(getattr(value, entry.name)) for entry in fields(value)}
     if isinstance(value, tuple):
         return [_numbers(item) for item in value]
-    return np.round(value, 9).tolist() if isinstance(value, np.ndarray | float) else value
+    return np.round(1.0 * value, 9).tolist() if isinstance(value, np.ndarray | float) else value
 
 
 def content(basin):
     """All that a plan depends on, in a form that `==` compares."""
-    sections = ("reservoirs", "junctions", "sources", "demands", "links")
+    sections = ("reservoirs", "junctions", "sources", "demands", "links", "limits")
     parts = {section: {part.name: _numbers(part) for part in getattr(basin, section)} for section in sections}
     return parts | {"outlets": basin.outlets, "edges": basin.horizon.edges.tolist(), "foresight": basin.foresight}
 

@@ -1,14 +1,19 @@
 """`planner check` and `planner schema`."""
 
+import calendar
 import math
 import warnings
+from collections.abc import Iterator
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import planner
 from planner._cli.application import command
 from planner._cli.console import print_json, tell
 from planner._cli.options import Json
+
+if TYPE_CHECKING:
+    from scenarios import Limit
 
 
 @command()
@@ -53,7 +58,8 @@ def _try_policies(basin: "planner.Scenario") -> list[str]:
 
 def _counts(basin: "planner.Scenario") -> dict[str, int]:
     counts = {section: len(parts) for section, parts in basin.parts.items()} | {"outlets": len(basin.outlets)}
-    counts["links"] = counts.pop("links")  # They come after all the nodes.
+    for section in ("links", "limits"):  # They come after all the nodes.
+        counts[section] = counts.pop(section)
     return counts
 
 
@@ -69,6 +75,7 @@ def _summary(basin: "planner.Scenario", messages: list[str]) -> dict[str, Any]:
             asdict(reading) | {"mean": reading.mean if math.isfinite(reading.mean) else None}
             for reading in basin.readings
         ],
+        "rules": dict(_rules(basin)),
         "policies": dict(basin.policies),
         "warnings": messages,
     }
@@ -89,6 +96,7 @@ def _show(basin: "planner.Scenario", messages: int) -> None:
     ]
     _print_table(("Series", "Mean", "Unit", "Period", "Read from"), rows)
     _print_table(("Series", "Guessed"), _guesses(basin))
+    _print_table(("Rule", "Read as"), list(_rules(basin)))
     _print_table(("Policy", "Description"), list(basin.policies.items()))
     print(f"\nThe scenario is valid, with {_counted(messages, 'warning')}." if messages else "\nThe scenario is valid.")
 
@@ -103,6 +111,50 @@ def _guesses(basin: "planner.Scenario") -> list[tuple[str, str]]:
         (first + f" and {len(rest)} more" * bool(rest), f"{table}: {guess}")
         for (table, guess), (first, *rest) in settings.items()
     ]
+
+
+def _rules(basin: "planner.Scenario") -> Iterator[tuple[str, str]]:
+    """In words, the settings that no series shows: limits, delays, seepage, yearly levels and smooth penalties."""
+    step, turn = basin.horizon.step, calendar.month_name[basin.horizon.water_year_start]
+    for demand in basin.demands:
+        if demand.period == "year":
+            yield f"demands.{demand.name}.period", f"one {demand.supply} level for each year from {turn}"
+        if demand.exponent > 1:
+            yield f"demands.{demand.name}.penalty", f"price x demand x (shortage / demand) ^ {demand.exponent:g}"
+        if delay := demand.return_delay:
+            yield f"demands.{demand.name}.return.delay", f"reaches {demand.return_to} after {_counted(delay, step)}"
+    for link in basin.links:
+        if link.delay:
+            yield f"links.{link.name}.delay", f"reaches {link.head} after {_counted(link.delay, step)}"
+        if link.loss_to is not None:
+            yield f"links.{link.name}.loss_to", f"the loss reaches {link.loss_to} in the same {step}"
+    for limit in basin.limits:
+        yield f"limits.{limit.name}", _limit_in_words(limit, basin.volume_unit, step)
+
+
+def _limit_in_words(limit: "Limit", unit: str, step: str) -> str:
+    """A bound that varies is given by its range, and one that never applies is left out."""
+    bounds = []
+    for words, values in (("at least", limit.min), ("at most", limit.max)):
+        if (finite := values[abs(values) < math.inf]).size:
+            ends = (f"{100 * end:.6g}%" if limit.share_of else f"{end:.6g}" for end in (finite.min(), finite.max()))
+            bounds.append(f"{words} {' to '.join(dict.fromkeys(ends))}")
+    if limit.share_of:
+        terms = f"of {_summed(limit.share_of)} in each {step}"
+    elif limit.rolling:
+        terms = f"{unit} in every run of {_counted(limit.rolling, step)}"
+    elif limit.per == "year":
+        terms = f"{unit} in each year from {calendar.month_name[limit.starts]}"
+        terms += f", counting only {', '.join(calendar.month_abbr[at] for at in limit.months)}" * bool(limit.months)
+        terms += f", with {limit.used:.6g} already used in the first" * bool(limit.used)
+    else:
+        terms = f"{unit} in each {step}"
+    return f"{_summed(limit.of)} is " + (f"{' and '.join(bounds)} {terms}" if bounds else "not limited")
+
+
+def _summed(links: tuple[tuple[str, float], ...]) -> str:
+    terms = (f"{'+-'[weight < 0]} {f'{abs(weight):g} x ' * (abs(weight) != 1)}[{name}]" for name, weight in links)
+    return " ".join(terms).removeprefix("+ ")
 
 
 def _counted(count: int, noun: str) -> str:
