@@ -7,7 +7,8 @@ floating tree can be removed only by moving the basic levels.
 
 import numpy as np
 
-from solvers._basis.coupling import add, solve_changes
+from solvers._basis.coupling import add, line_of, touch
+from solvers._basis.elimination import solve_changes
 from solvers._basis.layout import CYCLE_ROOT, FLOATING_ROOT, GROUND, HANGING, NONE, Basis
 from solvers._basis.potentials import around_cycle
 from solvers._compiled import inner
@@ -92,34 +93,31 @@ def _absorb(basis: Basis, root: int) -> None:
 
 @inner
 def _trace_with_levels(basis: Basis, entering: int, sense: float) -> None:
-    """Find the levels' changes from the dense system, then pass every amount up the forest."""
+    """Find the levels' changes from the coupling system, then pass every amount up the forest."""
     levels, tally, moves = basis.levels, basis.tally[0], basis.moves
     tally.level_pivots += 1
     tally.moves = 0
     _seed(basis, entering, -sense)
-    for row in range(tally.floating):
-        levels.work[row] = 0.0
     for k in range(tally.moves):
         node = basis.nodes[moves[k].node]
         if node.slot and moves[k].amount != 0.0:
-            for row in range(tally.floating):
-                if levels.order[row] == node.slot:
-                    levels.work[row] = add(levels.work[row], node.weight * moves[k].amount)
-    solve_changes(levels, tally.floating)
-    biggest = 0.0
-    for k in range(tally.floating):
-        biggest = max(biggest, abs(levels.work[k]))
-    for k in range(tally.floating):
-        if abs(levels.work[k]) <= CANCELLED * biggest:
-            levels.work[k] = 0.0
-        else:
-            _seed(basis, tally.first_level + levels.basic[k], -levels.work[k])
+            levels.lines[node.slot].rest = add(levels.lines[node.slot].rest, node.weight * moves[k].amount)
+            touch(levels, node.slot)
+    reached, biggest, first = solve_changes(levels), 0.0, tally.first_level - line_of(levels, 0)
+    for k in range(reached):
+        biggest = max(biggest, abs(levels.lines[levels.lists[k].order].answer))
+    for k in range(reached):
+        change = levels.lines[levels.lists[k].order].answer
+        if abs(change) > CANCELLED * biggest:
+            _seed(basis, first + levels.lists[k].order, -change)
     _pass_upwards(basis, CANCELLED * biggest)
-    for k in range(tally.floating):
-        move = moves[tally.moves]
-        move.node, move.column = NONE, tally.first_level + levels.basic[k]
-        move.amount = move.change = levels.work[k]
-        tally.moves += 1
+    for k in range(reached):
+        change = levels.lines[levels.lists[k].order].answer
+        if abs(change) > CANCELLED * biggest:
+            move = moves[tally.moves]
+            move.node, move.column, move.amount, move.change = NONE, first + levels.lists[k].order, change, change
+            tally.moves += 1
+    tally.traced += reached
 
 
 @inner

@@ -6,9 +6,10 @@ enters changes how many must float.
 """
 
 from solvers._arrays import signed
+from solvers._basis.coupling import drop_level, free_slot, measure_level, take_slot
 from solvers._basis.forest import is_below, own, root_of, thread
 from solvers._basis.layout import AT_LOWER, AT_UPPER, CYCLE_ROOT, FLOATING_ROOT, HANGING, IDLE, NONE, Basis
-from solvers._basis.potentials import around_cycle, label, label_top, refresh_levels, update_lifts
+from solvers._basis.potentials import around_cycle, label, label_top, update_lifts
 from solvers._compiled import inner, shared
 
 #: A cycle's gain multiplies the error in its root's potential, so a steeper one is taken the other way round.
@@ -34,12 +35,12 @@ def exchange(basis: Basis, entering: int, leaving: int, owner: int) -> tuple[int
     basis.state[entering] = IDLE
     floated, afloat, held, freed = tally.floating, NONE, NONE, 0
     if owner == NONE:
-        _drop_level(basis, leaving - tally.first_level)
+        drop_level(levels, leaving - tally.first_level)
+        tally.floating -= 1
     else:
         afloat = _cut(basis, owner)
     root, closes_cycle = NONE, False
     if entering >= tally.first_level:
-        levels.basic[tally.floating] = entering - tally.first_level
         tally.floating += 1
     else:
         held, root, closes_cycle = _end_to_hold(basis, entering, afloat)
@@ -49,7 +50,7 @@ def exchange(basis: Basis, entering: int, leaving: int, owner: int) -> tuple[int
             freed = nodes[root].slot
     tracking = floated + tally.floating > 0
     if afloat != NONE:
-        regraft(basis, afloat, afloat, NONE, FLOATING_ROOT, levels.slots[floated], tracking)
+        regraft(basis, afloat, afloat, NONE, FLOATING_ROOT, signed(take_slot(levels)), tracking)
     if held != NONE:
         regraft(basis, root, held, entering, CYCLE_ROOT if closes_cycle else HANGING, 0, tracking)
     if closes_cycle and abs(around_cycle(nodes, held)[1]) > STEEPEST_CYCLE:
@@ -57,11 +58,10 @@ def exchange(basis: Basis, entering: int, leaving: int, owner: int) -> tuple[int
         regraft(basis, held, other, entering, CYCLE_ROOT, 0, tracking)
         held = other
     if freed:
-        _free_slot(basis, freed, floated if afloat != NONE else floated - 1)
-    if entering >= tally.first_level or freed:
-        refresh_levels(basis)
-    elif floated:
-        update_lifts(basis)
+        free_slot(levels, freed)
+    if entering >= tally.first_level:
+        measure_level(levels, nodes, entering - tally.first_level, basis.arcs[entering].cost)
+    update_lifts(basis)
     return held, afloat
 
 
@@ -141,22 +141,3 @@ def _end_to_hold(basis: Basis, entering: int, just_cut: int) -> tuple[int, int, 
     if head_root != just_cut and nodes[tail_root].kind == FLOATING_ROOT:
         return arc.tail, tail_root, tail_root == head_root
     return arc.head, head_root, tail_root == head_root
-
-
-@inner
-def _drop_level(basis: Basis, level: int) -> None:
-    basic, tally = basis.levels.basic, basis.tally[0]
-    tally.floating -= 1
-    for k in range(tally.floating):
-        if basic[k] == level:
-            basic[k] = basic[tally.floating]
-
-
-@inner
-def _free_slot(basis: Basis, slot: int, last: int) -> None:
-    """Move a slot from those in use, which end at `last`, to the free ones."""
-    slots = basis.levels.slots
-    for k in range(last):
-        if slots[k] == slot:
-            slots[k], slots[last] = slots[last], slot
-            return

@@ -3,7 +3,7 @@
 The basic arcs form a forest in which a node owns the arc to its parent. Each tree ends in one of
 three ways. It hangs from the ground, which stands for the outside. Or its root owns an arc back
 into the same tree, closing a cycle whose gain is not 1. Or it floats: its root owns nothing. As
-many trees float as there are basic levels, and a small dense system ties the two together. With
+many trees float as there are basic levels, and a sparse system ties the two together. With
 one group and no gains this is the two-tree of Ahuja, Orlin, Sechi and Zuddas, section 2.2.
 """
 
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers._arrays import Floats, Ints, Records
+from solvers._arrays import Floats, Records
 
 NONE = -1
 
@@ -49,6 +49,23 @@ MOVE = np.dtype(
     align=True,
 )
 
+#: A floating tree or a level in the coupling system; see `solvers._basis.coupling`. Its equation's right-hand side is
+#: `rest`, and its unknown is `answer`. The fields from `cursor` to `low` are a solve's own.
+LINE = np.dtype(
+    [(name, np.int32) for name in ("first", "mate", "cursor", "block", "left")]
+    + [("basic", np.bool_), ("touched", np.bool_), ("seen", np.int64), ("low", np.int64)]
+    + [(name, np.float64) for name in ("diagonal", "rest", "answer")],
+    align=True,
+)
+#: One half of a cell, which names the `other` line. The level's half is even, and counts the nodes in the cell.
+HALF = np.dtype([*((name, np.int32) for name in ("other", "next", "previous", "nodes")), ("value", np.float64)], True)
+#: One place in each of several lists: of free slots, of lines, and of the rows that an elimination has made.
+LISTS = np.dtype(
+    [*((name, np.int32) for name in ("slot", "touched", "order", "stack", "path", "row")), ("rest", np.float64)], True
+)
+FILL = np.dtype([("line", np.int32), ("value", np.float64)], align=True)
+COUNTS = np.dtype([(name, np.int64) for name in ("touched", "halves", "free_half", "free_slots", "clock", "failed")])
+
 TALLY = np.dtype(
     [
         (name, np.int64)
@@ -56,7 +73,7 @@ TALLY = np.dtype(
             "arcs",  # columns that are real arcs; one artificial arc a node follows, and then the levels
             "first_level",
             "floating",  # trees that float, and levels that are basic
-            "coupling_changed",
+            "local",  # levels that are priced with the arcs; the others are wide
             "moves",
             "cursor",
             "block",
@@ -69,7 +86,7 @@ TALLY = np.dtype(
             "repriced",
             "stalled",  # pivots in a row that moved nothing
             "random",
-            "levels_held",
+            "levels_held",  # whether the wide levels stay where they are
             "entering",
         )
     ]
@@ -96,18 +113,18 @@ class Sparse(NamedTuple):
 
 
 class Levels(NamedTuple):
-    """The level columns, and the dense system that ties the basic ones to the floating trees."""
+    """The level columns, and the system that ties the basic ones to the floating trees."""
 
     by_level: Sparse
     by_node: Sparse
-    basic: Ints  # the basic levels
-    slots: Ints  # the slots in use, then the free ones
-    coupling: Floats  # [slot, level]: what a unit of the level leaves at that tree's root
-    worth: Floats  # each level's column times the potentials before lifting
+    priced: NDArray[np.int32]  # the local levels, then the wide ones
+    unlifted: Floats  # each basic level's reduced cost before any tree is lifted
     lift: Floats
-    factors: Floats  # the LU factors of the basic part of `coupling`
-    order: Ints  # their row permutation
-    work: Floats
+    lines: Records  # the slots, then the levels
+    halves: Records
+    lists: Records
+    fill: Records
+    counts: Records
 
 
 class Basis(NamedTuple):
@@ -120,7 +137,7 @@ class Basis(NamedTuple):
     moves: Records
     position: NDArray[np.int32]  # where a node's move is, if `moves` at that position names the node
     stem: NDArray[np.int32]  # room for the path that an exchange turns around
-    shortlist: NDArray[np.uint32]  # arcs that were worth entering when last priced
+    shortlist: NDArray[np.uint32]  # columns that were worth entering when last priced
     levels: Levels
     curves: Records  # one a column, or none
     tally: Records

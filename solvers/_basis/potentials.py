@@ -3,11 +3,18 @@
 A potential is always worked out from the parent's, never adjusted, so errors do not pile up.
 """
 
-from solvers._arrays import Records
-from solvers._basis.coupling import add, factorise, measure_levels, solve_lifts
+import numpy as np
+
+from solvers._arrays import Records, signed
+from solvers._basis.blocks import rematch
+from solvers._basis.coupling import line_of, measure_level, move_share, touch, unlifted_cost
+from solvers._basis.elimination import solve_lifts
 from solvers._basis.forest import own
 from solvers._basis.layout import CYCLE_ROOT, HANGING, Basis
 from solvers._compiled import inner
+
+#: A level with at most this many entries is priced afresh whenever it is touched. Longer ones keep running sums.
+SHORT = 16
 
 
 @inner
@@ -36,6 +43,13 @@ def price_level(basis: Basis, level: int) -> tuple[float, float]:
         reduced -= term
         terms += abs(term)
     return reduced, terms
+
+
+@inner
+def price_column(basis: Basis, column: int) -> tuple[float, float]:
+    """The same for either."""
+    level = signed(column) - basis.tally[0].first_level
+    return price_arc(basis, column) if level < 0 else price_level(basis, level)
 
 
 @inner
@@ -84,11 +98,13 @@ def _track(basis: Basis, index: int, potential: float, weight: float, slot: int)
     rows = levels.by_node
     for entry in range(rows.start[index], rows.start[index + 1]):
         level, value = rows.place[entry], rows.value[entry]
-        levels.worth[level] += value * (potential - node.potential)
-        if slot != node.slot or (slot and weight != node.weight):
-            levels.coupling[node.slot, level] = add(levels.coupling[node.slot, level], -value * node.weight)
-            levels.coupling[slot, level] = add(levels.coupling[slot, level], value * weight)
-            basis.tally[0].coupling_changed = True
+        line = line_of(levels, level)
+        if levels.lines[line].basic:
+            levels.unlifted[level] -= value * (potential - node.potential)
+            touch(levels, line)
+            if slot != node.slot or (slot and weight != node.weight):
+                had, has = value * node.weight, value * weight
+                move_share(levels.lines, levels.halves, levels.counts, line, node.slot, had, np.uint32(slot), has)
     node.weight, node.slot = weight, slot
 
 
@@ -96,23 +112,14 @@ def _track(basis: Basis, index: int, potential: float, weight: float, slot: int)
 def update_lifts(basis: Basis) -> None:
     """Lift the floating trees so that every basic level's reduced cost is zero."""
     levels, tally = basis.levels, basis.tally[0]
-    if tally.coupling_changed:
-        factorise(levels, tally.floating)
-        tally.coupling_changed = False
-    for k in range(tally.floating):
-        level = levels.basic[k]
-        levels.work[k] = basis.arcs[tally.first_level + level].cost - levels.worth[level]
-    solve_lifts(levels, tally.floating)
-    for k in range(tally.floating):
-        levels.lift[levels.order[k]] = levels.work[k]
-
-
-@inner
-def refresh_levels(basis: Basis) -> None:
-    """Rebuild the dense system from the forest."""
-    measure_levels(basis.levels, basis.nodes, basis.tally[0].floating)
-    basis.tally[0].coupling_changed = True
-    update_lifts(basis)
+    if levels.counts[0].touched:
+        for k in range(levels.counts[0].touched):
+            level = levels.lists[k].touched - line_of(levels, 0)
+            if levels.by_level.start[level + 1] - levels.by_level.start[level] <= SHORT:
+                cost = basis.arcs[tally.first_level + level].cost
+                levels.unlifted[level] = unlifted_cost(levels, basis.nodes, level, cost)
+        rematch(levels)
+        tally.traced += solve_lifts(levels, levels.unlifted, levels.lift)
 
 
 @inner
@@ -131,7 +138,11 @@ def reprice(basis: Basis) -> None:
                 _own_cycle(basis, index)
             label_top(basis, index, node.slot, tracking)
         index = node.next
-    refresh_levels(basis)
+    levels = basis.levels
+    for level in range(levels.unlifted.size if tracking else 0):
+        if levels.lines[line_of(levels, level)].basic:
+            measure_level(levels, nodes, level, basis.arcs[basis.tally[0].first_level + level].cost)
+    update_lifts(basis)
 
 
 @inner

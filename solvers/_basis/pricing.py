@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers._basis.layout import BETWEEN, IDLE, NONE, Basis
-from solvers._basis.potentials import price_arc, price_level
+from solvers._basis.potentials import price_arc, price_column, price_level
 from solvers._compiled import inner
 from solvers._tolerances import ENTERS
 
@@ -15,11 +15,11 @@ TURNS = 4
 def find_entering(basis: Basis) -> tuple[int, float]:
     """A column that lowers the cost and the direction in which it does, or NONE at an optimum.
 
-    Levels wait until no arc helps, since moving one touches every arc of its group.
+    Wide levels wait until no arc helps, since moving one touches every arc of its group.
     """
     tally = basis.tally[0]
     entering, reduced = _best_listed(basis) if tally.turns > 0 else (NONE, 0.0)
-    left = tally.arcs
+    left = tally.arcs + tally.local
     while entering == NONE and left > 0:
         left -= _list_block(basis)
         entering, reduced = _best_listed(basis)
@@ -36,11 +36,17 @@ def _gain(state: int, reduced: float) -> float:
 
 @inner
 def _list_block(basis: Basis) -> int:
-    """Shortlist the promising arcs of the next block, and return the block's size."""
+    """Shortlist the promising columns of the next block, and return the block's size. Local levels follow the arcs."""
     tally, state, nodes = basis.tally[0], basis.state, basis.nodes
-    start, stop, noise = tally.cursor, min(tally.cursor + tally.block, tally.arcs), tally.cost_noise
-    listed = 0
-    if tally.floating:
+    start, listed, noise, end = tally.cursor, 0, tally.cost_noise, tally.arcs + tally.local
+    stop = min(start + tally.block, tally.arcs if start < tally.arcs else end)
+    if start >= tally.arcs:
+        for level in basis.levels.priced[start - tally.arcs : stop - tally.arcs]:
+            column = tally.first_level + level
+            if state[column] != IDLE and _gain(state[column], price_level(basis, level)[0]) > noise:
+                basis.shortlist[listed] = column
+                listed += 1
+    elif tally.floating:
         for column in range(start, stop):
             if _gain(state[column], price_arc(basis, column)[0]) > noise:
                 basis.shortlist[listed] = column
@@ -54,19 +60,19 @@ def _list_block(basis: Basis) -> int:
                 basis.shortlist[listed] = column
                 listed += 1
     tally.listed, tally.turns = listed, TURNS
-    tally.cursor = stop if stop < tally.arcs else 0
+    tally.cursor = stop if stop < end else 0
     tally.priced += stop - start
     return stop - start
 
 
 @inner
 def _best_listed(basis: Basis) -> tuple[int, float]:
-    """The best arc of the shortlist at today's potentials. Arcs that no longer help are struck off."""
+    """The best column of the shortlist at today's potentials. Those that no longer help are struck off."""
     tally, shortlist, noise = basis.tally[0], basis.shortlist, basis.tally[0].cost_noise
     entering, price, best, kept = NONE, 0.0, 0.0, 0
     for k in range(tally.listed):
         column = shortlist[k]
-        reduced, terms = price_arc(basis, column)
+        reduced, terms = price_column(basis, column)
         gain = _gain(basis.state[column], reduced) - (basis.curves[column].gap if tally.width else 0.0)
         if (gain > noise) & (gain > ENTERS * terms):
             shortlist[kept] = column
@@ -82,9 +88,10 @@ def _best_listed(basis: Basis) -> tuple[int, float]:
 def _best_level(basis: Basis) -> tuple[int, float]:
     tally = basis.tally[0]
     entering, price, best = NONE, 0.0, tally.cost_noise
-    for column in range(tally.first_level, basis.state.size):
+    for level in basis.levels.priced[tally.local :]:
+        column = tally.first_level + level
         if basis.state[column] != IDLE:
-            reduced, terms = price_level(basis, column - tally.first_level)
+            reduced, terms = price_level(basis, level)
             gain = _gain(basis.state[column], reduced)
             if gain > best and gain > ENTERS * terms:
                 entering, price, best = column, reduced, gain

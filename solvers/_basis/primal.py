@@ -14,7 +14,7 @@ from solvers._compiled import kernel
 from solvers._errors import Uncertified
 from solvers._tolerances import COST_NOISE, largest
 
-OPTIMAL, UNBOUNDED, PAUSED = 0, 1, 2
+OPTIMAL, UNBOUNDED, PAUSED, SINGULAR = 0, 1, 2, 3
 #: The kernel returns after about this much work, a fraction of a second, so that Ctrl-C is heard.
 WORK_BETWEEN_PAUSES = 100_000_000
 
@@ -40,6 +40,8 @@ def pivot_down(basis: Basis, threshold: float) -> int:
     while (outcome := pivot(basis, WORK_BETWEEN_PAUSES)) == PAUSED:
         if basis.tally["pivots"][0] > limit:
             raise Uncertified("the simplex is not converging")
+    if outcome == SINGULAR:
+        raise Uncertified("rounding has made the basis singular")
     return outcome
 
 
@@ -51,6 +53,8 @@ def pivot(basis: Basis, work: int) -> int:
     before = tally.pivots
     work += tally.priced + 8 * tally.traced + 2 * tally.repriced
     while tally.priced + 8 * tally.traced + 2 * tally.repriced + 100 * (tally.pivots - before) < work:
+        if basis.levels.counts[0].failed:
+            return SINGULAR
         entering, sense = find_entering(basis)
         if entering == NONE:
             # The lifts are kept up by running sums, so an optimum counts only on fresh ones.

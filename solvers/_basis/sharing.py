@@ -10,7 +10,7 @@ import numpy as np
 from solvers._arrays import signed
 from solvers._basis.curves import place
 from solvers._basis.layout import Basis
-from solvers._basis.potentials import price_arc, price_level
+from solvers._basis.potentials import price_column
 from solvers._basis.primal import OPTIMAL, pivot
 from solvers._compiled import inner, kernel
 from solvers._tolerances import CANCELLED, COST_NOISE, FEASIBLE, FINEST, TIED, ZONES
@@ -109,11 +109,10 @@ def _next_zone(basis: Basis) -> bool:
 @inner
 def _hold(basis: Basis) -> bool:
     """Narrow the true bounds to this round's optima. False if the flow is not one of them."""
-    first_level = basis.tally[0].first_level
     for column in range(basis.curves.size):
         curve, value = basis.curves[column], basis.flows[column].value
         if curve.lower < curve.upper:
-            priced = price_arc(basis, column) if column < first_level else price_level(basis, column - first_level)
+            priced = price_column(basis, column)
             above, margin = priced[0] - basis.arcs[column].cost, TIED * priced[1] + 10 * COST_NOISE
             below, kink = above - (curve.length > 0), min(max(curve.origin, curve.lower), curve.upper)
             lower = curve.upper if above < -margin else kink if below < -margin else curve.lower

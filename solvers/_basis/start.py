@@ -4,19 +4,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers._arrays import Bools, Floats, Records
+from solvers._basis.coupling import clear
 from solvers._basis.forest import own, thread
 from solvers._basis.layout import (
     ARC,
     AT_LOWER,
     AT_UPPER,
     BETWEEN,
+    COUNTS,
     CURVE,
     CYCLE_ROOT,
+    FILL,
     FLOATING_ROOT,
     FLOW,
     GROUND,
+    HALF,
     HANGING,
     IDLE,
+    LINE,
+    LISTS,
     MOVE,
     NODE,
     NONE,
@@ -28,6 +34,11 @@ from solvers._basis.layout import (
 from solvers._columns import Columns
 from solvers._compiled import inner, kernel
 from solvers._tolerances import OVERSHOOT
+
+#: A level is wide if it touches this many nodes and is among so many that touch most, or if there are only a few.
+WIDE, MOST_WIDE, FEW_LEVELS = 40, 40, 16
+#: The room for an elimination's terms, for each entry of the levels' columns.
+FILL_EACH = 20
 
 
 def allocate(columns: Columns) -> Basis:
@@ -41,9 +52,9 @@ def allocate(columns: Columns) -> Basis:
     table["gain"][:arcs], table["gain"][arcs:] = columns.gain, 1.0
     for name, values in (("lower", columns.lower), ("upper", columns.upper)):
         flows[name][:arcs], flows[name][first_level:] = values[:arcs], values[arcs:]
-    tally = np.zeros(1, TALLY)
-    tally["arcs"], tally["first_level"] = arcs, first_level
-    tally["block"] = max(16, int(3 * arcs**0.5))
+    tally, wide = np.zeros(1, TALLY), wide_levels(columns)
+    tally["arcs"], tally["first_level"], tally["local"] = arcs, first_level, groups - wide.sum()
+    tally["block"] = max(16, int(3 * (arcs + groups - wide.sum()) ** 0.5))
     tally["overshoot"] = OVERSHOOT * columns.scale
     return Basis(
         _aligned(nodes + 1, NODE),
@@ -53,8 +64,8 @@ def allocate(columns: Columns) -> Basis:
         np.zeros(nodes + groups + 1, MOVE),
         np.zeros(nodes + 1, np.int32),
         np.zeros(nodes + 1, np.int32),
-        np.zeros(arcs + 1, np.uint32),
-        _levels(columns),
+        np.zeros(arcs + groups + 1, np.uint32),
+        _levels(columns, wide),
         np.zeros(0, CURVE),
         tally,
     )
@@ -71,24 +82,32 @@ def _aligned(size: int, kind: np.dtype) -> Records:
     return raw[-raw.ctypes.data % 64 :][: size * kind.itemsize].view(kind)
 
 
-def _levels(columns: Columns) -> Levels:
+def _levels(columns: Columns, wide: Bools) -> Levels:
     nodes, groups = columns.supply.size, columns.unit.size
     level = np.repeat(np.arange(groups, dtype=np.int32), np.diff(columns.entry_start))
     order = np.argsort(columns.entry_node, kind="stable")
     start = np.cumsum(np.bincount(columns.entry_node + 1, minlength=nodes + 2)).astype(np.int32)
-    most = min(groups, nodes) + 1
+    slots, entries = min(groups, nodes) + 2, columns.entry_node.size
     return Levels(
         by_level=Sparse(columns.entry_start.astype(np.int32), columns.entry_node.astype(np.int32), columns.entry_value),
         by_node=Sparse(start, level[order], columns.entry_value[order]),
-        basic=np.zeros(most, np.int64),
-        slots=np.arange(1, most + 1, dtype=np.int64),
-        coupling=np.zeros((most + 1, groups)),
-        worth=np.zeros(groups),
-        lift=np.zeros(most + 1),
-        factors=np.zeros((most, most)),
-        order=np.zeros(most, np.int64),
-        work=np.zeros(most),
+        priced=np.argsort(wide, kind="stable").astype(np.int32),
+        unlifted=np.zeros(groups),
+        lift=np.zeros(slots),
+        lines=_aligned(slots + groups, LINE),
+        halves=np.zeros(2 * entries, HALF),
+        lists=np.zeros(slots + 1, LISTS),
+        fill=np.empty(min(slots**2, FILL_EACH * (entries + 5000)), FILL),
+        counts=np.zeros(1, COUNTS),
     )
+
+
+def wide_levels(columns: Columns) -> Bools:
+    """The few levels that touch so many nodes that moving one is dear. The others are treated much as arcs are."""
+    sizes = np.diff(columns.entry_start)
+    if sizes.size <= FEW_LEVELS:
+        return np.ones(sizes.size, dtype=bool)
+    return np.asarray((sizes >= WIDE) & (sizes > (np.sort(sizes)[-MOST_WIDE - 1] if sizes.size > MOST_WIDE else 0)))
 
 
 def put(basis: Basis, field: Floats, values: Floats) -> None:
@@ -105,6 +124,20 @@ def take(basis: Basis, field: Floats) -> Floats:
 def artificial(basis: Basis) -> slice:
     """The columns of the artificial arcs."""
     return slice(basis.tally["arcs"][0], basis.tally["first_level"][0])
+
+
+def potentials(basis: Basis) -> Floats:
+    """Every node's potential."""
+    nodes = basis.nodes[:-1]
+    return np.asarray(nodes["potential"] + nodes["weight"] * basis.levels.lift[nodes["slot"]])
+
+
+def basic_arcs(basis: Basis) -> Bools:
+    """Which loose arcs are in the basis."""
+    nodes = basis.nodes[:-1]
+    basic = np.zeros(basis.state.size, dtype=bool)
+    basic[nodes["arc"][nodes["kind"] != FLOATING_ROOT]] = True
+    return basic[: artificial(basis).start]
 
 
 @kernel
@@ -240,6 +273,7 @@ def grow_forest(basis: Basis, wanted: Bools) -> None:
     for at in range(ground + 1):
         thread(nodes, order[at - 1], order[at])
     basis.tally[0].floating = basis.tally[0].listed = 0
+    clear(basis.levels)
 
 
 @kernel

@@ -29,6 +29,7 @@ from solvers._frontier.second_potentials import (
     lifted,
     relabel_below,
     relift,
+    touch_if_basic,
 )
 from solvers._frontier.walk import Walk, follow
 from solvers._tolerances import CANCELLED, COST_NOISE, ENTERS, largest
@@ -65,8 +66,9 @@ class _Parametric(Walk):
 
     def advance(self, afresh: bool, until: int) -> int:
         if afresh:
-            for sums in (self.prices.both, self.prices.unlifted, self.prices.worth, self.ratios.levels):
+            for sums in (self.prices.both, self.prices.unlifted, self.ratios.levels):
                 sums[:] = 0.0
+            self.prices.levels[:] = self.ledger.second[self.basis.tally["first_level"][0] :]
         return _advance(self.basis, self.ledger, self.prices, self.ratios, afresh, until)
 
     def potentials(self) -> Floats:
@@ -83,7 +85,7 @@ def _advance(basis: Basis, ledger: Ledger, prices: Potentials, ratios: Ratios, a
                 relabel_below(basis, prices, ledger.second, index)
     entering = leaving = NONE
     while True:
-        relift(basis, prices, ledger.second)
+        relift(basis, prices)
         _rerate(basis, ledger, prices, ratios, afresh, entering, leaving)
         if status.work <= 0 or status.pivots >= until:
             return PAUSED
@@ -103,7 +105,8 @@ def _advance(basis: Basis, ledger: Ledger, prices: Potentials, ratios: Ratios, a
         for top in (afloat, held):
             if top != NONE:
                 relabel_below(basis, prices, ledger.second, top)
-        status.work -= ratios.levels.shape[0]
+        if entering >= basis.tally[0].first_level:
+            touch_if_basic(basis, entering - basis.tally[0].first_level)
         afresh = False
 
 
@@ -126,10 +129,16 @@ def _rerate(
                     _rate(basis, ledger, prices, ratios, at_node.arc[entry])
             status.work -= stop - start
         for column in (entered, left):
-            if 0 <= column < tally.arcs:
+            if 0 <= column < tally.arcs or column >= tally.first_level:
                 _rate(basis, ledger, prices, ratios, column)
-    for column in range(tally.first_level, basis.state.size):
-        _rate(basis, ledger, prices, ratios, column)
+    rows, levels = basis.levels.by_node, basis.state.size - tally.first_level
+    every_level = everything or 3 * count > levels
+    for k in range(1 if every_level else count):
+        index = prices.changed[k]
+        start, stop = (0, levels) if every_level else (rows.start[index], rows.start[index + 1])
+        for entry in range(start, stop):
+            _rate(basis, ledger, prices, ratios, tally.first_level + (entry if every_level else rows.place[entry]))
+        status.work -= stop - start
 
 
 @inner

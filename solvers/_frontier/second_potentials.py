@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers._arrays import Bools, Floats, Ints, Records
-from solvers._basis.coupling import solve_lifts
+from solvers._basis.coupling import line_of, touch
+from solvers._basis.elimination import solve_lifts
 from solvers._basis.forest import next_below
 from solvers._basis.layout import CYCLE_ROOT, FLOATING_ROOT, HANGING, NONE, Basis
 from solvers._basis.potentials import potential_of
@@ -18,8 +19,9 @@ class Potentials(NamedTuple):
 
     both: Floats  # [node, cost], lifted, as last published
     unlifted: Floats
-    worth: Floats  # each level's column times `unlifted`
-    lifts: Floats  # [slot, cost]
+    levels: Floats  # each level's reduced second cost, by `unlifted`
+    lift: Floats
+    marked: Floats  # [slot, cost]: the lifts when the tree's nodes were last marked
     roots: Ints  # of the tree in each slot
     changed: NDArray[np.int32]  # nodes whose potentials may have changed since they were published
     is_changed: Bools
@@ -32,8 +34,9 @@ def allocate_potentials(basis: Basis) -> Potentials:
     return Potentials(
         both=np.zeros((nodes, 2)),
         unlifted=np.zeros(nodes),
-        worth=np.zeros(basis.levels.worth.size),
-        lifts=np.zeros((slots, 2)),
+        levels=np.zeros(basis.levels.unlifted.size),
+        lift=np.zeros(slots),
+        marked=np.zeros((slots, 2)),
         roots=np.zeros(slots, np.int64),
         changed=np.zeros(nodes, np.int32),
         is_changed=np.zeros(nodes, np.bool_),
@@ -55,10 +58,19 @@ def relabel_below(basis: Basis, prices: Potentials, second: Floats, top: int) ->
         else:
             value, prices.roots[node.slot] = 0.0, index
         for entry in range(rows.start[index], rows.start[index + 1]):
-            prices.worth[rows.place[entry]] += rows.value[entry] * (value - prices.unlifted[index])
+            prices.levels[rows.place[entry]] -= rows.value[entry] * (value - prices.unlifted[index])
+            touch_if_basic(basis, rows.place[entry])
         prices.unlifted[index] = value
         _mark(prices, index)
         index = next_below(nodes, index, top)
+
+
+@inner
+def touch_if_basic(basis: Basis, level: int) -> None:
+    """Have `relift` start from this level too."""
+    line = line_of(basis.levels, level)
+    if basis.levels.lines[line].basic:
+        touch(basis.levels, line)
 
 
 @inner
@@ -87,16 +99,13 @@ def _mark(prices: Potentials, index: int) -> None:
 
 
 @inner
-def relift(basis: Basis, prices: Potentials, second: Floats) -> None:
+def relift(basis: Basis, prices: Potentials) -> None:
     """Lift the floating trees for the second cost, and mark the nodes of those whose lifts have changed."""
-    levels, tally = basis.levels, basis.tally[0]
-    for k in range(tally.floating):
-        levels.work[k] = second[tally.first_level + levels.basic[k]] - prices.worth[levels.basic[k]]
-    solve_lifts(levels, tally.floating)
-    for k in range(tally.floating):
-        slot = levels.order[k]
-        if prices.lifts[slot, 0] != levels.lift[slot] or prices.lifts[slot, 1] != levels.work[k]:
-            prices.lifts[slot, 0], prices.lifts[slot, 1] = levels.lift[slot], levels.work[k]
+    levels = basis.levels
+    for k in range(solve_lifts(levels, prices.levels, prices.lift)):
+        slot = levels.lists[k].order
+        if prices.marked[slot, 0] != levels.lift[slot] or prices.marked[slot, 1] != prices.lift[slot]:
+            prices.marked[slot, 0], prices.marked[slot, 1] = levels.lift[slot], prices.lift[slot]
             index = top = prices.roots[slot]
             while index != NONE:
                 _mark(prices, index)
@@ -107,7 +116,7 @@ def relift(basis: Basis, prices: Potentials, second: Floats) -> None:
 def lifted(basis: Basis, prices: Potentials, index: int) -> tuple[float, float]:
     """The node's two potentials."""
     node, second = basis.nodes[index], prices.unlifted[index]
-    return potential_of(basis, index), second + node.weight * prices.lifts[node.slot, 1] if node.slot else second
+    return potential_of(basis, index), second + node.weight * prices.lift[node.slot] if node.slot else second
 
 
 @inner

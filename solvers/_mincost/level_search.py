@@ -1,6 +1,6 @@
-"""Finding nearly the best levels before any of them enters the basis.
+"""Finding nearly the best wide levels before any of them enters the basis.
 
-A pivot that moves a level touches every arc of its group, and the way to the best level takes
+A pivot that moves one touches every arc of its group, and the way to the best level takes
 thousands. With the levels held, pivots stay local. So the network is solved at a few trial levels,
 each from the last one's basis. A trial gives a tangent of the least cost, and a limit on the levels
 for each stretch of the network that could not supply them; a small programme of these cutting planes
@@ -14,9 +14,10 @@ from contextlib import suppress
 import numpy as np
 
 from solvers._arrays import Floats, Ints
-from solvers._basis.layout import HANGING, Basis
+from solvers._basis.layout import Basis
+from solvers._basis.potentials import potential_of, price_level, reprice
 from solvers._basis.primal import OPTIMAL, artificial_signs, descend, pivot_down
-from solvers._basis.start import artificial, put, rebalance
+from solvers._basis.start import artificial, basic_arcs, grow_forest, potentials, put, rebalance, wide_levels
 from solvers._columns import Columns
 from solvers._compiled import inner, kernel
 from solvers._errors import Infeasible, SolverError
@@ -48,32 +49,36 @@ Solver = Callable[[Network], Solution]
 
 def worthwhile(columns: Columns) -> bool:
     """Whether the search is likely to save time."""
-    arcs = columns.loose.size
-    moving = int((columns.lower[arcs:] < columns.upper[arcs:]).sum())
-    return moving > 0 and arcs >= WORTHWHILE and columns.grouped.size >= WORTHWHILE_EACH * columns.unit.size
+    arcs, wide = columns.loose.size, wide_levels(columns)
+    if arcs + (~wide).sum() < WORTHWHILE or not (columns.lower[arcs:] < columns.upper[arcs:])[wide].any():
+        return False
+    return bool(wide[columns.net.group[columns.grouped]].sum() >= WORTHWHILE_EACH * wide.sum())
 
 
 def search_levels(basis: Basis, columns: Columns, solve: Solver, warm: bool) -> None:
     """Leave the basis optimal for levels near the best. `solve` takes the small programmes."""
-    held = basis.flows["value"][artificial(basis).stop :]
-    least, most = _ranges(columns, held)
+    levels, wide = basis.flows["value"][artificial(basis).stop :], wide_levels(columns)
+    held, (least, most) = levels[wide], (ends[wide] for ends in _ranges(columns, levels))
     width, dearest = most - least, largest(columns.cost[: columns.loose.size]) or 1.0
     moves = width > 0
     trial = np.where(moves, (held - least) / np.where(moves, width, 1.0) if warm else FIRST_TRIAL, 0.0)
     radius, step = np.where(moves, WARM_RADIUS if warm else RADIUS, 0.0), np.zeros(width.size)
     # Rows [constant, slopes...]. The cost is at least each tangent, and each limit is at most zero.
     tangents = limits = np.zeros((0, 1 + width.size))
-    basis.tally["levels_held"] = True
+    basis.tally["levels_held"], prices = True, np.zeros(columns.supply.size)
     for number in range(TRIALS):
         if number or not warm:
-            held[:] = np.where(trial >= 1, most, least + np.maximum(trial, 0) * width)
+            levels[wide] = np.where(trial >= 1, most, least + np.maximum(trial, 0) * width)
+            if basis.tally["floating"][0]:
+                grow_forest(basis, basic_arcs(basis))
             rebalance(basis, columns.supply)
         if not number and not warm:
-            _approach(basis, columns, 0.0, COLD_STAGES, dearest)
+            _approach(basis, columns, prices, COLD_STAGES, dearest)
         elif largest(step) > LONG_STEP:
-            _approach(basis, columns, basis.nodes["potential"][:-1].copy(), STEP_STAGES, dearest)
+            _approach(basis, columns, prices, STEP_STAGES, dearest)
         if descend(basis, columns.cost, PREMIUM * dearest) != OPTIMAL:
             break
+        prices = potentials(basis)
         rows = _measure(basis) * np.append(1.0, width)
         if not np.isfinite(rows).all():
             break
@@ -107,7 +112,7 @@ def _ranges(columns: Columns, held: Floats) -> tuple[Floats, Floats]:
     return np.where(np.isfinite(lower), lower, held - reach), np.where(np.isfinite(upper), upper, held + reach)
 
 
-def _approach(basis: Basis, columns: Columns, prices: Floats | float, stages: Stages, dearest: float) -> None:
+def _approach(basis: Basis, columns: Columns, prices: Floats, stages: Stages, dearest: float) -> None:
     """Near the optimum in stages, each a premium over `prices` and the least gain worth a pivot.
 
     A high premium at once would make every remedy look alike, and most of those taken would be undone.
@@ -167,41 +172,45 @@ def _leader(leader: Ints, index: int) -> int:
 
 @kernel
 def _measure(basis: Basis) -> Floats:
-    """Rows `[value, slope for each level]`: first the cost, then the artificial flow of each stretch that has any."""
-    nodes, arcs, flows, tally = basis.nodes, basis.arcs, basis.flows, basis.tally[0]
-    ground, groups = nodes.size - 1, flows.size - tally.first_level
-    weight, tree, leader, trees = np.zeros(nodes.size), np.zeros(nodes.size, np.int64), np.arange(nodes.size), 0
-    index = nodes[ground].next
-    while index != ground:
-        node = nodes[index]
-        if node.arc >= tally.arcs:
-            if abs(flows[node.arc].value) > tally.overshoot:
-                trees += 1
-                weight[index], tree[index] = np.sign(flows[node.arc].value), trees
-        elif node.kind == HANGING:
-            weight[index], tree[index] = node.factor * weight[node.parent], tree[node.parent]
-        index = node.next
-    cost = 0.0
+    """Rows `[value, slope for each wide level]`: the cost, then the artificial flow of each stretch that has any.
+
+    The potentials of the artificial flow alone tell where it would change, so the basis is left with those costs.
+    """
+    arcs, flows, tally, entries = basis.arcs, basis.flows, basis.tally[0], basis.levels.by_level
+    ground, wide = basis.nodes.size - 1, basis.levels.priced[tally.local :]
+    first = np.zeros(wide.size + 1)
+    for k in range(wide.size):
+        first[k + 1] = price_level(basis, wide[k])[0]
     for column in range(flows.size):
-        arc = arcs[column]
-        cost += arc.cost * flows[column].value
-        if tree[arc.tail] and tree[arc.head]:
-            leader[_leader(leader, tree[arc.tail])] = _leader(leader, tree[arc.head])
-    row, count = np.zeros(trees + 1, np.int64), 1
-    for number in range(1, trees + 1):
-        if leader[number] == number:
-            row[number], count = count, count + 1
-    rows = np.zeros((count, groups + 1))
-    rows[0, 0] = cost
+        value = flows[column].value
+        first[0] += arcs[column].cost * value
+        lacks = tally.arcs <= column < tally.first_level and abs(value) > tally.overshoot
+        arcs[column].cost = np.sign(value) if lacks else 0.0
+    reprice(basis)
+    weight, leader = np.zeros(ground + 1), np.arange(ground + 1)
     for index in range(ground):
-        if tree[index]:
-            rows[row[_leader(leader, tree[index])], 0] += abs(flows[tally.arcs + index].value)
-    entries = basis.levels.by_level
-    for level in range(groups):
-        rows[0, level + 1] = arcs[tally.first_level + level].cost
-        for entry in range(entries.start[level], entries.start[level + 1]):
-            index, value = entries.place[entry], entries.value[entry]
-            rows[0, level + 1] -= value * nodes[index].potential
-            if tree[index]:
-                rows[row[_leader(leader, tree[index])], level + 1] -= value * weight[index]
+        weight[index] = potential_of(basis, index)
+    for column in range(tally.arcs):
+        if weight[arcs[column].tail] and weight[arcs[column].head]:
+            leader[_leader(leader, arcs[column].tail)] = _leader(leader, arcs[column].head)
+    for level in basis.levels.priced[: tally.local]:
+        last = ground
+        for index in entries.place[entries.start[level] : entries.start[level + 1]]:
+            if weight[index]:
+                leader[_leader(leader, index)] = last = _leader(leader, index if last == ground else last)
+    row, count = np.zeros(ground, np.int64), 1
+    for index in range(ground):
+        if weight[index] and leader[index] == index:
+            row[index], count = count, count + 1
+    rows = np.zeros((count, wide.size + 1))
+    for index in range(ground):
+        if weight[index]:
+            rows[row[_leader(leader, index)], 0] += arcs[tally.arcs + index].cost * flows[tally.arcs + index].value
+    for k in range(wide.size):
+        for entry in range(entries.start[wide[k]], entries.start[wide[k] + 1]):
+            index = entries.place[entry]
+            if weight[index]:
+                rows[row[_leader(leader, index)], k + 1] -= entries.value[entry] * weight[index]
+    for k in range(first.size):
+        rows[0, k] = first[k]
     return rows

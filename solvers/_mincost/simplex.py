@@ -11,9 +11,9 @@ from contextlib import suppress
 import numpy as np
 
 from solvers._arrays import Bools, Floats
-from solvers._basis.layout import FLOATING_ROOT, Basis
+from solvers._basis.layout import Basis
 from solvers._basis.primal import PAUSED, UNBOUNDED, artificial_signs, descend, pivot
-from solvers._basis.start import allocate, artificial, downhill_arcs, install, put, take
+from solvers._basis.start import allocate, artificial, basic_arcs, downhill_arcs, install, potentials, put, take
 from solvers._certificate import certify, check_infeasible, flow_floors
 from solvers._columns import Columns, columns_of
 from solvers._errors import Infeasible, SolverError, Unbounded, Uncertified
@@ -140,20 +140,6 @@ def _lacks_flow(basis: Basis, columns: Columns) -> bool:
     if left.max() > flow_floor(columns.net.supply, own, columns.scale):
         return True
     return bool((left > flow_floors(columns.net, columns.solution(own, np.zeros(0), "").flow)[0]).any())
-
-
-def potentials(basis: Basis) -> Floats:
-    """Every node's potential."""
-    nodes = basis.nodes[:-1]
-    return np.asarray(nodes["potential"] + nodes["weight"] * basis.levels.lift[nodes["slot"]])
-
-
-def basic_arcs(basis: Basis) -> Bools:
-    """Which loose arcs are in the basis."""
-    nodes = basis.nodes[:-1]
-    basic = np.zeros(basis.state.size, dtype=bool)
-    basic[nodes["arc"][nodes["kind"] != FLOATING_ROOT]] = True
-    return basic[: artificial(basis).start]
 
 
 def solution_of(basis: Basis, columns: Columns) -> Solution:
