@@ -5,14 +5,23 @@ matplotlib, Jinja2 and openpyxl are imported only by the functions that use them
 
 from reports._analysis.balance import water_balance
 from reports._analysis.energy import energy_metrics
+from reports._analysis.joint_limits import limit_metrics
 from reports._analysis.metrics import metrics, shortage_events, water_year_totals
 from reports._output.files import rebuild_report, write_results
 from reports._output.page import write_page
 from reports._output.spreadsheets import write_workbook
 from reports._output.summary import print_summary, summary
+from reports._plots.allocations import plot_allocations
 from reports._plots.duration import plot_duration
+from reports._plots.limits import plot_limits
 from reports._plots.origins import plot_origins
-from reports._plots.policies import plot_policies, plot_policy_energy, plot_policy_reliability, plot_policy_storage
+from reports._plots.policies import (
+    plot_policies,
+    plot_policy_energy,
+    plot_policy_limits,
+    plot_policy_reliability,
+    plot_policy_storage,
+)
 from reports._plots.power import plot_energy, plot_power, plot_power_duration
 from reports._plots.schematic import plot_schematic
 from reports._plots.series import plot_elevation, plot_storage, plot_supply, plot_water_value
@@ -31,8 +40,10 @@ __all__ = [
     "ReportWarning",
     "build_dataset",
     "energy_metrics",
+    "limit_metrics",
     "metrics",
     "open_result",
+    "plot_allocations",
     "plot_drawdown",
     "plot_duration",
     "plot_elevation",
@@ -41,9 +52,11 @@ __all__ = [
     "plot_firm_cost",
     "plot_frontier",
     "plot_limiting_links",
+    "plot_limits",
     "plot_origins",
     "plot_policies",
     "plot_policy_energy",
+    "plot_policy_limits",
     "plot_policy_reliability",
     "plot_policy_storage",
     "plot_power",

@@ -12,7 +12,7 @@ from reports._result.dataset import (
     chosen,
     holders,
     items_with,
-    labelled_scalars,
+    labelled_figures,
     one_plan,
     step_days,
     step_edges,
@@ -42,7 +42,7 @@ def energy_metrics(result: xr.Dataset, links: Iterable[str] | None = None) -> xr
     for 95% of the time. The capacity factor is NaN unless all the turbines have a power limit.
     """
     plan = turbines(one_plan(result, "energy", "energy_capacity", "revenue"), links)
-    return labelled_scalars(energy_figures(plan), ENERGY_METRICS, plan)
+    return labelled_figures(energy_figures(plan), ENERGY_METRICS, plan)
 
 
 def has_turbines(result: xr.Dataset) -> bool:

@@ -6,12 +6,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from reports._analysis.allocations import allocation_findings
 from reports._analysis.energy import has_turbines
 from reports._analysis.energy_words import earns, energy_findings
+from reports._analysis.joint_limit_words import limit_findings
+from reports._analysis.joint_limits import has_limits
 from reports._analysis.limits import binding_limits, missed_limits
 from reports._analysis.metrics import shortage_events
 from reports._result.dataset import names_of, step_labels, years_of
-from reports._result.words import count, listed, money, percent, volume
+from reports._result.words import count, how_often, listed, money, percent, volume
 
 #: How many demands or limits are named before the rest are left to the tables.
 _NAMED = 3
@@ -33,15 +36,14 @@ def findings(plan: xr.Dataset) -> Iterator[str]:
         yield _who(plan, events)
         yield from _how_badly(plan, events)
         yield from _when(plan)
+        yield from allocation_findings(plan)
     yield from energy_findings(plan)
-    if limits := binding_limits(plan)[:_NAMED]:
-        parts = [f"{one.item} {one.state} {_how_often(one.times, one.out_of, one.period)}" for one in limits]
-        yield f"The {'limits that bind' if len(limits) > 1 else 'limit that binds'} most often: {'; '.join(parts)}."
+    yield from limit_findings(plan)
+    if limits := binding_limits(plan, joint=False)[:_NAMED]:
+        parts = [f"{one.item} {one.state} {how_often(one.times, one.out_of, one.period)}" for one in limits]
+        which = "other " * has_limits(plan) + ("limits that bind" if len(limits) > 1 else "limit that binds")
+        yield f"The {which} most often: {'; '.join(parts)}."
     yield from _earnings(plan) if earns(plan) else _costs(plan)
-
-
-def _how_often(times: int, out_of: int, period: str) -> str:
-    return f"in every {period}" if times == out_of else f"in {times:,} of {count(out_of, period)}"
 
 
 def _missed(plan: xr.Dataset) -> Iterator[str]:
@@ -74,7 +76,7 @@ def _how_badly(plan: xr.Dataset, events: pd.DataFrame) -> Iterator[str]:
         own = events[events["demand"] == name]
         required, shortage = (plan[key].sel(demand=name).values for key in ("required", "shortage"))
         fraction = shortage[required > 0] / required[required > 0]
-        words = f"{name} is short {_how_often(own['steps'].sum(), steps, step)}"
+        words = f"{name} is short {how_often(own['steps'].sum(), steps, step)}"
         if np.ptp(fraction) < 1e-6 and fraction.size > 1:
             yield f"{words}, always by {percent(fraction[0])}: {volume(plan, shortage.sum())} in all."
             continue

@@ -7,6 +7,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from reports._analysis.joint_limit_words import limit_state
+from reports._analysis.joint_limits import has_limits, limit_periods, period_noun
 from reports._analysis.metrics import Floats, failing_fraction
 from reports._result.dataset import missed_variables, names_of, step_labels, target_variables
 
@@ -18,6 +20,7 @@ _MISSED = {
     "missed_storage": "storage limit",
     "missed_flow": "flow limit",
     "missed_supply": "least supply",
+    "missed_limit": "bound",
     "missed_balance": "water balance",
 }
 #: The variables that are limits: on which variable, from which side, and by which setting. Others say so themselves.
@@ -53,8 +56,8 @@ class Miss(NamedTuple):
     worst: float
 
 
-def binding_limits(plan: xr.Dataset) -> list[Binding]:
-    """Every limit that the plan reaches, the most often reached first."""
+def binding_limits(plan: xr.Dataset, *, joint: bool = True) -> list[Binding]:
+    """Every limit that the plan reaches, the most often reached first. `joint` includes those under `limits`."""
     short = failing_fraction(plan["required"].values, plan["shortage"].values).sum(axis=1) > 0
     found = [
         binding
@@ -65,6 +68,7 @@ def binding_limits(plan: xr.Dataset) -> list[Binding]:
     used_up = _at_most(np.add.reduceat(plan["abstraction"].values, years), plan["annual_limit"].values[years])
     words = "annual_limit", "uses up its licence", "water year"
     found += _bindings(names_of(plan, "source"), words, used_up, np.add.reduceat(short, years) > 0)
+    found += _joint_bindings(plan, short) if joint and has_limits(plan) else ()
     return sorted(found, key=lambda binding: -binding.times / binding.out_of)
 
 
@@ -77,6 +81,14 @@ def missed_limits(plan: xr.Dataset) -> list[Miss]:
             if (steps := np.flatnonzero(volumes > 0)).size:
                 found.append(Miss(item, limit, steps.size, step_labels(plan)[steps[0]], volumes[steps].max()))
     return sorted(found, key=lambda miss: -miss.worst)
+
+
+def _joint_bindings(plan: xr.Dataset, short: NDArray[np.bool_]) -> Iterator[Binding]:
+    for name, kind, own in zip(names_of(plan, "limit"), names_of(plan, "limit_kind"), limit_periods(plan), strict=True):
+        in_shortage = np.logical_or.reduceat(short, own.firsts)[own.in_force]
+        for side, reached in (("max", own.at_max), ("min", own.at_min)):
+            words = side, limit_state(kind, side), period_noun(plan, kind)
+            yield from _bindings([name], words, reached[own.in_force, None], in_shortage)
 
 
 def _reached(plan: xr.Dataset) -> Iterator[tuple[str, str, str, NDArray[np.bool_]]]:

@@ -52,14 +52,14 @@ def metrics(result: xr.Dataset) -> xr.Dataset:
 def water_year_totals(result: xr.Dataset) -> xr.Dataset:
     """Every volume, energy and cost summed over each water year, and storage and level at its end, over `water_year`.
 
-    `steps` counts the steps of each year, which shows a part year.
+    Water under way is taken at the end too. `steps` counts the steps of each year, which shows a part year.
     """
     if "water_year" not in result.coords:
         raise ReportError("this result has no time axis, so it has no water years")
     years, firsts, steps = np.unique(result["water_year"].values, return_index=True, return_counts=True)
     totals = {"steps": xr.Variable("water_year", steps, {"units": "1", "long_name": "steps in the water year"})}
     for name, series in result.data_vars.items():
-        at_end = name in ("storage", "elevation")
+        at_end = name in ("storage", "elevation", "under_way", "return_under_way")
         if "time" in series.dims and (at_end or series.attrs.get("cell_methods") == SUM):
             axis = series.dims.index("time")
             if at_end:

@@ -11,6 +11,7 @@ from reports._analysis.limits import binding_limits, missed_limits
 from reports._analysis.metrics import shortage_events, water_year_totals
 from reports._analysis.origins import origin_name, supply_by_origin
 from reports._analysis.table import Table
+from reports._analysis.transit import has_delays, loss_to, under_way
 from reports._result.dataset import names_of, years_of
 from reports._result.words import volume
 
@@ -81,8 +82,13 @@ def balance_table(plan: xr.Dataset) -> Table:
     """The basin's water in and out over the whole period."""
     balance, unit = water_balance(plan), plan.attrs["volume_unit"]
     total = {name: float(term.values.sum()) for name, term in balance.items()}
+    opening = {"Storage at the start": float(plan["initial_storage"].sum())}
+    closing = {"Storage at the end": float(plan["storage"].values[-1].sum())}
+    if has_delays(plan):
+        ends, starts = under_way(plan)
+        opening["Under way at the start"], closing["Under way at the end"] = float(starts[0]), float(ends[-1])
     gained = {
-        "Storage at the start": float(plan["initial_storage"].sum()),
+        **opening,
         "Natural inflow": total["inflow"],
         "Taken from sources": total["abstraction"],
         "Return flows": total["returned"],
@@ -92,18 +98,20 @@ def balance_table(plan: xr.Dataset) -> Table:
         "Net evaporation": total["evaporation"],
         "Lost along links": total["loss"],
         "Left the basin": total["outflow"],
-        "Storage at the end": float(plan["storage"].values[-1].sum()),
+        **closing,
     }
     came, went = sum(gained.values()), sum(lost.values())
     difference = came - went if abs(came - went) > _CLOSED * abs(came) else 0.0
     sums = {"Total in": came, "Total out": went, "In less out": difference}
     rows = pd.Series(gained | {"Total in": came} | lost | sums).rename_axis("Term")
-    flows = rows.where(~rows.index.isin(["Storage at the start", "Storage at the end", *sums]))
+    flows = rows.where(~rows.index.isin([*opening, *closing, *sums]))
     frame = pd.DataFrame({f"Whole period ({unit})": rows, f"Mean a year ({unit})": flows / years_of(plan)})
     note = (
         f"Each line is added up from the plan's own flows. The largest imbalance in any {plan.attrs['step']} "
         f"is {volume(plan, abs(balance['residual'].values).max())}."
     )
+    if seepage := plan["loss"].values[:, loss_to(plan).values != ""].sum():
+        note += f" Seepage of {volume(plan, seepage)} reappears at other nodes, so it is not counted as lost."
     return Table("water_balance", "Water balance", frame, note, strong=list(sums))
 
 

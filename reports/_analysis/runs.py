@@ -12,7 +12,7 @@ import xarray as xr
 from reports._analysis.energy_words import FIRM_NOTE, NET_NOTE, energy_headings
 from reports._analysis.table import Table
 from reports._result.dataset import missed_variables
-from reports._result.variables import ENERGY_METRICS, VARIABLES, Variable
+from reports._result.variables import ENERGY_METRICS, LIMIT_METRICS, VARIABLES, Variable
 from reports._result.words import count
 
 _TOTALLED = ("cost", "penalty", "required", "delivered", "shortage", "abstraction", "flow", "spill", "evaporation")
@@ -36,13 +36,14 @@ RUN_VARIABLES = {
     "optimality": Variable((), "", "proved, or local for a plan that is only locally best", dtype=object),
     "rounds": Variable((), "1", "rounds in which a locally best plan was improved"),
     **{name: ENERGY_METRICS[name] for name in ("firm_energy", "firm_power")},
+    **LIMIT_METRICS,
     "foresight": Variable((), "", "how far ahead the plan could see", dtype=object),
     "step_days": Variable(("time",), "1", "days in the run's own step that starts here"),
     "lowest_storage": Variable(("reservoir",), "{volume}", "lowest storage at the end of a step", "time: minimum"),
     **{
         f"total_{name}": Variable(about.dims[1:], about.units, f"{about.long_name}, in all", "time: sum")
         for name, about in VARIABLES.items()
-        if name in (*_TOTALLED, "energy", "revenue", *_MISSED)
+        if name in (*_TOTALLED, "energy", "revenue", "limit_flow", *_MISSED)
     },
 }
 

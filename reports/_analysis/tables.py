@@ -14,6 +14,8 @@ SERIES = (
     *("storage", "evaporation", "spill", "release", "flow", "loss", "abstraction"),
     *("required", "delivered", "shortage", "returned", "inflow", "water_value"),
     *("elevation", "energy", "revenue", "turbine_head", "unmet_loss"),
+    *("arrived", "under_way", "return_arrived", "return_under_way"),
+    *("limit_use", "limit_flow", "limit_max", "limit_min", "limit_binds", "limit_value"),
 )
 
 
@@ -38,6 +40,7 @@ def series_tables(result: xr.Dataset, names: Iterable[str] = SERIES) -> Iterator
     for name in (*names, *others, *(name for name in missed if result[name].fillna(0).any())):
         if name in result and "time" in result[name].dims and (series := holders(dated, name)[name]).size:
             title = f"{series.attrs.get('long_name', name).capitalize()} ({series.attrs.get('units', '')})"
+            title = title.removesuffix(" (1)")
             yield Table(name, title, _wide(series), page=False)
     if all(name in result and "time" in result[name].dims for name in ("cost", "penalty")):
         both = dated[["cost", "penalty"]].to_dataarray("node")

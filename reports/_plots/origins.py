@@ -72,5 +72,5 @@ def _layers(mixes: list[Mix]) -> list[tuple[str, Any]]:
     totals: dict[str, Any] = defaultdict(float)
     for mix in mixes:
         for origin, volumes in mix.items():
-            totals[_KINDS[origin[0]] if by_kind else origin_name(origin)] += volumes
+            totals[_KINDS[origin[0]] if by_kind and origin[0] in _KINDS else origin_name(origin)] += volumes
     return sorted(totals.items(), key=lambda layer: -layer[1].sum())

@@ -1,6 +1,6 @@
 """Policies side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,7 +28,7 @@ from reports._plots.style import (
     with_unit,
 )
 from reports._result.cf import own_attrs
-from reports._result.dataset import names_of
+from reports._result.dataset import chosen, names_of
 from reports._result.errors import ReportError
 from reports._result.words import number, percent
 
@@ -36,7 +36,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-__all__ = ["plot_policies", "plot_policy_energy", "plot_policy_reliability", "plot_policy_storage"]
+__all__ = [
+    "plot_policies",
+    "plot_policy_energy",
+    "plot_policy_limits",
+    "plot_policy_reliability",
+    "plot_policy_storage",
+]
 
 
 @styled
@@ -113,25 +119,42 @@ def plot_policy_reliability(result: xr.Dataset, ax: "Axes | None" = None) -> "Fi
         figure, axes = canvas(ax, height=1.5)
         nothing(axes, "There is no demand to supply.")
         return figure
-    policies, demands = names_of(result, "policy"), names_of(result, "demand")
-    reliability = result["time_reliability"].transpose("demand", "policy").values
+    reliability = result["time_reliability"].transpose("demand", "policy")
+    return _share_grid(reliability, 1 - reliability.values, "Steps that fail", ax)
+
+
+@styled
+def plot_policy_limits(
+    result: xr.Dataset, ax: "Axes | None" = None, *, limits: Iterable[str] | None = None
+) -> "Figure":
+    """The share of its periods in which each of `limits` (default all) binds, under each policy of a comparison."""
+    if "binding_share" not in result:
+        raise ReportError("no policy of this result has a joint limit, so it has none to show")
+    result = result if "limit" in result.dims else result[["binding_share"]].expand_dims("limit")
+    shares = chosen(result, "limit", limits)["binding_share"].transpose("limit", "policy")
+    return _share_grid(shares, shares.values, "Periods in which it binds", ax)
+
+
+def _share_grid(shares: xr.DataArray, badness: Floats, words: str, ax: "Axes | None") -> "Figure":
+    """A cell with a share for each item and policy, darker for more of the `badness` that `words` name."""
+    items, policies = (shares[dim].values.tolist() for dim in shares.dims)
     crowded = len(policies) > 7
-    figure, axes = canvas(ax, height=(2.0 if crowded else 1.1) + 0.27 * len(demands))
-    worst = max(np.nan_to_num(1 - reliability).max(), 0.1)
+    figure, axes = canvas(ax, height=(2.0 if crowded else 1.1) + 0.27 * len(items))
+    worst = max(np.nan_to_num(badness).max(), 0.1)
     axes.pcolormesh(
-        *(np.arange(size + 1) - 0.5 for size in reliability.shape[::-1]),
-        np.ma.masked_invalid(1 - reliability),
+        *(np.arange(size + 1) - 0.5 for size in shares.shape[::-1]),
+        np.ma.masked_invalid(badness),
         cmap=SHORTAGE_SHADES,
         vmin=0,
         vmax=worst,
         edgecolors="white",
     )
-    for (row, column), share in np.ndenumerate(reliability if len(policies) <= 16 else np.empty((0, 0))):
-        colour = "white" if 1 - share > 0.6 * worst else INK
+    for (row, column), share in np.ndenumerate(shares.values if len(policies) <= 16 else np.empty((0, 0))):
+        colour = "white" if badness[row, column] > 0.6 * worst else INK
         axes.text(column, row, percent(share), ha="center", va="center", color=colour, size=7 if crowded else 9)
     if len(policies) > 16:
-        figure.colorbar(axes.collections[0], ax=axes, label="Steps that fail", format=lambda share, _: percent(share))
-    name_ticks(axes.yaxis, demands)
+        figure.colorbar(axes.collections[0], ax=axes, label=words, format=lambda share, _: percent(share))
+    name_ticks(axes.yaxis, items)
     name_ticks(axes.xaxis, policies, *((24, 1) if crowded else (100 // max(len(policies), 3) + 1, 2)))
     axes.tick_params(length=0)
     axes.tick_params("x", rotation=90 if crowded else 0)

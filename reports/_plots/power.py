@@ -21,6 +21,7 @@ from reports._plots.style import (
     stepped,
     styled,
     time_axis,
+    year_axis,
 )
 from reports._result.dataset import names_of, one_plan
 from reports._result.words import count, energy, percent, power
@@ -105,8 +106,6 @@ def plot_power_duration(
 @styled
 def plot_energy(result: xr.Dataset, ax: "Axes | None" = None, *, links: Iterable[str] | None = None) -> "Figure":
     """The energy of each water year, stacked by `links` (default all with turbines), and the firm energy."""
-    from matplotlib.ticker import MaxNLocator
-
     plan = _turbines(result, links)
     figure, axes = canvas(ax, height=3.2)
     if not plan.sizes["link"]:
@@ -126,10 +125,8 @@ def plot_energy(result: xr.Dataset, ax: "Axes | None" = None, *, links: Iterable
     if np.isfinite(firm := energy_figures(plan)["firm_energy"]):
         keys.append(axes.axhline(firm, color=INK, lw=1, ls="--"))
         names.append(f"firm: {energy(firm)}")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
-    axes.xaxis.set_major_formatter("{x:.0f}")
+    year_axis(axes, years.names)
     axes.set(xlabel="Water year", ylabel="Energy (MWh)", ylim=(0, 1.05 * below.max() or 1))
-    axes.set_xlim(years.names[0] - 0.7, years.names[-1] + 0.7)
     legend(axes, keys, names, own_figure=ax is None)
     return figure
 

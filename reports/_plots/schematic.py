@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,7 @@ from reports._plots.layout import Layout, lay_out
 from reports._plots.style import AMBER, BLUE, GREEN, GREY, INK, ORANGE, PINK, SKY, WIDTH, canvas, label, legend, styled
 from reports._result.dataset import holders, names_of, one_plan, years_of
 from reports._result.errors import ReportError
-from reports._result.words import number
+from reports._result.words import count, number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,18 +27,33 @@ _BOXES = {
     "demand": ("#FCEBC5", AMBER, INK, 0.2),
     "outlet": ("#DDF0FB", SKY, INK, 0.5),
 }
-_LINES = {"river": SKY, "link": "#8794A1", "turbines": PINK, "return flow": GREEN, "marked": ORANGE}
+_LINES = {
+    "river": SKY,
+    "link": "#8794A1",
+    "turbines": PINK,
+    "return flow": GREEN,
+    "seepage": "#8C6D31",
+    "marked": ORANGE,
+}
+_DASHES: dict[str, Any] = {"return flow": "--", "seepage": (0, (1, 1))}
 #: Points: the widths of a line with no flow and with the most.
 _THINNEST, _THICKEST = 0.6, 7.0
+#: Inches: the length of the smallest arrowhead.
+_ARROW = 0.07
+_LINKS = ("link", "turbines", "marked")
 Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
 class _Line:
+    """`delay` is in steps. Seepage has the `name` of the link that it leaves."""
+
+    name: str
     tail: str
     head: str
     kind: str
     flow: float
+    delay: int
 
 
 @styled
@@ -52,6 +67,7 @@ def plot_schematic(
 ) -> "Figure":
     """The basin from upstream at the top to downstream, with line widths by mean flow.
 
+    Seepage leaves its link as a dotted line, and a line that takes time is labelled with it.
     `highlight` names links to draw in a strong colour. `flow` names the variable over `time` and `link` that
     sets the widths. A result without it, which needs only the labels of nodes and links, gets thin lines.
     """
@@ -78,6 +94,11 @@ def plot_schematic(
     boldness = zoom * (1.0 if len(kinds) <= 40 else 0.65)
     for line, points in zip(lines, _paths(lines, layout, sizes, pitch), strict=True):
         _draw_line(axes, line, points, boldness * _width(line.flow, most))
+        if line.delay:
+            box = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": _LINES[line.kind], "lw": 0.6}
+            look: dict[str, Any] = {"size": 0.8 * font * zoom, "ha": "center", "va": "center", "in_layout": False}
+            middle = points[len(points) // 2] if points[2:] else _along(points, 0.5)
+            axes.text(*middle, count(line.delay, result.attrs["step"]), bbox=box, **look)
     for name, (x, row) in layout.places.items():
         _draw_box(axes, (x, row * pitch), sizes[name], kinds[name])
         colour = _BOXES[kinds[name]][2]
@@ -90,17 +111,22 @@ def plot_schematic(
 
 
 def _lines(result: xr.Dataset, flow: str, marked: set[str]) -> list[_Line]:
-    """Rivers, then links by falling flow, then returns: the order in which they get to run downhill."""
+    """Rivers, then links by falling flow, then seepage and returns: the order in which they get to run downhill."""
 
-    def along(kind: str, tail: str, head: str, *volumes: str) -> list[_Line]:
+    def along(kind: str, tail: str, head: str, *volumes: str, delay: str = "") -> list[_Line]:
         if head not in result.coords:
             return []
         total = np.zeros(result[tail].size)
         for name in volumes:
             if name in result and "time" in result[name].dims:
                 total += result[name].sum("time").values / years_of(result)
-        ends = zip(names_of(result, tail), names_of(result, head), total, strict=True)
-        return [_Line(start, end, kind, max(0.0, mean)) for start, end, mean in ends if end]
+        delays = result[delay].values if delay in result.coords else np.zeros(total.size)
+        ends = (names_of(result, one) for one in (str(result[tail].dims[0]), tail, head))
+        return [
+            _Line(name, start, end, kind, max(0.0, mean), int(steps))
+            for name, start, end, mean, steps in zip(*ends, total, delays, strict=True)
+            if end
+        ]
 
     names = names_of(result, "link")
     if unknown := marked - set(names):
@@ -108,12 +134,13 @@ def _lines(result: xr.Dataset, flow: str, marked: set[str]) -> list[_Line]:
     powered = names_of(holders(result, "energy"), "link") if "energy_capacity" in result else []
     kinds = dict.fromkeys(powered, "turbines") | dict.fromkeys(marked, "marked")
     links = [
-        _Line(line.tail, line.head, kinds.get(name, line.kind), line.flow)
-        for name, line in zip(names, along("link", "link_from", "link_to", flow), strict=True)
+        replace(line, kind=kinds.get(line.name, line.kind))
+        for line in along("link", "link_from", "link_to", flow, delay="link_delay")
     ]
     rivers = along("river", "reservoir", "downstream", "spill", "release")
-    returns = along("return flow", "demand", "return_to", "returned")
-    return [*rivers, *sorted(links, key=lambda line: -line.flow), *returns]
+    returns = along("return flow", "demand", "return_to", "returned", delay="return_delay")
+    seepage = along("seepage", "link_from", "loss_to", "loss")
+    return [*rivers, *sorted(links, key=lambda line: -line.flow), *seepage, *returns]
 
 
 def _box_size(text: str, font: float) -> Point:
@@ -147,7 +174,27 @@ def _paths(lines: list[_Line], layout: Layout, sizes: Mapping[str, Point], pitch
         spacing = min(0.16, 0.8 * width / len(ends))
         for at, (_, path, end) in enumerate(sorted(ends)):
             paths[path][end] = x + (at - (len(ends) - 1) / 2) * spacing, row * pitch + side * height / 2
+    _branch_seepage(lines, paths)
     return paths
+
+
+def _branch_seepage(lines: list[_Line], paths: list[list[Point]]) -> None:
+    """Move the start of each seepage's path onto the link that it leaves."""
+    links = {line.name: path for line, path in zip(lines, paths, strict=True) if line.kind in _LINKS}
+    for line, path in zip(lines, paths, strict=True):
+        if line.kind == "seepage":
+            link = links[line.name]
+            # Seepage that sets off the other way would cross its own node, so it starts there.
+            if line.tail == line.head or (path[1][1] > path[0][1]) == (link[1][1] > link[0][1]):
+                path[0] = _along(link, 0.5 if line.tail == line.head else 0.3)
+
+
+def _along(points: list[Point], share: float) -> Point:
+    """About the point this far along the curve between a line's first two points."""
+    (x0, y0), (x1, y1) = points[:2]
+    y1 -= np.sign(y1 - y0) * _ARROW * (len(points) == 2)
+    across, down = share**2 * (3 - 2 * share), 1.5 * share * (1 - share) + share**3
+    return x0 + across * (x1 - x0), y0 + down * (y1 - y0)
 
 
 def _draw_line(axes: "Axes", line: _Line, points: list[Point], width: float) -> None:
@@ -155,14 +202,14 @@ def _draw_line(axes: "Axes", line: _Line, points: list[Point], width: float) -> 
     from matplotlib.path import Path
 
     (x, y), way = points[-1], 1 if points[-1][1] > points[0][1] else -1
-    half, length = 0.03 + width / 120, 0.07 + width / 200
+    half, length = 0.03 + width / 120, _ARROW + width / 200
     vertices = [points[0]]
     for (x0, y0), (x1, y1) in pairwise([*points[:-1], (x, y - way * length)]):
         vertices += [(x0, (y0 + y1) / 2), (x1, (y0 + y1) / 2), (x1, y1)]
     curve = Path(vertices, [Path.MOVETO] + [Path.CURVE4] * (len(vertices) - 1))
     look: dict[str, Any] = {"color": _LINES[line.kind], "zorder": 1.5 if line.kind == "marked" else 1}
     width = max(width, 2.0) if line.kind == "marked" else width
-    axes.add_artist(PathPatch(curve, fill=False, lw=width, ls="--" if line.kind == "return flow" else "-", **look))
+    axes.add_artist(PathPatch(curve, fill=False, lw=width, ls=_DASHES.get(line.kind, "-"), **look))
     axes.add_artist(Polygon([(x, y), (x - half, y - way * length), (x + half, y - way * length)], lw=0, **look))
 
 
@@ -184,7 +231,7 @@ def _add_legend(
     keys: list[tuple[Any, str]] = [(Patch(fc=box[0], ec=box[1]), kind) for kind, box in _BOXES.items() if kind in kinds]
     for kind, colour in _LINES.items():
         if any(line.kind == kind for line in lines):
-            sample = Line2D([], [], color=colour, lw=2, ls="--" if kind == "return flow" else "-")
+            sample = Line2D([], [], color=colour, lw=2, ls=_DASHES.get(kind, "-"))
             keys.append((sample, marked if kind == "marked" else kind))
     if (most := max((line.flow for line in lines), default=0.0)) > 0:
         flow = float(f"{most:.1g}")

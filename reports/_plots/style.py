@@ -243,6 +243,15 @@ def time_axis(ax: "Axes", result: xr.Dataset) -> Any:
     return edges
 
 
+def year_axis(ax: "Axes", years: Any) -> None:
+    """Make the x axis show a bar for each of these years."""
+    from matplotlib.ticker import MaxNLocator
+
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_formatter("{x:.0f}")
+    ax.set_xlim(years[0] - 0.7, years[-1] + 0.7)
+
+
 def stepped(values: Any) -> Any:
     """One value a step, made one an edge for drawing with `step="post"` or `drawstyle="steps-post"`."""
     values = np.asarray(values)

@@ -30,7 +30,7 @@ from reports._plots.style import (
 from reports._result.cf import own_attrs
 from reports._result.dataset import holders, names_of
 from reports._result.errors import ReportError
-from reports._result.variables import END, ITEMS, METRICS, is_level
+from reports._result.variables import END, ITEMS, LIMIT_METRICS, METRICS, is_level
 from reports._result.words import listed, number
 
 if TYPE_CHECKING:
@@ -66,12 +66,16 @@ def plot_response(
     """How a sweep's total or metric responds to the things varied.
 
     One thing gives a line, two a surface or a few lines, and a third a panel for each value. Any more, and an ensemble
-    beside other things, are averaged. Totals are summed over demands or other parts, and metrics are averaged.
+    beside other things, are averaged. Totals are summed over demands or other parts, and metrics are averaged;
+    for one demand or limit, select it first.
     """
     if variable not in result or "time" in result[variable].dims or result[variable].dtype.kind != "f":
         raise ReportError(f"this result has no total or metric called {variable!r}; try total_shortage or objective")
     values = result[variable]
-    values = values.mean(set(values.dims) & {"demand"}) if variable in METRICS else per_run(result, variable)
+    if variable in ("binding_share", "unit_worth", "horizon_worth"):  # A limit that a plan lacks does not bind it.
+        values = values.fillna(0).where(solved(result))
+    is_metric = variable in METRICS or variable in LIMIT_METRICS
+    values = values.mean(set(values.dims) & set(ITEMS)) if is_metric else per_run(result, variable)
     heading = objective_heading(result) if variable == "objective" else variable.replace("_", " ").capitalize()
     words, shades = with_unit(heading, result[variable]), _GAIN_SHADES if variable in _GAINS else SHORTAGE_SHADES
     dims = _drawn_dims(result)

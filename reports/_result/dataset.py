@@ -46,8 +46,8 @@ def labelled(
     return xr.Dataset(variables, coords, common)
 
 
-def labelled_scalars(values: Mapping[str, float], declared: Mapping[str, Variable], like: xr.Dataset) -> xr.Dataset:
-    """Single figures, described in the units of the result `like`."""
+def labelled_figures(values: Mapping[str, ArrayLike], declared: Mapping[str, Variable], like: xr.Dataset) -> xr.Dataset:
+    """Figures without a time axis, described in the units of the result `like`."""
     units = like.attrs["volume_unit"], like.attrs["currency"]
     return xr.Dataset({name: _variable(declared[name], value, *units) for name, value in values.items()})
 
@@ -59,7 +59,10 @@ def _variable(declared: Variable, array: ArrayLike | xr.Variable, volume_unit: s
         "cell_methods": declared.cell_methods,
     }
     dims = array.dims if isinstance(array, xr.Variable) else declared.dims
-    data: NDArray[Any] = np.array(array.values if isinstance(array, xr.Variable) else array, dtype=declared.dtype)
+    values = array.values if isinstance(array, xr.Variable) else array
+    # Whole numbers cannot hold the gaps of a run that has no such part.
+    has_gaps = np.issubdtype(declared.dtype, np.integer) and np.isnan(values).any()
+    data: NDArray[Any] = np.array(values, dtype=float if has_gaps else declared.dtype)
     return xr.Variable(dims, data, {key: note for key, note in notes.items() if note})
 
 
@@ -156,7 +159,7 @@ def one_plan(result: xr.Dataset, *needed: str) -> xr.Dataset:
 
 def _own_parts(plan: xr.Dataset) -> xr.Dataset:
     """A plan chosen from several has NaN for the parts and steps that only the others have. Leave those out."""
-    for name in ("inflow", "storage", "flow", "abstraction", "required"):
+    for name in ("inflow", "storage", "flow", "abstraction", "required", "limit_use"):
         if name in plan and plan[name].dims == VARIABLES[name].dims and plan[name].isnull().any():
             known = plan[name].notnull().values
             if name == "inflow" and not known.any():

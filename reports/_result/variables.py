@@ -118,6 +118,18 @@ ENERGY_METRICS = {
     "capacity_factor": Variable((), "1", "energy over what the power limit would allow"),
 }
 
+#: The measures of each joint limit. A period is one of its own years for a yearly limit, and otherwise a step.
+LIMIT_METRICS = {
+    "periods_in_force": Variable(("limit",), "1", "periods in which the limit has a max or a min"),
+    "periods_at_max": Variable(("limit",), "1", "periods in which the use stands at the max"),
+    "periods_at_min": Variable(("limit",), "1", "periods in which the use stands at the min"),
+    "binding_share": Variable(("limit",), "1", "share of its periods in which the limit binds"),
+    "peak_use": Variable(("limit",), "{volume}", "greatest use of any period"),
+    "least_use": Variable(("limit",), "{volume}", "least use of any period that has a min"),
+    "unit_worth": Variable(("limit",), "{currency}/{volume}", "mean worth of a unit of room where the limit binds"),
+    "horizon_worth": Variable(("limit",), "{currency}/{volume}", "worth of a unit of room in every period that binds"),
+}
+
 #: The dimensions that name parts of the basin.
 ITEMS = ("reservoir", "link", "source", "demand", "node", "limit")
 

@@ -70,6 +70,11 @@ def count(how_many: Any, noun: str, plural: str = "") -> str:
     return f"{int(how_many):,} {noun if how_many == 1 else plural or noun + 's'}"
 
 
+def how_often(times: int, out_of: int, period: str) -> str:
+    """As in "in 3 of 12 months" and "in every month"."""
+    return f"in every {period}" if times == out_of else f"in {times:,} of {count(out_of, period)}"
+
+
 def listed(names: Iterable[Any], most: int = 5) -> str:
     """As in "a, b and c". Names beyond `most` are only counted."""
     words = [str(name) for name in names]

@@ -1,12 +1,16 @@
 """Policies side by side, each against the first."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from reports._analysis.joint_limit_runs import foremost_limits, policy_limit_findings, run_limits_table
+from reports._analysis.joint_limit_words import limit_records
+from reports._analysis.joint_limits import has_limits
 from reports._analysis.measures import Measure, measures
 from reports._analysis.runs import (
     RUN_VARIABLES,
@@ -23,7 +27,13 @@ from reports._analysis.runs import (
 )
 from reports._analysis.table import Table
 from reports._analysis.tables import metrics_table, series_tables
-from reports._plots.policies import plot_policies, plot_policy_energy, plot_policy_reliability, plot_policy_storage
+from reports._plots.policies import (
+    plot_policies,
+    plot_policy_energy,
+    plot_policy_limits,
+    plot_policy_reliability,
+    plot_policy_storage,
+)
 from reports._result.dataset import names_of
 from reports._result.variables import METRICS
 from reports._result.words import count, energy, listed, money, percent, volume
@@ -36,6 +46,8 @@ _SAME_SPAN = 0.005
 _MEASURES = ["objective", "cost", "penalty", "shortage", "met", "reliability"]
 #: The findings go through this many policies one by one.
 _MOST_TOLD = 8
+#: The most joint limits whose figure prints on one sheet.
+_MOST_LIMITS = 30
 
 
 def _totals(result: xr.Dataset) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -61,6 +73,7 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
             **({"rounds": int(own["rounds"])} if "rounds" in own and own["rounds"].notnull() else {}),
             "difference": change.iloc[at][figures].to_dict(),
             "demands": _demands(own) if row["status"] == "solved" else {},
+            **({"limits": limit_records(own)} if has_limits(result) else {}),
         }
     return {"policies": policies}
 
@@ -95,6 +108,7 @@ def findings(result: xr.Dataset) -> Iterator[str]:
         yield _effect(result, name, change.loc[name], base, told)
     if len(changed) > _MOST_TOLD:
         yield f"The tables have {count(len(changed) - _MOST_TOLD, 'more policy', 'more policies')}."
+    yield from policy_limit_findings(result)
     for name, row in frame[frame["status"] != "solved"].iterrows():
         verdict = "the solver failed" if row["status"] == "failed" else f"the basin is {row['status']}"
         yield f"Under {name} {verdict}: {in_brief(row['reason'])}"
@@ -166,6 +180,8 @@ def tables(result: xr.Dataset) -> Iterator[Table]:
     if result.sizes.get("demand"):
         table = metrics_table(stored_metrics(result))
         yield Table(table.name, table.title, table.frame.dropna(how="all"), table.note, table.shares)
+    if has_limits(result):
+        yield run_limits_table(result, shown=True)
     if "time" in result.dims:
         yield from series_tables(result)
 
@@ -178,6 +194,12 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
     if result.sizes.get("demand"):
         note = "The share of steps in which each demand is met in full."
         yield Chart("reliability", "Reliability of each demand", plot_policy_reliability, note)
+    if binding := foremost_limits(result):
+        note = "The share of its own years, or else of the steps, in which each limit binds."
+        shown = binding[:_MOST_LIMITS] if result.sizes["limit"] > _MOST_LIMITS else None
+        if shown:
+            note += f" Only {len(shown)} of the {result.sizes['limit']:,} are shown: those that differ most."
+        yield Chart("limits", "How often the joint limits bind", partial(plot_policy_limits, limits=shown), note)
     if result.sizes.get("reservoir"):
         yield Chart("storage", "Water in store", plot_policy_storage, "All reservoirs together.")
 

@@ -9,6 +9,8 @@ import xarray as xr
 
 from reports._analysis.energy import energy_figures, has_turbines, turbines
 from reports._analysis.energy_words import NET_NOTE, earns, energy_summary
+from reports._analysis.joint_limit_words import joint_limits_table, limit_findings, limit_years_tables, limits_summary
+from reports._analysis.joint_limits import has_limits
 from reports._analysis.table import Table
 from reports._analysis.tables import series_tables
 from reports._plots.series import DEAD_ZONE
@@ -31,6 +33,7 @@ from reports._result.dataset import names_of, step_labels
 from reports._result.errors import ReportError
 from reports._result.variables import Variable
 from reports._result.words import count, energy, listed, money, number, percent, volume
+from reports._studies.run import limit_charts
 from reports._studies.study import Chart, Study
 
 if TYPE_CHECKING:
@@ -75,15 +78,19 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
         found = {key: result[name].values for name, (key, _) in columns.items() if name in result.variables}
         return pd.DataFrame(found).to_dict("records")
 
-    return {
-        "demand": result.attrs["firm_demand"],
-        "factor": result["factor"].item(),
-        "annual_volume": result["annual_volume"].item(),
-        "critical_period": _critical_period(result),
-        "cost_curve": curve(LEVELS),
-        "reservoir": result.attrs.get("sized_reservoir"),
-        "capacity_curve": curve(SIZES),
-    } | energy_summary(result)
+    return (
+        {
+            "demand": result.attrs["firm_demand"],
+            "factor": result["factor"].item(),
+            "annual_volume": result["annual_volume"].item(),
+            "critical_period": _critical_period(result),
+            "cost_curve": curve(LEVELS),
+            "reservoir": result.attrs.get("sized_reservoir"),
+            "capacity_curve": curve(SIZES),
+        }
+        | energy_summary(result)
+        | limits_summary(result)
+    )
 
 
 def _critical_period(result: xr.Dataset) -> dict[str, Any]:
@@ -105,6 +112,7 @@ def findings(result: xr.Dataset) -> Iterator[str]:
     else:
         yield f"The firm yield of {name} is zero: in at least one step no water can be spared for it, or reach it."
     yield from _what_sets_it(result)
+    yield from limit_findings(result, worth=False)
     if result.sizes.get("level", 0) > 1:
         low, high = result.isel(level=0), result.isel(level=-1)
         start = "no firm supply" if low["level"] == 0 else f"the least factor that has a plan, {number(low['level'])}"
@@ -180,6 +188,9 @@ def tables(result: xr.Dataset) -> Iterator[Table]:
             result["size_factor"].isnull().any()
         )
         yield Table("capacity_curve", _capacity_title(result), frame(SIZES), note, terminal=True)
+    if has_limits(result):
+        yield joint_limits_table(result, worth=False)
+        yield from limit_years_tables(result)
     yield from series_tables(result)
 
 
@@ -195,6 +206,7 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
         yield Chart("capacity_curve", _capacity_title(result), plot_storage_yield)
     if result.sizes["reservoir"]:
         yield Chart("drawdown", "Storage at the firm yield", plot_drawdown)
+    yield from limit_charts(result, worth=False)
 
 
 def _require(result: xr.Dataset, name: str, what: str) -> None:

@@ -9,14 +9,20 @@ import pandas as pd
 import xarray as xr
 
 from reports._analysis import plan_tables
+from reports._analysis.allocations import allocated, allocations_summary, allocations_table, has_allocations
 from reports._analysis.energy import has_turbines, turbines
 from reports._analysis.energy_words import earns, energy_summary, energy_years_table, hydropower_table
 from reports._analysis.findings import findings
+from reports._analysis.joint_limit_words import joint_limits_table, limit_years_tables, limits_summary, worth_caveats
+from reports._analysis.joint_limits import by_weight, has_limits, limit_metrics
 from reports._analysis.limits import missed_limits
 from reports._analysis.metrics import metrics
 from reports._analysis.table import Table
 from reports._analysis.tables import metrics_table, series_tables
+from reports._analysis.transit import has_delays
+from reports._plots.allocations import plot_allocations
 from reports._plots.duration import plot_duration
+from reports._plots.limits import plot_limits
 from reports._plots.origins import plot_origins
 from reports._plots.power import plot_energy, plot_power, plot_power_duration
 from reports._plots.schematic import plot_schematic
@@ -25,7 +31,7 @@ from reports._plots.shortage import plot_shortage
 from reports._result.dataset import holders, names_of, years_of
 from reports._studies.study import Chart, Study
 
-__all__ = ["STUDY", "charts", "findings", "summary", "tables"]
+__all__ = ["STUDY", "charts", "findings", "limit_charts", "summary", "tables"]
 
 #: The most panels that print on one sheet, the most sheets of reservoirs, and the most nodes that can be told apart.
 _PANELS, _SHEETS, _NODES = 18, 3, 400
@@ -39,7 +45,7 @@ def summary(plan: xr.Dataset) -> dict[str, Any]:
     found |= {name: float(plan[name].sum(skipna=False)) for name in ("cost", "penalty", "shortage")}
     if misses := missed_limits(plan):
         found["missed"] = [miss._asdict() for miss in misses]
-    found |= energy_summary(plan)
+    found |= energy_summary(plan) | limits_summary(plan) | allocations_summary(plan)
     return found | {"demands": pd.DataFrame(columns, names_of(plan, "demand")).to_dict("index")}
 
 
@@ -51,6 +57,11 @@ def tables(plan: xr.Dataset) -> Iterator[Table]:
     yield metrics_table(plan)
     if has_turbines(plan):
         yield hydropower_table(plan)
+    if has_limits(plan):
+        yield joint_limits_table(plan)
+        yield from limit_years_tables(plan)
+    if has_allocations(plan):
+        yield allocations_table(plan)
     yield plan_tables.events_table(plan)
     yield plan_tables.limits_table(plan)
     yield plan_tables.origins_table(plan)
@@ -64,9 +75,8 @@ def tables(plan: xr.Dataset) -> Iterator[Table]:
 def charts(plan: xr.Dataset) -> Iterator[Chart]:
     """The figures that this plan has something to show in."""
     if 0 < plan.sizes["node"] <= _NODES:
-        yield Chart(
-            "schematic", "The basin", plot_schematic, "Upstream is at the top. Lines are as wide as their mean flow."
-        )
+        note = "Upstream is at the top. Lines are as wide as their mean flow."
+        yield Chart("schematic", "The basin", plot_schematic, note + " Labels are travel times." * has_delays(plan))
     yield from _reservoir_charts(plan, "storage", "Storage", plot_storage)
     if "elevation" in plan:
         yield from _reservoir_charts(holders(plan, "elevation"), "elevation", "Water levels", plot_elevation)
@@ -75,6 +85,10 @@ def charts(plan: xr.Dataset) -> Iterator[Chart]:
     if plan.sizes["demand"]:
         shown, note = _foremost(plan, "shortage", "demand", _PANELS, "demands with the most shortage")
         yield Chart("supply", "Supply against demand", partial(plot_supply, demands=shown), note)
+    if has_allocations(plan):
+        shown, note = _foremost(allocated(plan), "shortage", "demand", _PANELS, "allocations with the most shortage")
+        yield Chart("allocations", "Yearly allocations", partial(plot_allocations, demands=shown), note)
+    yield from limit_charts(plan)
     if plan["shortage"].any():
         yield Chart("shortage", "When water is short", plot_shortage, "All demands together.")
     if plan["delivered"].any():
@@ -88,6 +102,23 @@ def charts(plan: xr.Dataset) -> Iterator[Chart]:
             "Where several limits bind at once, other values may be just as valid."
         )
         yield Chart("water_value", "The value of water", plot_water_value, note)
+
+
+def limit_charts(plan: xr.Dataset, *, worth: bool = True) -> Iterator[Chart]:
+    """The use of the weightiest joint limits, if the plan has any."""
+    if not has_limits(plan):
+        return
+    names = names_of(plan, "limit")
+    shown = [names[at] for at in np.sort(by_weight(limit_metrics(plan))[:_PANELS])]
+    notes = [
+        f"The {_PANELS} limits that are worth most or bind most, of {len(names):,}." * (len(names) > _PANELS),
+        "A yearly limit's use adds up through its own year, and a rolling one's is that of the last run. The strip at "
+        "the top marks when a limit binds. Over a long period a yearly limit shows each year's total, and any other "
+        "each year's mean and range, with the strip as full as the share of steps that bind.",
+        *(["A dot for a whole year is its greatest worth.", *worth_caveats(plan)] if worth else []),
+    ]
+    plot = partial(plot_limits, limits=shown, worth=worth)
+    yield Chart("limits", "Use of the joint limits", plot, " ".join(filter(None, notes)))
 
 
 def _reservoir_charts(plan: xr.Dataset, stem: str, heading: str, plot: Callable[..., Any]) -> Iterator[Chart]:

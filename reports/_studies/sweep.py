@@ -1,6 +1,6 @@
 """A sweep: a run for every combination of the things varied."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -8,6 +8,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from reports._analysis.joint_limit_runs import (
+    foremost_limits,
+    limit_spread_table,
+    run_limits_table,
+    sweep_limit_findings,
+    sweep_limits_summary,
+)
+from reports._analysis.joint_limits import has_limits
 from reports._analysis.measures import Measure, measures
 from reports._analysis.runs import (
     RUN_VARIABLES,
@@ -35,6 +43,8 @@ from reports._studies.study import Chart, Study
 
 #: The summary gives the reasons of this many runs. The result and `runs.csv` hold all.
 _MOST_FAILURES = 100
+#: How many joint limits get figures of their response, and how many a fan.
+_RESPONSES, _FANS = 2, 12
 
 
 def summary(result: xr.Dataset) -> dict[str, Any]:
@@ -54,6 +64,7 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
             for name in ("objective", "cost", "penalty", "shortage", *energy_columns(result))
         },
         **({"run_optimality": result["optimality"].where(solved(result), None)} if "optimality" in result else {}),
+        **sweep_limits_summary(result),
         "failures": failures,
     }
 
@@ -74,6 +85,7 @@ def findings(result: xr.Dataset) -> Iterator[str]:
                 yield from _drivers(result, measure)
         if short.any():
             yield from _worst_served(result)
+        yield from sweep_limit_findings(result)
     if len(failed):
         first = f"The first is {_run(result, failed.index[0])}: {in_brief(failed['reason'].iloc[0])}"
         yield f"There is no plan in {len(failed):,} of {count(len(frame), 'run')}, which the figures leave out. {first}"
@@ -150,6 +162,9 @@ def tables(result: xr.Dataset) -> Iterator[Table]:
         spread = spread.set_axis(pd.Index(list(levels), name="Of all plans")).rename(columns=words)
         note = f"Each column is ranked on its own. {totals_note(result)}"
         yield Table("spread", "The range of outcomes", spread, note, shares, terminal=True)
+    if has_limits(result):
+        yield limit_spread_table(result)
+        yield run_limits_table(result, shown=False)
     if len(planned) < len(frame):
         yield reasons_table(frame, "Runs with no plan")
     unsaid = ["cost", "penalty", "shortage", "met", "reliability"] * only_power(result)
@@ -177,6 +192,15 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
     ):
         if per_run(result, variable).fillna(0).any():
             yield Chart(name, title, partial(plot_response, variable=variable), note)
+    binding = foremost_limits(result)
+    for at, limit in enumerate(binding[:_RESPONSES], start=1):
+        for stem, title, variable in (
+            ("response_binding", f"How often {limit} binds", "binding_share"),
+            ("response_worth", f"The worth of one more unit of {limit}", "unit_worth"),
+        ):
+            if result[variable].sel(limit=limit).fillna(0).any():
+                plot = partial(_of_limits, partial(plot_response, variable=variable), [limit])
+                yield Chart(f"{stem}_{at}", title, plot, note)
     if "time" in result.dims and solved(result).sum() > 1:
         note = "The spread over all runs that have a plan."
         if result.sizes["reservoir"]:
@@ -185,6 +209,16 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
             yield Chart("fan_shortage", "Shortage over time", partial(plot_fan, variable="shortage"), note)
         if per_run(result, "total_energy").fillna(0).any():
             yield Chart("fan_energy", "Energy over time", partial(plot_fan, variable="energy"), note)
+        if has_limits(result):
+            shown = list(dict.fromkeys([*binding, *names_of(result, "limit")]))[:_FANS]
+            if len(shown) < result.sizes["limit"]:
+                note += f" These are {_FANS} of the {result.sizes['limit']:,} limits: those whose binding differs most."
+            plot = partial(_of_limits, partial(plot_fan, variable="limit_use"), shown)
+            yield Chart("fan_limits", "Use of the joint limits", plot, note)
+
+
+def _of_limits(plot: Callable[[xr.Dataset], Any], limits: list[str], result: xr.Dataset) -> Any:
+    return plot(result.sel(limit=limits))
 
 
 STUDY = Study("A sweep", summary, findings, tables, charts, RUN_VARIABLES)

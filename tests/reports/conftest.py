@@ -3,6 +3,7 @@ import pytest
 import planner
 from tests.reports.basins import AWKWARD, BY_HAND, VALLEY
 from tests.reports.dams import with_turbines
+from tests.reports.rights import ALLOCATED, BLIND, LIMITED, SLOW
 
 
 @pytest.fixture(scope="session")
@@ -18,6 +19,26 @@ def valley():
 @pytest.fixture(scope="session")
 def hydro():
     return with_turbines()
+
+
+@pytest.fixture(scope="session")
+def limited():
+    return planner.run(LIMITED, solver="highs")
+
+
+@pytest.fixture(scope="session")
+def blind():
+    return planner.run(BLIND, solver="highs")
+
+
+@pytest.fixture(scope="session")
+def allocated():
+    return planner.run(ALLOCATED, solver="highs")
+
+
+@pytest.fixture(scope="session")
+def slow():
+    return planner.run(SLOW, solver="highs")
 
 
 @pytest.fixture(scope="session")
