@@ -20,17 +20,23 @@ from scenarios import Scenario, ScenarioWarning
 
 #: A result keeps this many different warnings, and as many remarks.
 MOST_WARNINGS = 20
-#: What is zero in a run that has no such part, wherever that run has this other variable.
-_ZERO_LIKE = {
-    "energy": "flow",
-    "revenue": "flow",
-    "total_energy": "total_flow",
-    "total_revenue": "total_flow",
-    "firm_energy": "objective",
-    "firm_power": "objective",
-    "dead_storage": "storage",
-    "unmet_loss": "inflow",
+#: What a variable is in a run that has no such part: a weighted sum of that run's others, so that it has their gaps.
+_IMPLIED = {
+    "energy": {"flow": 0},
+    "revenue": {"flow": 0},
+    "total_energy": {"total_flow": 0},
+    "total_revenue": {"total_flow": 0},
+    "firm_energy": {"objective": 0},
+    "firm_power": {"objective": 0},
+    "dead_storage": {"storage": 0},
+    "unmet_loss": {"inflow": 0},
+    "arrived": {"flow": 1, "loss": -1},
+    "under_way": {"flow": 0},
+    "return_arrived": {"returned": 1},
+    "return_under_way": {"returned": 0},
 }
+#: What a label is in a run that does not have it.
+_UNSET = {"link_delay": 0, "return_delay": 0, "loss_to": "", "supply_period": "horizon"}
 
 
 class Gathering:
@@ -171,8 +177,9 @@ class _Union:
                 if run.layout and name in moves[run.layout]:
                     source, shape, target = moves[run.layout][name]
                     row[target] = run.values[source].reshape(shape)
-                elif run.layout and name in _ZERO_LIKE:
-                    row[moves[run.layout][_ZERO_LIKE[name]][2]] = 0.0
+            for name in _IMPLIED.keys() & (arrays.keys() - moves[run.layout].keys()) if run.layout else ():
+                terms = _IMPLIED[name].items()
+                arrays[name][len(runs)] = sum(weight * arrays[other][len(runs)] for other, weight in terms)
         found = {name: self.on_grid(arrays[name], *own) for name, own in dims.items()}
         for name, about in notes.items():
             found[name].attrs = about
@@ -199,11 +206,7 @@ class _Union:
         found = {}
         declared = {name: label for layout in self._layouts.values() for name, label in layout["labels"].items()}
         for name, (dim, _, notes) in declared.items():
-            own = {
-                text: dict(zip(layout["labels"][dim][1], layout["labels"][name][1], strict=True))
-                for text, layout in self._layouts.items()
-                if name in layout["labels"]
-            }
+            own = {text: _label_of_each(layout["labels"], name, dim) for text, layout in self._layouts.items()}
             common = {item: value for values in own.values() for item, value in values.items()}
             rows = {text: [(common | own.get(text, {}))[item] for item in self._places[dim]] for text in ("", *own)}
             if all(row == rows[""] for row in rows.values()):
@@ -224,3 +227,10 @@ class _Union:
         """The result without the spans of time in which no run has a step that begins."""
         begins = np.isin(self.edges[:-1], [edge for edges in self._horizons for edge in edges[:-1]])
         return result if begins.all() else result.isel(time=begins)
+
+
+def _label_of_each(labels: dict[str, Any], name: str, dim: str) -> dict[Any, Any]:
+    """One layout's label of each of its items along `dim`."""
+    if name in labels:
+        return dict(zip(labels[dim][1], labels[name][1], strict=True))
+    return dict.fromkeys(labels[dim][1], _UNSET[name]) if name in _UNSET and dim in labels else {}

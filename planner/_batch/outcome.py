@@ -20,8 +20,8 @@ from scenarios import Scenario, ScenarioError
 #: How a run ended. `INVALID` is a fault in its settings, and `FAILED` one of the solver or the machine.
 SOLVED, INFEASIBLE, UNBOUNDED, INVALID, FAILED = "solved", "infeasible", "unbounded", "invalid", "failed"
 _TOTALLED = ("cost", "penalty", "required", "delivered", "shortage", "abstraction", "flow", "spill", "evaporation")
-#: Totalled too, where the basin has turbines.
-_OF_TURBINES = ("energy", "revenue")
+#: Totalled too, where the basin has turbines or joint limits.
+_WHERE_HELD = ("energy", "revenue", "limit_flow")
 _NOTES = (
     *("step", "solver", "solver_fallback", "optimality", "foresight", "sharing"),
     *("warnings", "review", "input_hashes"),
@@ -116,7 +116,7 @@ def _reduced(plan: xr.Dataset, scenario: Scenario, totals_only: bool) -> Outcome
     series = {str(name): plan.variables[name] for name in plan.data_vars}
     variables = {"objective": xr.Variable((), plan.attrs["objective"])}
     variables |= {
-        f"total_{name}": _over_time(np.sum, series[name]) for name in (*_TOTALLED, *_OF_TURBINES) if name in series
+        f"total_{name}": _over_time(np.sum, series[name]) for name in (*_TOTALLED, *_WHERE_HELD) if name in series
     }
     variables |= {
         f"total_{name}": _over_time(np.sum, series[name].copy(data=abs(series[name].values)))
@@ -128,6 +128,8 @@ def _reduced(plan: xr.Dataset, scenario: Scenario, totals_only: bool) -> Outcome
     if "energy" in series:
         figures = reports.energy_metrics(plan)
         variables |= {name: figures.variables[name] for name in ("firm_energy", "firm_power")}
+    if "limit_use" in series:
+        variables |= {str(name): figure.variable for name, figure in reports.limit_metrics(plan).items()}
     if "rounds" in plan.attrs:
         variables["rounds"] = xr.Variable((), plan.attrs["rounds"])
     layout: dict[str, Any] = {}
