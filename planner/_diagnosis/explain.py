@@ -19,7 +19,7 @@ from scenarios import Scenario
 
 #: The message lists this many steps of a limit, and this many other limits. The error's data hold every step.
 SHOWN = 6
-_NO_WAY_OUT = "has no way out for {}; add a link to an outlet"
+_NO_WAY_OUT = "has no way out for {}"
 _VERDICTS = {
     Kind.LEVEL: "cannot be kept; the delivery must differ from it by {}",
     Kind.CAPACITY: "is too small by {}",

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from enum import Enum
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -96,6 +96,12 @@ class Builder:
     @cached_property
     def has_delayed_returns(self) -> bool:
         return any(demand.return_delay for demand in self.scenario.demands)
+
+    @cached_property
+    def reached_late(self) -> set[str | None]:
+        """The nodes at which water arrives that set off in an earlier step."""
+        returns = {demand.return_to for demand in self.scenario.demands if demand.return_delay}
+        return returns | {link.head for link in self.scenario.links if link.delay}
 
     @cached_property
     def water_years(self) -> Periods:
@@ -206,18 +212,24 @@ class Builder:
 
         Returns the losses that find no water, of at most `most_taken` and any negative inflow, and what has no way out.
         """
-        here, limit = self.at(self.item.name), Limit("inflow")
+        here, limit = self.at(self.item.name), Limit("inflow", note="; add a link to an outlet")
         self.supply(here, inflow - taken)
-        shape = partial(Block, self.item, periods=self.steps)
         unmet = Flow()
         if dead_end == Kind.DAMMED or (inflow < taken).any():
-            unmet = self._slack(limit, Kind.BALANCE, shape("lacking"), tail=self.outside, head=here)
-        stranded = self._slack(limit, dead_end, shape("stranded"), tail=here, head=self.outside)
+            unmet = self._slack(
+                limit, Kind.BALANCE, Block(self.item, "lacking", self.steps), tail=self.outside, head=here
+            )
+        stranded = self.stranded(limit, dead_end)
         if self.item.name in self.about.states:
             most = np.where(self.states() >= State.DRYING, np.maximum(most_taken - inflow, 0.0), 0.0)
             unmet += self.arcs("dry", self.outside, here, upper=most)
         self.loss(Limit("inflow", -inflow, called="negative inflow"))
         return unmet, stranded
+
+    def stranded(self, limit: Limit, kind: Kind = Kind.DEAD_END) -> Flow:
+        """Declare that water comes to the item's node whatever the plan. Returns what of it has no way out."""
+        shape = Block(self.item, "stranded", self.steps)
+        return self._slack(limit, kind, shape, tail=self.at(self.item.name), head=self.outside)
 
     def loss(self, limit: Limit) -> None:
         """Declare that a setting takes up to so much from the item's node, where there may not be that much."""

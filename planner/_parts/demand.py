@@ -21,6 +21,8 @@ def demand(demand: Demand, net: Builder) -> Outputs:
     """Each tier is a `delivery` arc that earns its price. A ranked demand has one tier, without a price."""
     tiers = demand.tiers if demand.tiers and net.priced else (Tier(share=1.0, price=np.zeros(demand.demand.size)),)
     here, end = net.at(demand.name), net.at(demand.return_to if demand.return_fraction else None)
+    if demand.name in net.reached_late:
+        net.stranded(Limit("initial_flow", called="the delayed inflow", note="; lower its links' initial_flow"))
     levelled, smooth = demand.supply != "free", demand.exponent > 1 and net.priced
     here, end, settings = _at_one_level(demand, net, here, end) if levelled else (here, end, {})
     if end is not net.outside:

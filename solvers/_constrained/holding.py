@@ -11,6 +11,7 @@ from solvers._constrained.embedding import embed, new_groups
 from solvers._constrained.multiplier import Crossing, cross, pin
 from solvers._constrained.sums import Extreme, Line, Sums, dot
 from solvers._errors import Unsupported
+from solvers._mincost.convex import Convex
 from solvers._mincost.lexicographic import Lexicographic
 from solvers._mincost.movable import around, connected_to
 from solvers._mincost.sharing import share
@@ -106,7 +107,9 @@ class Holding(Lexicographic):
         varying[connected_to(self._part, self._free, reduced != 0)] = True
         return min(weight * varying, reduced, key=lambda side: new_groups(self._part, side))
 
-    def _settle(self, costs: Floats) -> Solution:
+    def _settle(self, costs: Floats, convex: Convex | None = None) -> Solution:
+        if convex is not None:
+            raise Unsupported("a convex cost cannot be made least while a total is held; replace it by its chords")
         cost, weight = costs[self._arcs], self._weight[self._arcs]
         hint, self._hint = self._hint, None
         if not weight.any():
