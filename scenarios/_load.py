@@ -36,7 +36,10 @@ def load(
 
 
 def example(name: str = "island") -> Path:
-    """The scenario file of a bundled example: `island`, the small commented `starter`, or the hydropower `cascade`."""
+    """The scenario file of a bundled synthetic example.
+
+    They are `island`, the small commented `starter`, the hydropower `cascade`, and `rights`, which has licences.
+    """
     folder = Path(__file__).parent / "examples"
     names = sorted(path.parent.name for path in folder.glob("*/basin.yaml"))
     if name not in names:

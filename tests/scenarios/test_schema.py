@@ -125,11 +125,29 @@ PROBES = {
     "demands.town.priority": ("2 | '2' | 2.0", "0 | 1.5 | first | true"),
     "demands.town.min_supply": ("0.5 | '1.0' | 100% | 7.5 percent", "50 | '50' | 1.5 | 100.5% | -1%"),
     "demands.town.penalty": (
+        "{price: 3, exponent: 2.5} | {price: {value: 3}, exponent: '4'} | {price: 3} | "
         f"[{TWELVE}] | [{{share: 30%, price: 1}}, {{share: 0.7, price: {{value: 2}}}}]",
+        "{price: 1, exponent: 5} | {price: 1, exponent: 0.5} | {exponent: 2} | {price: 1, value: 1} | "
         "-1 | [{share: 1}] | [{share: 1, price: 1}, 2] | [{share: 1, price: 1}, null] | [{share: 30, price: 1}]",
     ),
-    "demands.town.return": ("{to: sea, fraction: 20%}", "sea | {to: sea} | {to: sea, fraction: 20}"),
-    "links.lake -> town.loss": ("5% | 0.05", "5 | [] | 5 hm3"),
+    "demands.town.period": ("Horizon", "year | month"),
+    "demands.town.return": (
+        "{to: sea, fraction: 20%} | {to: lake, fraction: 20%, delay: 1, initial_flow: [2]}",
+        "sea | {to: sea} | {to: sea, fraction: 20} | {to: sea, fraction: 1, initial_flow: 2}",
+    ),
+    "links.lake -> town.loss": (f"5% | 0.05 | {{monthly: [{TWELVE}], unit: '%'}}", "5 | [] | 5 hm3"),
+    "links.lake -> town.loss_to": ("weir", "[weir]"),
+    "links.lake -> town.delay": ("0 | '2' | 3 d | 1.5 Months | 1.5 steps", "-1 | 1.5 | 3 hm3 | soon | [1]"),
+    "limits.a": (
+        "{of: lake -> town, max: 2 m3/s, min: 1} | {of: {lake -> town: 1, well->town: -50%}, min: -1}"
+        " | {of: [lake -> town], max: 30 hm3, per: Year, starts: apr, used: 2 TAF, months: [5, jun]}"
+        " | {of: [lake -> town], min: 1, max: unlimited, rolling: 1 year}"
+        " | {of: [lake -> town], max: 25%, share_of: [lake -> town, well -> town]}",
+        "null | {max: 1} | {of: lake -> town} | {of: [], max: 1} | {of: {lake -> town: much}, max: 1}"
+        " | {of: [lake -> town, lake -> town], max: 1} | {of: lake -> town, max: 1, used: 1}"
+        " | {of: lake -> town, max: 1, rolling: 0} | {of: lake -> town, max: 1, rolling: 2, per: year}"
+        " | {of: lake -> town, max: 1, rolling: 2, share_of: well -> town} | {of: lake -> town, min: unlimited}",
+    ),
     "links.lake -> town.max_share": ("40%", "0 | 0% | 2"),
     "links.main": ("{from: well, to: town} | {from: well, to: town, cost: null}", "null | {from: well} | {to: town}"),
     "policies.p": (
@@ -200,7 +218,7 @@ def test_a_file_that_extends_another_may_give_any_few_keys(tmp_path):
 
 
 def test_the_bundled_and_the_released_scenarios_are_valid():
-    for file in (scenarios.example(), *map(scenarios.example, ("starter", "cascade")), *PINNED.glob("*.yaml")):
+    for file in (*map(scenarios.example, ("island", "starter", "cascade", "rights")), *PINNED.glob("*.yaml")):
         VALIDATOR.validate(as_json(yaml.load(file.read_text("utf-8"), Editor)))
 
 
