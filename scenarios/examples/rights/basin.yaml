@@ -14,7 +14,7 @@ junctions:
 reservoirs:
   Holm Lake:              # beside the river, and filled by pumps
     capacity: 45
-    initial: 60%
+    initial: 40%
     final: initial
     downstream: Reach
   Gravels:                # an aquifer, fed by rain and by the canal
@@ -22,16 +22,16 @@ reservoirs:
     initial: 80
     min_storage: 50
     final: initial
-    inflow: 0.4
+    inflow: 0.7
 
 demands:
-  Hands-off flow:         # the river keeps this much, or all that it has, before anyone takes water
-    demand: 0.8 m3/s
+  Hands-off flow:         # the river keeps 2 hm3 a month, or all that it has, before anyone takes water
+    demand: {file: synthetic-inflows.csv, column: hands_off}
     priority: 1
     return: {to: Reach, fraction: 100%}
-  Merrowby:               # the town: a cut twice as deep costs four times as much
+  Merrowby:               # the town
     demand: {annual: 42, pattern: [7, 7, 7, 8, 9, 10, 11, 11, 9, 7, 7, 7]}
-    penalty: {price: 3 EUR/m3, exponent: 2}
+    penalty: 2 EUR/m3
     return: {to: Reach, fraction: 40%}
   Farms:
     demand: {annual: 30, pattern: [0, 0, 1, 3, 4, 5, 5, 4, 2, 0, 0, 0]}
@@ -39,6 +39,9 @@ demands:
     supply: proportionate
     period: year          # one allocation for each water year
     return: {to: Reach, fraction: 15%, delay: 2 months, initial_flow: 0.5}
+  Marsh:                  # a cut twice as deep costs four times as much
+    demand: 0.5
+    penalty: {price: 0.4 EUR/m3, exponent: 2}
 
 outlets: [Abroad]
 
@@ -55,13 +58,14 @@ links:
   Holm Lake -> Farms: {cost: 0.02 EUR/m3}
   Gravels -> Merrowby: {cost: 0.03 EUR/m3}
   Gravels -> Farms: {cost: 0.04 EUR/m3, capacity: 2}
-  Reach -> Border: {delay: 1 month, initial_flow: 5}   # through the marshes
+  Reach -> Marsh:
+  Reach -> Border: {delay: 1 month, initial_flow: 5}
   Border -> Abroad:
 
 limits:
   Pump licence:
     of: [Pumps]
-    max: 55 hm3
+    max: 52 hm3
     per: year
     starts: apr
     used: 10              # since April, when its year turned
@@ -81,7 +85,7 @@ policies:
     description: A works that meets the town's summer peak.
     set: {limits.Treatment works.max: 160 Ml/d}
   lined_canal:
-    description: The canal loses a quarter as much, and so feeds the aquifer less.
+    description: The canal loses a quarter as much. That starves the aquifer, and the valley is worse off.
     scale: {links.Canal.loss: 0.25}
   no_treaty:
     description: What the treaty costs the valley.
