@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import planner
+import reports
 
 PAGE = (Path(__file__).parents[1] / "docs" / "rights.md").read_text("utf-8")
 BLOCKS = {
@@ -117,3 +118,13 @@ def test_every_limit_of_the_example_binds_and_its_policies_do_what_they_say():
     assert (plan.limit_value.max("time") > 0).all()
     for policy, sign in {"smaller_licence": 1, "larger_works": -1, "lined_canal": 1, "no_treaty": -1}.items():
         assert sign * (planner.run(basin.modified(policy=policy)).objective / plan.objective - 1) > 0.002, policy
+
+
+@pytest.mark.parametrize(
+    "command", [["choose"], ["yield", "Farms", "--points", "0"], ["run", "--set", "foresight={window: 48, commit: 24}"]]
+)
+def test_the_studies_of_the_example_keep_to_its_licence(cli, command):
+    cli(command[0], str(planner.example("rights")), *command[1:], "--no-report", "-o", "out")
+    pumped = sent(reports.open_result("out"), "Pumps")
+    yearly = np.add.reduceat(pumped, [0, *range(6, 72, 12)]) + np.eye(7)[0] * 10
+    assert 45 < yearly.max() <= 52 + 1e-9

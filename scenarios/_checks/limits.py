@@ -1,4 +1,4 @@
-"""Whether the links that limits name are in the basin."""
+"""Whether the links that limits name are in the basin, and make sense together."""
 
 from scenarios._changes.paths import link_ends, links_named, no_such_item
 from scenarios._document.setting import Setting
@@ -7,11 +7,15 @@ from scenarios._parts.weighted_links import Weighted
 
 
 def check_limits(basin: Basin, limits: Setting) -> None:
-    """Record the faults."""
+    """Record the faults and warnings."""
     links = dict.fromkeys(link.name for link in basin.links)
     for limit in basin.limits:
         _check_names(basin, links, limit.of, limits[limit.name]["of"])
         _check_names(basin, links, limit.share_of, limits[limit.name]["share_of"])
+        if limit.share_of and dict(limit.share_of) == dict(limit.of):
+            limits[limit.name]["share_of"].warn(
+                "is the same as 'of', so the share is 100% whenever water flows; add the other links of the mix"
+            )
 
 
 def _check_names(basin: Basin, links: dict[str, None], weighted: Weighted, setting: Setting) -> None:

@@ -133,14 +133,20 @@ def _rules(basin: "planner.Scenario") -> Iterator[tuple[str, str]]:
 
 
 def _limit_in_words(limit: "Limit", unit: str, step: str) -> str:
-    """A bound that varies is given by its range, and one that never applies is left out."""
+    """A bound that varies is given by its range, and one that never applies is left out.
+
+    With weights, such as concentrations, a share is a multiple and no percentage.
+    """
     bounds = []
+    percent = bool(limit.share_of) and all(weight == 1 for _, weight in limit.of + limit.share_of)
     for words, values in (("at least", limit.min), ("at most", limit.max)):
         if (finite := values[abs(values) < math.inf]).size:
-            ends = (f"{100 * end:.6g}%" if limit.share_of else f"{end:.6g}" for end in (finite.min(), finite.max()))
+            ends = (f"{100 * end:.6g}%" if percent else f"{end:.6g}" for end in (finite.min(), finite.max()))
             bounds.append(f"{words} {' to '.join(dict.fromkeys(ends))}")
-    if limit.share_of:
+    if percent:
         terms = f"of {_summed(limit.share_of)} in each {step}"
+    elif limit.share_of:
+        terms = f"x ({_summed(limit.share_of)}) in each {step}"
     elif limit.rolling:
         terms = f"{unit} in every run of {_counted(limit.rolling, step)}"
     elif limit.per == "year":

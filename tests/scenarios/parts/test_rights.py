@@ -179,6 +179,7 @@ def test_a_group_has_one_period(load):
         ({"limits.treaty.rolling": 25}, {"limits.treaty.min": "no whole run of 25 steps"}),
         ({"limits.works.max": "30 hm3/yr"}, {"limits.works.max": "add 'per: year' for a total"}),
         ({"links.weir -> farms.loss": None}, {"links.weir -> farms.loss_to": "add a 'loss'"}),
+        ({"limits.blend.share_of": "wells->town"}, {"limits.blend.share_of": "add the other links"}),
         ({"links.pump.delay": 0}, {"links.pump.initial_flow": "has no effect"}),
         ({"foresight": {"window": 12, "commit": 12}}, {}),
         ({"foresight": {"window": 24}}, {}),
@@ -300,3 +301,9 @@ def test_check_puts_each_rule_in_words(load, cli):
     }
     shown = cli("check", "river.yaml").out
     assert all(words in shown for words in ("5 links, 5 limits", *rules.values()))
+
+
+def test_check_does_not_take_a_concentration_for_a_percentage(load, cli):
+    load(f"[{WELLS}], max: 25%", f"{{{WELLS}: 70, {LAKE}: 10}}, max: 25")
+    said = json.loads(cli("check", "river.yaml", "--json").out)["rules"]["limits.blend"]
+    assert said == f"70 x [{WELLS}] + 10 x [{LAKE}] is at most 25 x ([{WELLS}] + [{LAKE}]) in each month"
