@@ -93,11 +93,13 @@ def run_limits_table(result: xr.Dataset, *, shown: bool) -> Table:
     words["total_limit_flow"] = f"Counted in all ({result.attrs['volume_unit']})"
     names = [{"limit": "Limit", "policy": "Policy"}.get(dim, dim) for dim in dims]
     index = pd.MultiIndex.from_product([result[dim].values for dim in dims], names=names)
-    order = sorted(words, key=lambda name: name.endswith("worth"))
+    order = sorted([*LIMIT_METRICS, "total_limit_flow"], key=lambda name: name.endswith("worth"))
     frame = pd.DataFrame({words[name]: result[name].transpose(*dims).values.ravel() for name in order}, index)
     frame = frame.dropna(subset=words["periods_in_force"]).dropna(axis="columns", how="all")
     note = " ".join([_NOTE, *worth_caveats(result)])
-    return Table("limits", "Joint limits", frame, note, [words["binding_share"]], page=shown, terminal=shown)
+    shares = [words["binding_share"]]
+    details = [words[name] for name in ("periods_at_max", "periods_at_min", "least_use", "total_limit_flow")]
+    return Table("limits", "Joint limits", frame, note, shares, page=shown, terminal=shown, details=details)
 
 
 def limit_spread_table(result: xr.Dataset) -> Table:
@@ -119,7 +121,8 @@ def limit_spread_table(result: xr.Dataset) -> Table:
         "of room would save in such a period, on average."
     )
     note = " ".join([note, *worth_caveats(result), "limits.csv has every run."])
-    return Table("limit_spread", "Joint limits over all plans", frame, note, list(shares), terminal=True)
+    title, details = "Joint limits over all plans", [words["peak_use"], frame.columns[-1]]
+    return Table("limit_spread", title, frame, note, list(shares), terminal=True, details=details)
 
 
 def sweep_limits_summary(result: xr.Dataset) -> dict[str, Any]:

@@ -21,9 +21,9 @@ from reports._result.variables import LIMIT_METRICS
 from reports._result.words import how_often, listed, money, percent, volume
 
 WORTH_NOTE = (
-    "The worth of a unit is what a max higher by one, or a min lower by one, would save in cost and penalty: in one "
-    "period in which the limit binds, on average, and in all of those together. It holds for a small change, and "
-    "the saving may be less where several limits bind at once."
+    "The worth of a unit is what a max higher by one, or a min lower by one, would save in cost and penalty in a "
+    "period in which the limit binds, on average. The worth of 1% is what a limit that much looser would save over "
+    "the whole plan. Both hold for a small change, and the saving may be less where several limits bind at once."
 )
 _RANKS_NOTE = "Ranks have no price, so a limit can be worth 0 and yet leave a ranked demand short."
 _FORESIGHT_NOTE = "With limited foresight a limit's worth is only what each window could see of it."
@@ -93,15 +93,13 @@ def limit_state(kind: str, side: str) -> str:
 
 
 def _worth(plan: xr.Dataset, row: dict[str, Any]) -> str:
-    unit, times = plan.attrs["volume_unit"], np.nansum([row["periods_at_max"], row["periods_at_min"]])
-    if not row["horizon_worth"] > 0:
+    if not row["unit_worth"] > 0:
         return "A little more room would save no cost or penalty."
-    if times == 1:
-        return f"One more {unit} of room then would save up to {money(plan, row['horizon_worth'])}."
-    return (
-        f"One more {unit} of room in each such {'run' if row['kind'] == 'rolling' else period_noun(plan, row['kind'])} "
-        f"would save up to {money(plan, row['horizon_worth'])} in all, or {money(plan, row['unit_worth'])} each."
-    )
+    mean = " on average" * int(np.nansum([row["periods_at_max"], row["periods_at_min"]]) > 1)
+    words = f"More room is then worth {money(plan, row['unit_worth'])} per {plan.attrs['volume_unit']}{mean}"
+    if not row["percent_worth"]:
+        return f"{words}."
+    return f"{words}, and a limit looser by 1% would save up to {money(plan, row['percent_worth'])} in all."
 
 
 def _nearest(plan: xr.Dataset, periods: Periods) -> str:
@@ -115,9 +113,11 @@ def _nearest(plan: xr.Dataset, periods: Periods) -> str:
 
 
 def limit_headings(result: xr.Dataset) -> dict[str, str]:
-    """The names of the `LIMIT_METRICS` as people read them."""
+    """The keys of the `limit_records` as people read them."""
     unit, price = result.attrs["volume_unit"], f"{result.attrs['currency']}/{result.attrs['volume_unit']}"
     return {
+        "kind": "Kind",
+        "terms": "What is summed",
         "periods_in_force": "Periods",
         "periods_at_max": "At max",
         "periods_at_min": "At min",
@@ -125,7 +125,7 @@ def limit_headings(result: xr.Dataset) -> dict[str, str]:
         "peak_use": f"Peak use ({unit})",
         "least_use": f"Least use ({unit})",
         "unit_worth": f"Worth of a unit ({price})",
-        "horizon_worth": f"In all periods ({price})",
+        "percent_worth": f"Worth of 1% ({result.attrs['currency']})",
     }
 
 
@@ -133,12 +133,13 @@ def joint_limits_table(plan: xr.Dataset, *, worth: bool = True) -> Table:
     """Each limit's figures, the weightiest first. Columns that no limit has a value in are left out."""
     figures, words = limit_metrics(plan), limit_headings(plan)
     frame = pd.DataFrame.from_dict(limit_records(figures), orient="index").iloc[by_weight(figures)]
-    frame = frame.dropna(axis="columns", how="all").drop(columns=[] if worth else ["unit_worth", "horizon_worth"])
-    frame = frame.rename(columns=words | {"kind": "Kind", "terms": "What is summed"}).rename_axis("Limit")
+    frame = frame.dropna(axis="columns", how="all").drop(columns=[] if worth else ["unit_worth", "percent_worth"])
+    frame = frame.rename(columns=words).rename_axis("Limit")
     note = f"A period is one of its own years for a yearly limit, and a {plan.attrs['step']} for any other."
     if worth:
         note = " ".join([note, WORTH_NOTE, *worth_caveats(plan)])
-    return Table("limits", "Joint limits", frame, note, [words["binding_share"]], terminal=True)
+    details = [words[name] for name in ("terms", "periods_at_max", "periods_at_min", "least_use")]
+    return Table("limits", "Joint limits", frame, note, [words["binding_share"]], terminal=True, details=details)
 
 
 def limit_years_tables(plan: xr.Dataset) -> Iterator[Table]:

@@ -12,6 +12,9 @@ from reports._result.variables import LIMIT_METRICS
 
 __all__ = ["limit_metrics"]
 
+#: A price that is this small beside the plan's greatest is rounding.
+_DUST = 1e-12
+
 
 class Periods(NamedTuple):
     """The periods in which one limit is counted: its own years for a yearly limit, and otherwise the steps.
@@ -57,17 +60,24 @@ def has_limits(result: xr.Dataset) -> bool:
 
 def limit_periods(plan: xr.Dataset) -> list[Periods]:
     """Each limit's periods, in the order of `limit`."""
-    steps, found = plan.sizes["time"], []
+    steps, found, dust = plan.sizes["time"], [], price_rounding(plan)
     series = (plan[f"limit_{name}"].values.T for name in ("period", "use", "max", "min", "binds", "value"))
     for kind, years, use, most, least, binds, value in zip(names_of(plan, "limit_kind"), *series, strict=True):
         firsts = np.unique(years, return_index=True)[1] if kind == "year" else np.arange(steps)
         most, least = (np.fmax.reduceat(np.where(np.isfinite(one), one, np.nan), firsts) for one in (most, least))
         at_max, at_min = (np.logical_or.reduceat(binds == side, firsts) for side in (1, -1))
         ends = np.append(firsts[1:], steps) - 1
+        value = np.maximum.reduceat(value, firsts)
         # A share of nothing has a shadow price too, but a larger share would bring no water.
-        value = np.where(at_max | at_min, np.maximum.reduceat(value, firsts), 0.0)
+        value = np.where((at_max | at_min) & (value > dust), value, 0.0)
         found.append(Periods(firsts, use[ends], most, least, at_max, at_min, value))
     return found
+
+
+def price_rounding(plan: xr.Dataset) -> float:
+    """The size up to which one of this plan's shadow prices cannot be told from zero."""
+    prices = (abs(plan[name].values) for name in ("water_value", "limit_value") if name in plan)
+    return _DUST * max((float(one[np.isfinite(one)].max(initial=0)) for one in prices), default=0.0)
 
 
 def period_noun(result: xr.Dataset, kind: str) -> str:
@@ -76,12 +86,16 @@ def period_noun(result: xr.Dataset, kind: str) -> str:
 
 
 def by_weight(figures: xr.Dataset) -> NDArray[np.intp]:
-    """The places of the limits in `limit_metrics`: those worth most first, and then those that bind most often."""
-    return np.lexsort([-figures[name].values for name in ("binding_share", "horizon_worth")])
+    """The places of the limits in `limit_metrics`: those worth most first, and then those that bind most often.
+
+    One unit is much for a small limit and little for a large one, so the worth of 1% comes before that of a unit.
+    """
+    return np.lexsort([-figures[name].values for name in ("binding_share", "unit_worth", "percent_worth")])
 
 
 def _figures(periods: Periods) -> dict[str, float]:
     capped, floored, binding = np.isfinite(periods.most), np.isfinite(periods.least), periods.binding
+    reached = np.where(periods.at_max, periods.most, periods.least)
     return {
         "periods_in_force": periods.in_force.sum(),
         "periods_at_max": periods.at_max.sum() if capped.any() else np.nan,
@@ -90,5 +104,5 @@ def _figures(periods: Periods) -> dict[str, float]:
         "peak_use": periods.use.max(),
         "least_use": periods.use[floored].min() if floored.any() else np.nan,
         "unit_worth": periods.value[binding].mean() if binding.any() else 0.0,
-        "horizon_worth": periods.value.sum(),
+        "percent_worth": (periods.value * abs(reached))[binding].sum() / 100,
     }

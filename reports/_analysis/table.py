@@ -13,7 +13,8 @@ class Table:
     The index of `frame` is shown as its first columns, unless it has no name. Headings carry their unit, as in
     "Shortage (hm3)". Cells stay numbers, and missing ones are NaN. Columns named in `shares` are fractions, which
     people are shown as percentages. `page` and `terminal` say where else it appears; there, long tables are cut short,
-    on the page after `most` rows. Rows whose first cell is in `strong` are totals.
+    on the page after `most` rows. Rows whose first cell is in `strong` are totals. The terminal leaves out the
+    columns in `details`.
     """
 
     name: str
@@ -25,3 +26,4 @@ class Table:
     terminal: bool = False
     most: int = 120
     strong: Sequence[str] = ()
+    details: Sequence[str] = ()

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -61,7 +62,9 @@ def print_summary(result: xr.Dataset) -> None:
     console.print(printable(subtitle(result) + how_solved(result)), end="\n\n")
     for table in study.tables(result):
         if table.terminal and not table.frame.empty:
-            text = cells(table, _MOST_ROWS)
+            text = cells(
+                replace(table, frame=table.frame.drop(columns=list(table.details), errors="ignore")), _MOST_ROWS
+            )
             console.print(printable(table.title), style="bold")
             for part in _parts(text, console.width):
                 console.print(part)

@@ -40,6 +40,8 @@ _DOTS_AN_INCH = 12
 #: The share of a panel's height that shows when the limit binds.
 _STRIP = 0.1
 _STATES = {"missed": INK, "at its max": AMBER, "at its min": PINK}
+_WORTH, _RANGE = "worth of one more unit (right)", "range in the water year"
+_KEYS = ("use", _RANGE, "max", "min", "at its max", "at its min", "missed", _WORTH)
 _AREA: dict[str, Any] = {"color": SKY, "alpha": 0.55, "lw": 0}
 Keys = dict[str, Any]
 
@@ -84,12 +86,13 @@ def plot_limits(
         keys |= _bounds(axes, edges[[*firsts, -1]], counted, groups)
         unit = per_step(plan) if kind in ("step", "share") else plan.attrs["volume_unit"]
         axes.set(title=title, ylabel=unit)
-        _say_how_often(axes, counted, period_noun(plan, kind))
+        _say_how_often(axes, counted, period_noun(plan, kind), states[:, 0])
         if worth and counted.value.any():
             unit = f"{plan.attrs['currency']}/{plan.attrs['volume_unit']}"
             keys |= _worth(axes, edges[[*firsts, -1]], np.maximum.reduceat(counted.value, groups), unit)
     if shown:
-        legend(shown[0][2], list(keys.values()), list(keys), own_figure=ax is None)
+        names = [name for name in _KEYS if name in keys]
+        legend(shown[0][2], [keys[name] for name in names], names, own_figure=ax is None)
     return figure
 
 
@@ -110,7 +113,7 @@ def _range(axes: "Axes", edges: Any, counted: Periods, firsts: NDArray[np.intp])
     low, high, total = (combine.reduceat(counted.use, firsts) for combine in (np.minimum, np.maximum, np.add))
     keys = _use(axes, edges, total / np.diff(firsts, append=counted.use.size))
     band = axes.fill_between(edges, stepped(low), stepped(high), step="post", color=GREY, alpha=0.3, lw=0)
-    return keys | {"range in the water year": band}
+    return keys | {_RANGE: band}
 
 
 def _states(plan: xr.Dataset, at: int) -> NDArray[np.bool_]:
@@ -121,7 +124,12 @@ def _states(plan: xr.Dataset, at: int) -> NDArray[np.bool_]:
 
 
 def _strip(axes: "Axes", edges: Any, shares: NDArray[Any]) -> Keys:
-    """A strip along the top, filled in each span by the shares of its steps in each of the `_STATES`."""
+    """A strip along the top, filled in each span by the shares of its steps in each of the `_STATES`.
+
+    Any miss fills its span, since one step in a year would be too thin to see.
+    """
+    missed = shares[:, :1] > 0
+    shares = np.hstack([missed, shares[:, 1:] * ~missed])
     look: dict[str, Any] = {"step": "post", "lw": 0, "transform": axes.get_xaxis_transform()}
     keys, base = {}, np.full(len(edges), 1 - _STRIP)
     for (words, colour), share in zip(_STATES.items(), shares.T, strict=True):
@@ -145,9 +153,11 @@ def _bounds(axes: "Axes", edges: Any, counted: Periods, groups: NDArray[np.intp]
     return keys
 
 
-def _say_how_often(axes: "Axes", counted: Periods, noun: str) -> None:
+def _say_how_often(axes: "Axes", counted: Periods, noun: str, missed: NDArray[np.bool_]) -> None:
     times, out_of = counted.binding.sum(), counted.in_force.sum()
     words = f"binds in {times:,} of {out_of:,} {noun}{'s' * int(out_of != 1)}" if times else "never binds"
+    if misses := np.logical_or.reduceat(missed, counted.firsts).sum():
+        words += f", missed in {misses:,}"
     axes.set_title(axes.get_title("left"), loc="left", pad=15)
     axes.annotate(words, (0, 1), (0, 3), xycoords="axes fraction", textcoords="offset points", color=GREY, size=8)
 
@@ -164,4 +174,4 @@ def _worth(axes: "Axes", edges: Any, worth: NDArray[Any], unit: str) -> Keys:
     right.yaxis.set_major_formatter(tick)
     right.locator_params(axis="y", nbins=4)
     right.tick_params(axis="y", color=GREEN, labelcolor=GREEN)
-    return {"worth of one more unit (right)": dots}
+    return {_WORTH: dots}

@@ -97,7 +97,7 @@ def plot_schematic(
         if line.delay:
             box = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": _LINES[line.kind], "lw": 0.6}
             look: dict[str, Any] = {"size": 0.8 * font * zoom, "ha": "center", "va": "center", "in_layout": False}
-            middle = points[len(points) // 2] if points[2:] else _along(points, 0.5)
+            middle = _along(points[-2:], 0.5)
             axes.text(*middle, count(line.delay, result.attrs["step"]), bbox=box, **look)
     for name, (x, row) in layout.places.items():
         _draw_box(axes, (x, row * pitch), sizes[name], kinds[name])

@@ -59,6 +59,10 @@ def value_text(value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float | np.floating) else str(value)
 
 
+#: The most years in which a fan can show the rise and fall of a joint limit's use.
+_SAWTEETH = 10
+
+
 @styled
 def plot_response(
     result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None, *, variable: str = "total_shortage"
@@ -72,7 +76,7 @@ def plot_response(
     if variable not in result or "time" in result[variable].dims or result[variable].dtype.kind != "f":
         raise ReportError(f"this result has no total or metric called {variable!r}; try total_shortage or objective")
     values = result[variable]
-    if variable in ("binding_share", "unit_worth", "horizon_worth"):  # A limit that a plan lacks does not bind it.
+    if variable in ("binding_share", "unit_worth", "percent_worth"):  # A limit that a plan lacks does not bind it.
         values = values.fillna(0).where(solved(result))
     is_metric = variable in METRICS or variable in LIMIT_METRICS
     values = values.mean(set(values.dims) & set(ITEMS)) if is_metric else per_run(result, variable)
@@ -200,7 +204,8 @@ def _value_ticks(axis: Any, coordinate: xr.DataArray, room: int | None) -> None:
 def plot_fan(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None, *, variable: str = "storage") -> "Figure":
     """The spread of a series over all runs of a sweep, with a panel for each reservoir, demand or other part.
 
-    Shortage and energy are drawn as a total for each water year, where there are more than three.
+    Shortage and energy are drawn as a total for each water year, where there are more than three. Over more than
+    ten, a joint limit's use is each water year's peak, or its least for a limit that has only a `min`.
     """
     if variable not in result or "time" not in result[variable].dims:
         raise ReportError(f"this result has no series called {variable!r}; a fan needs a sweep that keeps its series")
@@ -227,12 +232,24 @@ def plot_fan(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None, *, v
             known = np.logical_or.reduceat(~np.isnan(runs), firsts, 1)
             runs = np.where(known, np.add.reduceat(np.nan_to_num(runs), firsts, 1), np.nan)
             edges = np.append(edges[firsts], edges[-1])
-        handles = _fan(axes, edges, runs, colour, state and runs.shape[1] > 1)
+        extremes = variable == "limit_use" and item is not None and firsts.size > _SAWTEETH
+        if extremes:
+            runs, which = _yearly_extremes(result.isel(limit=at), runs, firsts)
+            edges, unit = np.append(edges[firsts], edges[-1]), f"Year's {which} ({result.attrs['volume_unit']})"
+        handles = _fan(axes, edges, runs, colour, state and runs.shape[1] > 1 and not extremes)
         if not (is_level(variable) or (runs < 0).any()):
             axes.set_ylim(0, None if np.nan_to_num(runs).any() else 1)
         axes.set(title=label(name), ylabel=unit)
     legend(all_axes[0], handles, [*_BANDS, "median"], own_figure=ax is None)
     return figure
+
+
+def _yearly_extremes(limit: xr.Dataset, runs: Any, firsts: Any) -> tuple[Any, str]:
+    """One limit's use in each run, at the step of each water year that tests its bound, and the word for that."""
+    if "limit_max" not in limit or limit["limit_max"].notnull().any():
+        return np.fmax.reduceat(runs, firsts, 1), "peak"
+    floored = limit["limit_min"].notnull().transpose(*limit["limit_use"].transpose(..., "time").dims).values
+    return np.fmin.reduceat(np.where(floored.reshape(runs.shape), runs, np.nan), firsts, 1), "least"
 
 
 def _fan(axes: "Axes", edges: Any, runs: Any, colour: str, at_ends: bool) -> list[Any]:

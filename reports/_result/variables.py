@@ -127,7 +127,7 @@ LIMIT_METRICS = {
     "peak_use": Variable(("limit",), "{volume}", "greatest use of any period"),
     "least_use": Variable(("limit",), "{volume}", "least use of any period that has a min"),
     "unit_worth": Variable(("limit",), "{currency}/{volume}", "mean worth of a unit of room where the limit binds"),
-    "horizon_worth": Variable(("limit",), "{currency}/{volume}", "worth of a unit of room in every period that binds"),
+    "percent_worth": Variable(("limit",), "{currency}", "worth of a limit that is looser by 1% throughout"),
 }
 
 #: The dimensions that name parts of the basin.

@@ -14,7 +14,7 @@ from reports._analysis.energy import has_turbines, turbines
 from reports._analysis.energy_words import earns, energy_summary, energy_years_table, hydropower_table
 from reports._analysis.findings import findings
 from reports._analysis.joint_limit_words import joint_limits_table, limit_years_tables, limits_summary, worth_caveats
-from reports._analysis.joint_limits import by_weight, has_limits, limit_metrics
+from reports._analysis.joint_limits import by_weight, has_limits, limit_metrics, price_rounding
 from reports._analysis.limits import missed_limits
 from reports._analysis.metrics import metrics
 from reports._analysis.table import Table
@@ -35,6 +35,8 @@ __all__ = ["STUDY", "charts", "findings", "limit_charts", "summary", "tables"]
 
 #: The most panels that print on one sheet, the most sheets of reservoirs, and the most nodes that can be told apart.
 _PANELS, _SHEETS, _NODES = 18, 3, 400
+#: The most lines in one panel.
+_LINES = 6
 
 
 def summary(plan: xr.Dataset) -> dict[str, Any]:
@@ -96,12 +98,23 @@ def charts(plan: xr.Dataset) -> Iterator[Chart]:
         yield Chart("origins", "Supply by origin", plot_origins, note)
     yield Chart("duration", "Duration curves", plot_duration, "How much of the time each level is reached or passed.")
     if plan["water_value"].any():
+        nodes = _valued_nodes(plan)
         note = (
             f"What one more unit of water would {'earn from energy or ' * earns(plan)}save in cost and shortage "
             "penalty. Ranks have no price in this. "
             "Where several limits bind at once, other values may be just as valid."
         )
-        yield Chart("water_value", "The value of water", plot_water_value, note)
+        note += " It is worth nothing in the reservoirs, so these are the nodes where it is worth most." * bool(nodes)
+        yield Chart("water_value", "The value of water", partial(plot_water_value, nodes=nodes), note)
+
+
+def _valued_nodes(plan: xr.Dataset) -> list[str] | None:
+    """Where water is worth most, if a limit keeps it from being worth anything in the reservoirs."""
+    worth = pd.Series(abs(plan["water_value"].values).max(axis=0), names_of(plan, "node"))
+    worth = worth[worth > price_rounding(plan)]
+    if not has_limits(plan) or not plan.sizes["reservoir"] or worth.index.isin(names_of(plan, "reservoir")).any():
+        return None
+    return list(worth.nlargest(_LINES).index) or None
 
 
 def limit_charts(plan: xr.Dataset, *, worth: bool = True) -> Iterator[Chart]:
@@ -109,9 +122,12 @@ def limit_charts(plan: xr.Dataset, *, worth: bool = True) -> Iterator[Chart]:
     if not has_limits(plan):
         return
     names = names_of(plan, "limit")
-    shown = [names[at] for at in np.sort(by_weight(limit_metrics(plan))[:_PANELS])]
+    order = by_weight(limit_metrics(plan))
+    if "missed_limit" in plan:
+        order = order[np.argsort(~plan["missed_limit"].any("time").values[order], kind="stable")]
+    shown = [names[at] for at in np.sort(order[:_PANELS])]
     notes = [
-        f"The {_PANELS} limits that are worth most or bind most, of {len(names):,}." * (len(names) > _PANELS),
+        f"The {_PANELS} limits that are missed, worth most or bind most, of {len(names):,}." * (len(names) > _PANELS),
         "A yearly limit's use adds up through its own year, and a rolling one's is that of the last run. The strip at "
         "the top marks when a limit binds. Over a long period a yearly limit shows each year's total, and any other "
         "each year's mean and range, with the strip as full as the share of steps that bind.",

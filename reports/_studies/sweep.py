@@ -198,7 +198,8 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
             ("response_binding", f"How often {limit} binds", "binding_share"),
             ("response_worth", f"The worth of one more unit of {limit}", "unit_worth"),
         ):
-            if result[variable].sel(limit=limit).fillna(0).any():
+            values = result[variable].sel(limit=limit).fillna(0).where(solved(result))
+            if not np.isclose(values.min(), values.max(), atol=0):
                 plot = partial(_of_limits, partial(plot_response, variable=variable), [limit])
                 yield Chart(f"{stem}_{at}", title, plot, note)
     if "time" in result.dims and solved(result).sum() > 1:

@@ -41,7 +41,7 @@ def test_a_comparison_has_a_limit_only_under_the_policies_that_have_it(compared)
     policies = json.loads(json.dumps(reports.summary(compared), allow_nan=False))["policies"]
     assert policies["base"]["limits"] == {}
     assert policies["monthly"]["limits"]["licence"]["kind"] == "step"
-    assert policies["yearly"]["limits"]["licence"]["horizon_worth"] == pytest.approx(200)
+    assert policies["yearly"]["limits"]["licence"]["percent_worth"] == pytest.approx(100)
     assert (
         "The limit licence is used up in every year under yearly; never binds under monthly; "
         "does not apply under base and slow."
@@ -79,3 +79,14 @@ def test_a_sweep_shows_where_a_limit_stops_binding(totals_only):
     assert charts["response_binding_1"].draw(result).axes[0].lines[0].get_ydata().tolist() == [1, 1, 0]
     spread = next(table.frame for table in study_of(result).tables(result) if table.name == "limit_spread")
     assert spread.loc["licence", ["Plans", "In which it binds", "Peak use (hm3)"]].tolist() == pytest.approx([3, 2, 60])
+
+
+def test_a_long_fan_shows_how_near_each_year_comes_to_the_bound():
+    limits = {"licence": LICENCE, "treaty": {"of": ["river -> sea"], "min": 30, "rolling": 12}}
+    basin = BASIN | {"horizon": {"start": "2020-10", "years": 11}, "limits": limits}
+    result = planner.sweep(basin, vary={"limits.licence.max": [40, 50]}, solver="highs", workers=1, progress=False)
+    licence, treaty = reports.plot_fan(result, variable="limit_use").axes
+    assert (licence.get_ylabel(), treaty.get_ylabel()) == ("Year's peak (hm3)", "Year's least (hm3)")
+    assert licence.lines[0].get_ydata() == pytest.approx([45] * 12)
+    assert treaty.lines[0].get_ydata() == pytest.approx([30] * 12)
+    assert not [chart for chart in study_of(result).charts(result) if chart.name.startswith("response_binding")]

@@ -1,3 +1,4 @@
+import copy
 import json
 
 import numpy as np
@@ -32,7 +33,7 @@ def test_each_kind_of_limit_is_counted_in_its_own_periods(limited):
         "peak_use": [50, 4, 2, 12, 6],
         "least_use": [NAN, NAN, NAN, 12, 6],
         "unit_worth": [100, 10, 4, 1, 0],
-        "horizon_worth": [200, 60, 72, 1, 0],
+        "percent_worth": [100, 2.4, 1.44, 0.12, 0],
     }
     figures = reports.limit_metrics(limited)
     for name, values in expected.items():
@@ -40,24 +41,32 @@ def test_each_kind_of_limit_is_counted_in_its_own_periods(limited):
     assert reports.limit_metrics(limited.sel(limit="treaty")).identical(figures.sel(limit=["treaty"]))
 
 
-def test_the_worth_over_the_horizon_is_what_one_more_unit_saves(limited):
-    eased = planner.load(LIMITED, set={"limits.licence.max": 51, "limits.treaty.min": 11})
-    worth = reports.limit_metrics(limited)["horizon_worth"].sel(limit=["licence", "treaty"]).sum()
+def test_the_worth_of_one_percent_is_what_looser_limits_save(limited):
+    eased = copy.deepcopy(LIMITED)
+    for name, bound in (("licence", {"max": 50.5}), (FORMULA, {"max": 4.04}), (MATHS, {"max": "25.25%"})):
+        eased["limits"][name] |= bound
+    eased["limits"]["treaty"]["min"] = 11.88
+    worth = reports.limit_metrics(limited)["percent_worth"].sum()
     assert limited.objective - planner.run(eased, solver="highs").objective == pytest.approx(float(worth))
+
+
+def test_rounding_is_no_worth(limited):
+    dusty = limited.assign(limit_value=limited["limit_value"].where(limited["limit"] != "treaty", 3e-14))
+    assert "A little more room would save no cost or penalty." in findings(dusty.sel(limit=["treaty"]))
 
 
 def test_a_price_counts_only_where_the_limit_binds(limited):
     priced = limited.assign(limit_value=limited["limit_value"] + 7 * (limited["limit"] == SCRIPT))
-    assert reports.limit_metrics(priced)["horizon_worth"].sel(limit=SCRIPT) == 0
+    assert reports.limit_metrics(priced)["unit_worth"].sel(limit=SCRIPT) == 0
 
 
 def test_findings_tell_the_limits_by_their_worth(limited):
     words = findings(limited)
     assert (
         "The limit licence (river -> town, a year from April) is used up in 2 of 3 years. "
-        "One more hm3 of room in each such year would save up to 200 EUR in all, or 100 EUR each."
+        "More room is then worth 100 EUR per hm3 on average, and a limit looser by 1% would save up to 100 EUR in all."
     ) in words
-    assert words.index("limit licence") < words.index(f"limit {MATHS}") < words.index(f"limit {FORMULA}")
+    assert words.index("limit licence") < words.index(f"limit {FORMULA}") < words.index(f"limit {MATHS}")
     assert "never binds: its use reaches at most 75% of its max and stays at least 5 hm3 above its min." in words
     assert "Ranks" not in words
     assert "Ranks have no price" in findings(limited.assign(water_rank=limited["water_value"]))
@@ -92,7 +101,8 @@ def test_a_missed_limit_heads_the_findings(blind):
 
 def test_limits_reach_the_terminal_and_the_files_as_text(limited, tmp_path, capsys):
     reports.print_summary(limited)
-    assert "Joint limits" in capsys.readouterr().out
+    printed = capsys.readouterr().out.partition("Joint limits\n")[2].partition("\n\n")[0].splitlines()
+    assert printed[3].split() == ["licence", "year", "3", "66.7%", "50", "100", "100.00"]
     treaty = json.loads(json.dumps(reports.summary(limited), allow_nan=False))["limits"]["treaty"]
     assert (treaty["kind"], treaty["periods_at_min"], treaty["periods_at_max"]) == ("rolling", 1, None)
     reports.write_results(limited, tmp_path, report=False)

@@ -3,6 +3,7 @@ import io
 import pytest
 from matplotlib.figure import Figure
 
+import planner
 import reports
 from reports._studies.study import study_of
 from tests.reports.basins import FORMULA, MATHS, SCRIPT
@@ -39,7 +40,10 @@ def test_whole_years_show_a_total_or_a_mean_and_a_range(limited):
 
 
 def test_a_miss_is_marked_apart_from_binding(blind, limited):
-    assert {"missed", "at its min"} <= {*keys(reports.plot_limits(blind))}
+    figure = reports.plot_limits(blind)
+    assert {"missed", "at its min"} <= {*keys(figure)}
+    assert "binds in 2 of 2 months, missed in 1" in texts(figure)
+    assert heights(reports.plot_limits(blind, annual=True).axes[0].collections[2]) == {0.9, 1}
     assert keys(reports.plot_limits(limited, limits=SCRIPT)) == ["use", "max", "min"]
 
 
@@ -51,6 +55,19 @@ def test_limits_are_drawn_in_the_axes_given_and_a_wrong_name_is_refused(limited,
         reports.plot_limits(limited, limits="license")
     with pytest.raises(reports.ReportError, match="no `limit_use`"):
         reports.plot_limits(valley)
+
+
+def test_water_is_valued_below_a_limit_that_leaves_it_worthless_in_store():
+    basin = {
+        "horizon": {"start": "2020-01", "months": 2},
+        "reservoirs": {"lake": {"capacity": 50, "initial": 50}},
+        "demands": {"town": {"demand": 5, "penalty": 9}},
+        "links": {"lake -> town": None},
+        "limits": {"works": {"of": ["lake -> town"], "max": 4}},
+    }
+    plan = planner.run(basin, solver="highs")
+    figure = next(chart for chart in study_of(plan).charts(plan) if chart.name == "water_value").draw(plan)
+    assert (keys(figure), set(figure.axes[0].lines[0].get_ydata())) == (["town"], {9})
 
 
 def test_allocations_are_bars_with_their_cuts(allocated, valley):
