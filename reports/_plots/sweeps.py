@@ -238,7 +238,7 @@ def plot_fan(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None, *, v
             edges, unit = np.append(edges[firsts], edges[-1]), f"Year's {which} ({result.attrs['volume_unit']})"
         handles = _fan(axes, edges, runs, colour, state and runs.shape[1] > 1 and not extremes)
         if not (is_level(variable) or (runs < 0).any()):
-            axes.set_ylim(0, None if np.nan_to_num(runs).any() else 1)
+            axes.set_ylim(0, 1.05 * np.nan_to_num(runs).max(initial=0) or 1)
         axes.set(title=label(name), ylabel=unit)
     legend(all_axes[0], handles, [*_BANDS, "median"], own_figure=ax is None)
     return figure

@@ -88,5 +88,6 @@ def test_a_long_fan_shows_how_near_each_year_comes_to_the_bound():
     licence, treaty = reports.plot_fan(result, variable="limit_use").axes
     assert (licence.get_ylabel(), treaty.get_ylabel()) == ("Year's peak (hm3)", "Year's least (hm3)")
     assert licence.lines[0].get_ydata() == pytest.approx([45] * 12)
+    assert licence.get_ylim()[1] > 50
     assert treaty.lines[0].get_ydata() == pytest.approx([30] * 12)
     assert not [chart for chart in study_of(result).charts(result) if chart.name.startswith("response_binding")]
