@@ -7,6 +7,7 @@ floating tree can be removed only by moving the basic levels.
 
 import numpy as np
 
+from solvers._arrays import signed
 from solvers._basis.coupling import add, line_of, touch
 from solvers._basis.elimination import solve_changes
 from solvers._basis.layout import CYCLE_ROOT, FLOATING_ROOT, GROUND, HANGING, NONE, Basis
@@ -135,38 +136,40 @@ def _seed(basis: Basis, column: int, times: float) -> None:
 
 
 @inner
-def _leave(basis: Basis, start: int, amount: float) -> None:
-    """Leave an amount at a node, listing it and its ancestors so that parents come before children."""
-    nodes, tally = basis.nodes, basis.tally[0]
-    ground = nodes.size - 1
-    if start == ground:
+def _leave(basis: Basis, index: int, amount: float) -> None:
+    """Leave an amount at a node. Until it is passed on, its move's `column` names the next one of the same depth."""
+    if index == basis.nodes.size - 1:
         return
-    index, count = start, 0
-    while index != ground and not _is_listed(basis, index):
-        count += 1
-        index = nodes[index].parent if nodes[index].kind == HANGING else ground
-    index = start
-    for at in range(tally.moves + count - 1, tally.moves - 1, -1):
-        basis.moves[at].node, basis.moves[at].amount, basis.position[index] = index, 0.0, at
-        index = nodes[index].parent
-    tally.moves += count
-    move = basis.moves[basis.position[start]]
-    move.amount = add(move.amount, amount)
+    if _is_listed(basis, index):
+        move = basis.moves[basis.position[index]]
+        move.amount = add(move.amount, amount)
+        return
+    waiting, depth, at = basis.levels.waiting, basis.nodes[index].depth, basis.tally[0].moves
+    basis.moves[at].column, waiting[depth] = waiting[depth], at
+    _append(basis, index, amount)
 
 
 @inner
 def _pass_upwards(basis: Basis, noise: float) -> None:
-    nodes, moves = basis.nodes, basis.moves
-    for k in range(basis.tally[0].moves - 1, -1, -1):
-        move = moves[k]
-        node = nodes[move.node]
-        if node.kind == FLOATING_ROOT or abs(move.amount) <= noise:
-            move.amount = 0.0
-        elif node.kind == CYCLE_ROOT:
-            _absorb(basis, move.node)
-        elif node.parent != nodes.size - 1:
-            above = moves[basis.position[node.parent]]
-            above.amount = add(above.amount, node.factor * move.amount)
+    """The deepest amounts go first, so those that cancel where they meet go no further."""
+    nodes, moves, waiting, tally = basis.nodes, basis.moves, basis.levels.waiting, basis.tally[0]
+    depth, passed = 0, 0
+    for k in range(tally.moves):
+        depth = max(depth, signed(nodes[moves[k].node].depth))
+    while depth and passed < tally.moves:
+        while waiting[depth] == NONE:
+            depth -= 1
+        at, waiting[depth] = waiting[depth], NONE
+        while at != NONE:
+            move = moves[at]
+            node, at, passed = nodes[move.node], move.column, passed + 1
+            if node.kind == FLOATING_ROOT or abs(move.amount) <= noise:
+                move.amount = 0.0
+            elif node.kind == CYCLE_ROOT:
+                _absorb(basis, move.node)
+            else:
+                _leave(basis, signed(node.parent), node.factor * move.amount)
+        depth -= 1
 
 
 @inner

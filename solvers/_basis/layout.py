@@ -120,6 +120,7 @@ class Levels(NamedTuple):
     priced: NDArray[np.int32]  # the local levels, then the wide ones
     unlifted: Floats  # each basic level's reduced cost before any tree is lifted
     lift: Floats
+    waiting: NDArray[np.int32]  # for each depth, the first move that is yet to be passed upwards, or NONE
     lines: Records  # the slots, then the levels
     halves: Records
     lists: Records

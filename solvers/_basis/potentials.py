@@ -21,7 +21,7 @@ SHORT = 16
 def potential_of(basis: Basis, index: int) -> float:
     """The node's potential, lifted if its tree floats."""
     node = basis.nodes[index]
-    return node.potential + node.weight * basis.levels.lift[node.slot] if node.slot else node.potential
+    return node.potential + node.weight * basis.levels.lift[node.slot]
 
 
 @inner

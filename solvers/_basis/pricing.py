@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers._basis.layout import BETWEEN, IDLE, NONE, Basis
-from solvers._basis.potentials import price_arc, price_column, price_level
+from solvers._basis.potentials import price_column, price_level
 from solvers._compiled import inner
 from solvers._tolerances import ENTERS
 
@@ -47,8 +47,13 @@ def _list_block(basis: Basis) -> int:
                 basis.shortlist[listed] = column
                 listed += 1
     elif tally.floating:
-        for column in range(start, stop):
-            if _gain(state[column], price_arc(basis, column)[0]) > noise:
+        lift = basis.levels.lift
+        for column in range(np.uintp(start), np.uintp(stop)):
+            arc = basis.arcs[column]
+            tail, head = nodes[arc.tail], nodes[arc.head]
+            reduced = arc.cost - (tail.potential + tail.weight * lift[tail.slot])
+            reduced += arc.gain * (head.potential + head.weight * lift[head.slot])
+            if (state[column] * reduced < -noise) | (state[column] == BETWEEN):
                 basis.shortlist[listed] = column
                 listed += 1
     else:

@@ -94,6 +94,7 @@ def _levels(columns: Columns, wide: Bools) -> Levels:
         priced=np.argsort(wide, kind="stable").astype(np.int32),
         unlifted=np.zeros(groups),
         lift=np.zeros(slots),
+        waiting=np.full(nodes + 2 if groups else 0, NONE, np.int32),
         lines=_aligned(slots + groups, LINE),
         halves=np.zeros(2 * entries, HALF),
         lists=np.zeros(slots + 1, LISTS),
