@@ -11,6 +11,7 @@ NAMES = (
     "basins",
     "lossless",
     "dams",
+    "rights",
     "what_if",
     "size",
     "start_up",

@@ -36,7 +36,7 @@ def _terms(limit: scenarios.Limit) -> str:
     def summed(terms: tuple[tuple[str, float], ...]) -> str:
         return ", ".join(name if weight == 1 else f"{weight:g} x {name}" for name, weight in terms)
 
-    months = f" ({', '.join(calendar.month_abbr[month] for month in limit.months)} only)" if limit.months else ""
+    months = f", counting {', '.join(calendar.month_abbr[month] for month in limit.months)}" if limit.months else ""
     over = {
         "step": "in each step",
         "year": f"a year from {calendar.month_name[limit.starts]}{months}",
@@ -71,9 +71,9 @@ class _Row(NamedTuple):
 
 @expands(scenarios.Limit, limit_kind=_kind, limit_terms=_terms)
 def joint_limit(limit: scenarios.Limit, net: Builder) -> Outputs:
-    weights = {name: weight * limit.counted for name, weight in limit.of}
+    weights: dict[str, Floats] = {name: np.where(limit.counted, weight, 0.0) for name, weight in limit.of}
     own = sum((weight * net.sent[name] for name, weight in weights.items()), Flow())
-    common = {"limit_flow": own, "limit_period": limit.year.astype(float)}
+    common: Outputs = {"limit_flow": own, "limit_period": limit.year.astype(float)}
     return {**(_shares(limit, net, own) if limit.share_of else _volumes(limit, net, weights)), **common}
 
 
@@ -120,8 +120,8 @@ def _shares(limit: scenarios.Limit, net: Builder, own: Flow) -> Outputs:
             weights: dict[str, Values] = dict(limit.of)
             for name, weight in limit.share_of:
                 weights[name] = weights.get(name, 0.0) - weight * np.where(given, share, 0.0)
-            bounds = [np.full(given.size, -sign * np.inf), np.where(given, 0.0, sign * np.inf)][::sign]
-            rows[sign] = _row(limit, net, role, weights, *bounds, reach=net.steps.first)
+            least, most = [np.full(given.size, -sign * np.inf), np.where(given, 0.0, sign * np.inf)][::sign]
+            rows[sign] = _row(limit, net, role, weights, least, most, net.steps.first)
 
     def standing(sign: int, flow: Floats) -> Bools:
         return rows[sign].binds(flow)[sign < 0]

@@ -16,9 +16,6 @@ from planner._solve.totals import changes, totals_of, true_cost
 from planner._tolerances import EXACT
 from scenarios import Scenario
 
-#: With more levels than this that follow a storage, HiGHS is faster than our simplex, whose system for them is dense.
-MOST_GAUGES = 100
-
 
 class WarmStart:
     """Pass one to several runs, and each starts from the last run whose network had the same shape.
@@ -40,7 +37,7 @@ class Pursuit:
         self._last = None if warm_start is None else warm_start._search
 
     def __call__(self, model: Model) -> solvers.Solution:
-        search = solvers.Lexicographic(model.network, method=method_for(model, self._solver), after=self._last)
+        search = solvers.Lexicographic(model.network, method=self._solver, after=self._last)
         solution = search.solution(pursue(model, search, self._aims(model)))
         self._last = search
         if self._keeper is not None:  # The next run begins with a first round too.
@@ -98,12 +95,6 @@ def _score(found: Settled) -> list[Floats]:
     model, flow = found.model, found.solution.flow
     costs = [least_misses(model)[-1].weights, *map(model.shortage, model.ranks)]
     return [*(totals_of(model, cost * flow) for cost in costs), true_cost(model, flow)]
-
-
-def method_for(model: Model, solver: str) -> str:
-    """The method that a solver's name stands for on this model."""
-    gauges = sum(block.steps.size for block in model.blocks if block.role == "gauge")
-    return "highs" if solver == "auto" and gauges > MOST_GAUGES else solver
 
 
 def pursue(model: Model, search: solvers.Lexicographic, aims: Iterable[solvers.Aim]) -> Floats | None:

@@ -10,7 +10,7 @@ from planner._errors import InfeasibleError
 from planner._network.model import Model
 from planner._parts.builder import Tally
 from planner._parts.flow import Floats
-from planner._solve.best import method_for, pursue, rescuer
+from planner._solve.best import pursue, rescuer
 from planner._solve.noise import flow_noise
 from planner._solve.objectives import least_spill
 from planner._solve.rounds import Settled, in_rounds
@@ -40,13 +40,13 @@ class FirmNetwork:
         net = self.model.network
         cost, upper = np.zeros(net.arcs), net.upper.copy()
         cost[self.deliveries], upper[self.deliveries] = 1.0 if least else -1.0, np.inf
-        model, net, method = self.model, net.replace(cost=cost, upper=upper), method_for(self.model, solver)
+        model, net = self.model, net.replace(cost=cost, upper=upper)
         try:
             if not model.bends:
-                return solvers.solve(net, method=method)
+                return solvers.solve(net, method=solver)
             # The next round is made from this flow, so water that the yield does not need must stay where it is.
             kept = solvers.Aim(-model.weights(model.tallies[Tally.STORED]))
-            search = solvers.Lexicographic(net, method=method)
+            search = solvers.Lexicographic(net, method=solver)
             return search.solution(pursue(model, search, [solvers.Aim(cost, "priced"), *least_spill(model), kept]))
         except solvers.Unbounded:
             raise InfeasibleError(

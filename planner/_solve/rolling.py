@@ -8,7 +8,7 @@ import numpy as np
 import solvers
 from planner._network.model import Model, build_model
 from planner._progress import progress_bar
-from planner._solve.best import better, method_for
+from planner._solve.best import better
 from planner._solve.misses import MISSABLE
 from planner._solve.revision import Round
 from planner._solve.rounds import Settled, in_rounds
@@ -48,4 +48,4 @@ def rolling_flow(scenario: Scenario, foresight: Foresight, solver: str) -> Settl
 
 def _whole_window(solver: str, model: Model) -> solvers.Solution:
     steps = model.scenario.horizon.steps
-    return rolled(model, Foresight(steps, steps), method_for(model, solver))
+    return rolled(model, Foresight(steps, steps), solver)

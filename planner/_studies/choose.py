@@ -21,7 +21,7 @@ from planner._parts.flow import Floats
 from planner._parts.smooth import in_chords
 from planner._review.remark import Subject
 from planner._review.review import reviewed
-from planner._solve.best import Pursuit, method_for, pursue, rescuer
+from planner._solve.best import Pursuit, pursue, rescuer
 from planner._solve.noise import flow_noise
 from planner._solve.objectives import tie_rule
 from planner._solve.rounds import in_rounds
@@ -103,7 +103,7 @@ class _Request:
     levels: dict[str, Floats | None]
 
     def __call__(self, model: Model) -> _Chosen:
-        trade, (budget, max_shortage) = _TradeOff(model, self.shortage, method_for(model, self.solver)), self.limits
+        trade, (budget, max_shortage) = _TradeOff(model, self.shortage, self.solver), self.limits
         notes: dict[str, Any]
         answer: Answer
         if budget is not None:

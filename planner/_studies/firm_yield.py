@@ -16,7 +16,7 @@ from planner._inputs import Basin, as_scenario, named
 from planner._network.dataset import dataset
 from planner._parts.estimate import Estimate
 from planner._parts.flow import Floats
-from planner._solve.best import WarmStart, method_for
+from planner._solve.best import WarmStart
 from planner._solve.firm import extreme_yield, swapped, with_firm
 from planner._solve.rounds import Settled
 from planner._studies.run import best_plan
@@ -66,7 +66,7 @@ def firm_yield(
     best, warm = found.solution, WarmStart()
     factor, plan = _greatest_plan(scenario, firm, network.factor(best), solver, warm, found)
     yearly = _in_a_year(scenario, firm.demand)
-    critical, drawn_down = network.critical_period(best, method_for(found.model, solver))
+    critical, drawn_down = network.critical_period(best, solver)
     values: dict[str, Any] = {"factor": factor, "annual_volume": factor * yearly, "annual_demand": yearly}
     values |= {"critical": critical, "drawn_down": drawn_down}
     labels: dict[str, Any] = {}

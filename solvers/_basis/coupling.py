@@ -6,9 +6,8 @@ a *cell* holds what a unit of the level leaves at the tree's root. A cell has a 
 each of its two lines, so the system reads the same way by rows and by columns.
 """
 
-import numpy as np
 
-from solvers._arrays import Records
+from solvers._arrays import Records, signed
 from solvers._basis.layout import NONE, Levels
 from solvers._compiled import inner, shared
 from solvers._tolerances import CANCELLED
@@ -156,7 +155,7 @@ def measure_level(levels: Levels, nodes: Records, level: int, cost: float) -> No
     for entry in range(columns.start[level], columns.start[level + 1]):
         node = nodes[columns.place[entry]]
         if node.slot:
-            share, none = columns.value[entry] * node.weight, np.uint32(0)
-            move_share(levels.lines, levels.halves, levels.counts, line, none, 0.0, node.slot, share)
+            share, none = columns.value[entry] * node.weight, signed(0)
+            move_share(levels.lines, levels.halves, levels.counts, line, none, 0.0, signed(node.slot), share)
     levels.lines[line].basic, levels.unlifted[level] = True, unlifted_cost(levels, nodes, level, cost)
     touch(levels, line)

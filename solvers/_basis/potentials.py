@@ -3,8 +3,6 @@
 A potential is always worked out from the parent's, never adjusted, so errors do not pile up.
 """
 
-import numpy as np
-
 from solvers._arrays import Records, signed
 from solvers._basis.blocks import rematch
 from solvers._basis.coupling import line_of, measure_level, move_share, touch, unlifted_cost
@@ -104,7 +102,7 @@ def _track(basis: Basis, index: int, potential: float, weight: float, slot: int)
             touch(levels, line)
             if slot != node.slot or (slot and weight != node.weight):
                 had, has = value * node.weight, value * weight
-                move_share(levels.lines, levels.halves, levels.counts, line, node.slot, had, np.uint32(slot), has)
+                move_share(levels.lines, levels.halves, levels.counts, line, signed(node.slot), had, signed(slot), has)
     node.weight, node.slot = weight, slot
 
 

@@ -21,8 +21,8 @@ from solvers._network import Network, per_arc
 from solvers._solution import Solution, Start, basis_of
 from solvers._tolerances import TIED
 
-#: The simplex keeps a dense table of groups against groups, so past this many `auto` prefers HiGHS.
-MOST_GROUPS = 400
+#: The groups that hold a total all meet at one node. Past this many, HiGHS is faster and `auto` takes it.
+MOST_GROUPS = 2000
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,10 +39,13 @@ class Table(NamedTuple):
 
 def table_of(aims: Sequence[Aim], arcs: int) -> Table:
     """The aims as arrays."""
-    curved, curves = np.full(len(aims), -1, np.int64), []
+    curved = np.full(len(aims), -1, np.int64)
+    curves: list[Floats] = []
     for number, aim in enumerate(aims):
-        shared = KINDS[aim.kind] >= FAIR
-        if convex := squares(aim.weights, np.zeros(arcs) if aim.full is None else aim.full) if shared else aim.convex:
+        convex = aim.convex
+        if KINDS[aim.kind] >= FAIR:
+            convex = squares(aim.weights, np.zeros(arcs) if aim.full is None else aim.full)
+        if convex:
             convex, curved[number] = of_arcs(convex, np.arange(arcs)), len(curves)
             curves.append(np.column_stack([convex.size, convex.full, convex.price, convex.exponent]))
     return Table(

@@ -9,11 +9,11 @@ from tests.planner.oracle import BasinLP, at, random_basin
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
-def random_rights(seed, *, smooth=True, floors=True, steps=None, **options):
+def random_rights(seed, *, smooth=True, floors=True, steps=None, factor=1.0, **options):
     """`random_basin`, with all of them mixed in. Without `floors`, sending nothing keeps every new limit."""
     rng = np.random.default_rng([seed, 17])
     steps = steps or int(rng.integers(2, 40))
-    basin = random_basin(seed, steps=steps, **options)
+    basin = random_basin(seed, steps=steps, factor=factor, **options)
     links, stores = list(basin["links"]), [*basin["reservoirs"], *basin["junctions"]]
 
     def chance(share):
@@ -22,8 +22,11 @@ def random_rights(seed, *, smooth=True, floors=True, steps=None, **options):
     def some(most):
         return [str(name) for name in rng.choice(links, min(len(links), rng.integers(1, most + 1)), replace=False)]
 
-    def series(low, high):
-        return np.round(rng.uniform(low, high, steps), 2).tolist() if chance(0.5) else round(rng.uniform(low, high), 1)
+    def series(low, high, factor=factor):
+        return (factor * np.round(rng.uniform(low, high, steps if chance(0.5) else None), 2)).tolist()
+
+    def volume(low, high):
+        return factor * round(rng.uniform(low, high), 1)
 
     def delay():
         return int(rng.integers(1, min(steps, 4) + 1))
@@ -34,7 +37,7 @@ def random_rights(seed, *, smooth=True, floors=True, steps=None, **options):
             if chance(0.5) and name.split(" -> ")[1] not in basin["demands"]:
                 spec["initial_flow"] = series(0, 2)
         if chance(0.25):
-            spec["loss"] = series(0.05, 0.4)
+            spec["loss"] = series(0.05, 0.4, 1)
             if chance(0.7):
                 spec["loss_to"] = str(rng.choice([*stores, "sea"]))
     yearly = {name: chance(0.7) for name in (*basin["demands"], "equal", "proportionate", "all")}
@@ -44,7 +47,7 @@ def random_rights(seed, *, smooth=True, floors=True, steps=None, **options):
         if chance(0.25):
             spec["return"] = {"to": str(rng.choice(stores)), "fraction": 0.4, "delay": delay()}
         if chance(0.4) and smooth and "penalty" in spec:
-            spec["penalty"] = {"price": series(1, 200), "exponent": float(rng.choice([1, 1.5, 2, 2, 3, 4]))}
+            spec["penalty"] = {"price": series(1, 200, 1 / factor), "exponent": float(rng.choice([1, 1.5, 2, 2, 3, 4]))}
     basin["limits"] = {}
     for k in range(rng.integers(1, 5)):
         of, kind, floor = some(3), rng.choice(["step", "year", "rolling", "share"]), chance(0.25) and floors
@@ -58,11 +61,11 @@ def random_rights(seed, *, smooth=True, floors=True, steps=None, **options):
         else:
             length = 12 if kind == "year" else int(rng.integers(1, steps + 3))
             limit |= {"per": "year"} if kind == "year" else {"rolling": length}
-            limit |= {"max": round(length * rng.uniform(0.6, 3), 1)}
-            limit |= {"min": round(length * rng.uniform(0, 0.3), 1)} if floor else {}
+            limit |= {"max": length * volume(0.6, 3)}
+            limit |= {"min": length * volume(0, 0.3)} if floor else {}
         if kind == "year":
             limit |= {"starts": str(rng.choice(MONTHS))} if chance(0.5) else {}
-            limit |= {"used": round(rng.uniform(0, 6), 1)} if chance(0.5) else {}
+            limit |= {"used": volume(0, 6)} if chance(0.5) else {}
             limit |= {"months": [str(month) for month in rng.choice(MONTHS, 5, replace=False)]} if chance(0.3) else {}
         basin["limits"][f"limit{k}"] = limit
     return basin

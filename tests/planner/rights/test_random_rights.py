@@ -20,7 +20,7 @@ def linear(seed, **options):
 
 
 def assert_true_to_the_basin(basin, plan):
-    """Water adds up, each limit's use is its sum and is within it or recorded as missed, and penalties are the formula."""
+    """Water adds up, each limit's use is its sum and is kept or recorded as missed, and penalties are the formula."""
     missed = plan.missed_balance if "missed_balance" in plan else 0
     assert balance_error(basin, plan.assign(inflow=plan.inflow + missed)) < 1e-7
     flow = by_name(plan, "flow")
