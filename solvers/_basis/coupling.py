@@ -6,7 +6,6 @@ a *cell* holds what a unit of the level leaves at the tree's root. A cell has a 
 each of its two lines, so the system reads the same way by rows and by columns.
 """
 
-
 from solvers._arrays import Records, signed
 from solvers._basis.layout import NONE, Levels
 from solvers._compiled import inner, shared
