@@ -4,6 +4,7 @@ from scenarios._document.parse import parse_value
 from scenarios._document.problems import Problem, ScenarioError, ScenarioWarning
 from scenarios._load import example, load
 from scenarios._parts.by_storage import ByStorage
+from scenarios._parts.change import Change
 from scenarios._parts.curve import Curve
 from scenarios._parts.demand import Demand
 from scenarios._parts.format import Foresight
@@ -16,6 +17,8 @@ from scenarios._parts.penalty import Tier
 from scenarios._parts.reservoir import Reservoir
 from scenarios._parts.source import Source
 from scenarios._parts.target import Target
+from scenarios._parts.trigger import Trigger
+from scenarios._parts.zone import Zone
 from scenarios._scenario import Scenario
 from scenarios._schema import schema
 from scenarios._series.readings import Reading
@@ -23,6 +26,7 @@ from scenarios._values.horizon import Horizon
 
 __all__ = [
     "ByStorage",
+    "Change",
     "Curve",
     "Demand",
     "Foresight",
@@ -41,6 +45,8 @@ __all__ = [
     "Source",
     "Target",
     "Tier",
+    "Trigger",
+    "Zone",
     "example",
     "load",
     "parse_value",

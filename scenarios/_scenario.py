@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,11 @@ from scenarios._document.document import Document
 from scenarios._document.form import Fields
 from scenarios._document.problems import Problem, ScenarioError, ScenarioWarning
 from scenarios._document.setting import Findings, Setting
+from scenarios._parts.answer import AnswerReader
 from scenarios._parts.basin import Basin, ReadParts, contents, read_context, read_parts
-from scenarios._parts.format import scenario_form
+from scenarios._parts.change import Change, changed_sections
+from scenarios._parts.format import Foresight, scenario_form
+from scenarios._parts.part import KINDS
 
 
 @dataclass(eq=False)
@@ -55,12 +59,25 @@ class Draft:
     basis: Any = None
     parts: ReadParts = field(default_factory=dict)
 
+    @cached_property
+    def answers(self) -> AnswerReader:
+        """The reader of a rule's answers, once the draft is checked. A copy makes its own."""
+        context = read_context(Setting(self.document.data, (), self.document, Findings()), dict(self.cache.tables))
+        context.parts = {section: {} for section in KINDS}
+        for (section, name), read in self.parts.items():
+            context.parts[section][name] = read.part
+        return AnswerReader(self.document, context)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "answers"}
+
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Scenario(Basin):
     """A basin and its horizon. `inputs` pairs each file that was read with its SHA-256.
 
-    `foresight` is None where it is perfect. `sharing` is `efficient` or `fair`.
+    `foresight` is None where it is perfect. `foresight_given` says whether the key was written; without it, triggers
+    make it one step. `sharing` is `efficient` or `fair`.
     """
 
     _draft: Draft
@@ -91,6 +108,28 @@ class Scenario(Basin):
         `ScenarioError`, and issues each `ScenarioWarning` that the changes bring.
         """
         return build(self._draft, self.warnings, policy=policy, set=set, scale=scale, remove=remove)
+
+    def changed(self, changes: Iterable[Change]) -> "Scenario":
+        """The scenario with the changes of triggers or of a rule, made in order.
+
+        Nothing is read or checked, so a floor may end above its ceiling. Only the parts' arrays change: `to_json` and
+        `modified` still start from the settings.
+        """
+        sections: Mapping[str, Any] = changed_sections(self, changes)
+        return replace(self, **sections) if sections else self
+
+    def read_changes(self, mapping: Mapping[str, Any], steps: slice) -> tuple[Change, ...]:
+        """The changes that a rule's answer stands for, each with a value for each of these steps.
+
+        The answer is like a trigger's `set`, but a bare flow is the volume in one step, and a list has a value for
+        each of `steps`. Raises `ScenarioError`.
+        """
+        reader = self._draft.answers
+        if self.horizon.steps != reader.horizon.steps:  # This is a window that was cut from the scenario.
+            first = int(np.searchsorted(reader.horizon.edges, self.horizon.edges[0]))
+            own = range(first, first + self.horizon.steps)[steps]
+            steps = slice(own.start, own.stop, own.step)
+        return reader.read(mapping, steps)
 
     def to_json(self) -> str:
         """The settings as JSON, with `extends`, the policies in force and all other changes resolved."""
@@ -147,11 +186,13 @@ def _checked(top: Fields, draft: Draft, findings: Findings) -> Scenario:
     check_size(root, context.horizon.steps, draft.max_arcs)
     basis = root["units"].value, root["horizon"].value, {name: kind.cls for name, kind in context.nodes.items()}
     parts = read_parts(root, context, draft.parts if not findings.errors and basis == draft.basis else {})
+    stepped = not root["foresight"].given and bool(context.parts["triggers"])
     scenario = Scenario(
         **contents(parts, context, draft.files),
         name=root["name"].read(Setting.text, draft.name),
         description=top.get(root, "description").strip(),
-        foresight=top.get(root, "foresight"),
+        foresight=Foresight(1, 1) if stepped else top.get(root, "foresight"),
+        foresight_given=root["foresight"].given,
         sharing=top.get(root, "sharing"),
         warnings=(),
         _draft=replace(draft, basis=basis, parts=parts),

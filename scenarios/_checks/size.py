@@ -7,9 +7,10 @@ MOST_ARCS = 50_000_000
 
 
 def check_size(root: Setting, steps: int, max_arcs: int) -> None:
-    """Raise `ScenarioError` if the basin has more arcs, or more nodes. It counts to within a few a year."""
+    """Raise `ScenarioError` if the basin has more arcs, nodes or series. It counts to within a few a year."""
     items = [(kind, item) for section, kind in KINDS.items() for item in root[section].named().values()]
-    a_step = max(sum(kind.arcs_a_step(item) for kind, item in items), sum(kind.section.nodes for kind, _ in items))
+    counts = [(kind.arcs_a_step(item), kind.section.nodes, kind.series(item)) for kind, item in items]
+    a_step = max(map(sum, zip(*counts, strict=True)), default=0)
     if (arcs := steps * a_step) > max_arcs:
         limit = f"{max_arcs // 10**6} million" if max_arcs and max_arcs % 10**6 == 0 else f"{max_arcs:,}"
         fits = f" to {max_arcs // a_step:,} steps" * (max_arcs >= 2 * a_step)

@@ -46,6 +46,10 @@ class Form:
     names_a_node: ClassVar[bool] = False
     #: Whether the value is one link, a list of links, or a mapping with links as its keys.
     names_links: ClassVar[bool] = False
+    #: The section, if the value is one name from it, a list of them, or a mapping with them as its keys.
+    names_in: ClassVar[str] = ""
+    #: Whether the value is a mapping with paths as its keys.
+    names_paths: ClassVar[bool] = False
 
     def read(self, setting: Setting, context: Any = None) -> Any:
         """The value, or the default if it is absent or faulty. Faults are recorded."""
@@ -195,6 +199,19 @@ class Named(Form):
 
     def child(self, key: Key) -> Form:
         return self.entry
+
+
+@dataclass(frozen=True)
+class Keyed(Named):
+    """A mapping whose keys may hold dots, so that all the rest of a path is one key.
+
+    A change may add a key, and an empty entry takes one out.
+    """
+
+    merges: bool = True
+
+    def whole(self) -> Schema:
+        return {"additionalProperties": {"not": {"type": "null"}}}
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from scenarios._parts.link import Link
 from scenarios._parts.part import KINDS, OUTLET, Kind, Part
 from scenarios._parts.reservoir import Reservoir
 from scenarios._parts.source import Source
+from scenarios._parts.trigger import Trigger
 from scenarios._parts.weighted_links import Weighted
 from scenarios._series.reader import Context
 from scenarios._series.readings import Reading
@@ -45,6 +46,8 @@ class Basin:
     foresight: Foresight | None
     sharing: str = "efficient"
     limits: tuple[Limit, ...] = ()
+    triggers: tuple[Trigger, ...] = ()
+    foresight_given: bool = False
     _other_parts: Mapping[str, tuple[Part, ...]] = field(default_factory=dict)
 
     @property
@@ -85,14 +88,15 @@ def read_parts(root: Setting, context: Context, earlier: ReadParts) -> ReadParts
     """Every part, by its section and name. One whose settings are the very same as `earlier` is not read again."""
     parts, warnings = {}, root.findings.warnings
     for section, kind in KINDS.items():
+        context.parts[section] = {}
         for name, item in root[section].named().items():
             read, before = earlier.get((section, name)), len(warnings)
-            if read is not None and read.settings is item.value:
+            if read is not None and read.settings is item.value and not kind.reads_others:
                 warnings += read.warnings
             else:
                 part = kind.read(name, item, context)
                 read = ReadPart(item.value, part, warnings[before:], context.readings, tuple(context.inputs))
-            parts[section, name] = read
+            parts[section, name], context.parts[section][name] = read, read.part
     return parts
 
 

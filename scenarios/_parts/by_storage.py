@@ -29,7 +29,7 @@ class ByStorage(ReadOnly):
     per_step: Floats
 
 
-class _Reservoir(Name):
+class ReservoirName(Name):
     names_a_node = True
 
     def parse(self, setting: Setting, context: Any) -> Any:
@@ -53,7 +53,9 @@ _POINTS = Points(
 _KEYS = Fields(
     "by storage",
     {
-        "by_storage": _Reservoir(required=True, help="The reservoir whose storage is read at the start of each step."),
+        "by_storage": ReservoirName(
+            required=True, help="The reservoir whose storage is read at the start of each step."
+        ),
         "points": _POINTS,
         "unit": UnitName(("flow",), help="The unit of the flows."),
         "scale": Scale(help="A factor on the flows."),
@@ -68,7 +70,7 @@ class FlowLimit(Series):
     """A series and None, or else the loosest values of a `ByStorage`, and that. Without a default it is a floor."""
 
     def read(self, setting: Setting, context: Any = None) -> Any:
-        if not _is_curve(setting.value):
+        if not is_curve(setting.value):
             return super().read(setting, context), None
         if (limit := _by_storage(setting, context)) is None:
             return np.full(context.horizon.steps, np.nan), None
@@ -91,15 +93,15 @@ class FlowLimit(Series):
         return super().child(key) if isinstance(key, int) else self._either.child(key)
 
     def leaves(self, setting: Setting) -> Iterator[tuple[Form, Setting]]:
-        return _KEYS.leaves(setting) if _is_curve(setting.value) else super().leaves(setting)
+        return _KEYS.leaves(setting) if is_curve(setting.value) else super().leaves(setting)
 
     def takes(self, value: Document, key: Key) -> bool:
-        if _is_curve(value.data):
+        if is_curve(value.data):
             return key in _KEYS.keys
         return key in super().mapping().keys and super().takes(value, key)
 
 
-def _is_curve(value: Any) -> bool:
+def is_curve(value: Any) -> bool:
     return isinstance(value, dict) and any(value.get(key) is not None for key in ("by_storage", "points"))
 
 

@@ -83,6 +83,7 @@ class Demand(Part):
 
     It has either a `rank`, 1 first, or `tiers`, the first lost first. `daily` is set where it was given per second,
     day or week, so that equal supply means a steady rate. A smooth penalty is one tier, with an `exponent` above 1.
+    No key gives `cut`: in a run, it is the share of each step's demand that triggers withhold.
     """
 
     demand: Floats = setting(_Demanded("flow", required=True, help="The water asked for."), also=("daily",))
@@ -100,6 +101,7 @@ class Demand(Part):
     return_fraction: float
     return_delay: int = 0
     return_initial: Floats | float = 0.0
+    cut: Floats | None = None
 
     def _checked(self, setting: Setting, context: Context) -> Self:
         if not setting["supply"].given or setting["supply"].word in ("free", "none"):

@@ -64,6 +64,7 @@ class _PolicyFactor(Factor):
         return super().schema(shared) | {"not": {"type": "string", "pattern": r"^\s*\+.*%"}}
 
 
+POLICY_FACTOR = _PolicyFactor(required=True)
 _POLICY = Fields(
     "policy",
     {
@@ -71,7 +72,7 @@ _POLICY = Fields(
         "use": Listed(Text(), or_one=True, help="Other policies, which are applied first."),
         "remove": Listed(Text(), or_one=True, help="The paths of items or settings to take out."),
         "set": Named(Form(), help="A mapping from paths to their new values."),
-        "scale": Named(_PolicyFactor(required=True), help="A mapping from paths to factors, such as `1.1` or `110%`."),
+        "scale": Named(POLICY_FACTOR, help="A mapping from paths to factors, such as `1.1` or `110%`."),
     },
     help="Changes to the scenario, made in the order `use`, `remove`, `set`, `scale`.",
 )
@@ -81,7 +82,8 @@ _FORESIGHT = _Foresight(
         "window": Count(required=True, default=0, help="How many steps are planned at a time."),
         "commit": Count(default=1, help="How many of them are kept before moving on, default 1."),
     },
-    help="`perfect` (default), or steps such as `{window: 24, commit: 12}`.",
+    help="`perfect`, or steps such as `{window: 24, commit: 12}`. The default is `perfect`, or with triggers "
+    "`{window: 1}`.",
 )
 _SHARING = Choice(
     ("efficient", "fair"),

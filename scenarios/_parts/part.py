@@ -59,15 +59,25 @@ class Part(ReadOnly):
         """How many arcs it has in each step, told before any array is built."""
         return 1
 
+    @staticmethod
+    def _series(setting: Setting) -> int:
+        """About how many series it has that belong to no arc of a step, told likewise."""
+        return 0
+
 
 @dataclass(frozen=True)
 class Kind:
-    """`no_way_in` and `no_way_out` say why no link may end or start at such a node."""
+    """`no_way_in` and `no_way_out` say why no link may end or start at such a node.
+
+    A kind that `reads_others` looks at the parts of earlier sections, in `Context.parts`, so it is read again after
+    every change to the scenario.
+    """
 
     section: Section
     cls: type[Part] = Part
     no_way_in: str = ""
     no_way_out: str = ""
+    reads_others: bool = False
 
     def read(self, name: str, item: Setting, context: Context) -> Part:
         """The part. Faults are recorded on the settings, and reading goes on."""
@@ -89,6 +99,9 @@ class Kind:
     def arcs_a_step(self, item: Setting) -> int:
         return self.cls._arcs_a_step(item)
 
+    def series(self, item: Setting) -> int:
+        return self.cls._series(item)
+
 
 #: Every kind of part, by its section.
 KINDS: dict[str, Kind] = {}
@@ -108,18 +121,25 @@ def setting(form: Form, *, key: str = "", also: tuple[str, ...] = ()) -> Any:
 
 @dataclass_transform(frozen_default=True, eq_default=False, kw_only_default=True)
 def part(
-    section: str, *, nodes: bool = False, links: bool = False, rules: tuple[Schema, ...] = (), **traits: str
+    section: str,
+    *,
+    nodes: bool = False,
+    links: bool = False,
+    rules: tuple[Schema, ...] = (),
+    keys: Mapping[str, Form] | None = None,
+    **traits: Any,
 ) -> Callable[[type[P]], type[P]]:
     """Makes a class the kind of part that a section of the scenario holds. Its first paragraph is the help.
 
     Its parts may be `nodes`, or `links` with `from` and `to`. `rules` are those of `Fields`, and `traits` of `Kind`.
+    `keys` are further settings, which fill no attribute of their own, and which `_checked` reads.
     """
 
     def declare(cls: type[P]) -> type[P]:
         cls = dataclass(frozen=True, eq=False, kw_only=True)(cls)
-        keys = {one.metadata["key"] or one.name: one.metadata["form"] for one in fields(cls) if one.metadata}
+        own = {one.metadata["key"] or one.name: one.metadata["form"] for one in fields(cls) if one.metadata}
         noun, about = section.removesuffix("s"), " ".join(str(getdoc(cls)).partition("\n\n")[0].split())
-        item = Fields(noun, keys, rules=rules, help=about)
+        item = Fields(noun, {**own, **(keys or {})}, rules=rules, help=about)
         KINDS[section] = Kind(Section(item, noun, nodes=nodes, links=links, help=about), cls, **traits)
         return cls
 

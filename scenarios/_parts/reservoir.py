@@ -1,7 +1,6 @@
 """Reservoirs and aquifers."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -11,16 +10,18 @@ from scenarios._document.document import Document, Keys, Place
 from scenarios._document.form import Schema
 from scenarios._document.problems import Invalid
 from scenarios._document.setting import Setting
+from scenarios._parts.bare_share import warn_of_bare_fraction
 from scenarios._parts.by_storage import ByStorage, FlowLimit
 from scenarios._parts.curve import Curve
 from scenarios._parts.part import INFLOW, Part, Receiver, Route, part, setting
 from scenarios._parts.shape import AREA, ELEVATION, warn_of_odd_area, warn_of_odd_elevation
 from scenarios._parts.target import TARGETS, Target, entries
+from scenarios._parts.zone import VALUE, Zone, has_zones
 from scenarios._series.form import Series
 from scenarios._series.reader import Context
 from scenarios._values.horizon import Floats
 from scenarios._values.quantities import OVER_100_PERCENT, SAME_VOLUME, Quantity, Share, or_words
-from scenarios._values.units import Kind, split_quantity
+from scenarios._values.units import Kind
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class _Initial(Quantity):
         (volume, unit), capacity = self.with_unit(setting, context.units), self.whole_volume(context.part["capacity"])
         if unit.kind == "share":
             return Share().parse(setting, context) * capacity
-        _warn_of_bare_fraction(setting, capacity, self.large)
+        warn_of_bare_fraction(setting, capacity, self.large)
         return volume
 
     def schema(self, shared: Schema) -> Schema:
@@ -140,7 +141,7 @@ class Reservoir(Part):
     `area_curve`, or where there is none exactly `area_when_empty + area_slope * storage`. Beside a curve these two
     give a line fitted to it. `elevation` is in metres. Where the outlets depend on storage, `outlet_capacity` holds
     their greatest value. `targets` has every target, and `target`, `target_penalty` and `target_rank` describe the
-    first.
+    first. `value` has the zones from the bottom up: in each step their tops do not fall, and their prices do not rise.
     """
 
     capacity: Floats = setting(Series("volume", required=True, help="The most stored, or a flood-control curve."))
@@ -161,6 +162,7 @@ class Reservoir(Part):
     target_penalty: Floats
     target_rank: int | None = None
     more_targets: tuple[Target, ...] = ()
+    value: tuple[Zone, ...] = setting(VALUE)
 
     @property
     def targets(self) -> tuple[Target, ...]:
@@ -186,7 +188,7 @@ class Reservoir(Part):
             )
         # A floor of a hundredth or so of the capacity is as likely to be a real volume.
         for storage in (setting["min_storage"], *(target["storage"] for target in entries(setting["target"]))):
-            _warn_of_bare_fraction(storage, capacity.max(), 100)
+            warn_of_bare_fraction(storage, capacity.max(), 100)
         if (drastic := np.abs(self.evaporation * self.area_slope) >= 2).any():
             setting["evaporation"].error(
                 f"is twice the lake's depth in {context.first(drastic)}; check its unit and the area's"
@@ -206,11 +208,6 @@ class Reservoir(Part):
     def _arcs_a_step(setting: Setting) -> int:
         return 2 + len(entries(setting["target"]))
 
-
-def _warn_of_bare_fraction(setting: Setting, capacity: float, large: float) -> None:
-    with suppress(Invalid):
-        amount, unit = split_quantity(setting.value)
-        if not unit and 0 < amount < 1 and capacity >= large:
-            setting.warn(
-                f"{amount:g} is read as a volume, in a capacity of {capacity:g}; for a share write {amount:.0%}"
-            )
+    @staticmethod
+    def _series(setting: Setting) -> int:
+        return len(setting["value"].value) if has_zones(setting["value"].value) else 0

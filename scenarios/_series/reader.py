@@ -38,6 +38,7 @@ class Context:
     `tables` holds each data file whole, so a changed scenario that is given the same `tables` needs no file again.
     Where the horizon is faulty, any year stands in and `dated` is False, so that the rest is still checked.
     `nodes` has the kind of each node, and `part` the settings of the present part that are read so far.
+    `parts` has the parts before it, by section and name.
     """
 
     units: Units
@@ -46,6 +47,7 @@ class Context:
     nodes: Mapping[str, Any]
     tables: dict[Any, Source]
     part: dict[str, Any] = field(default_factory=dict)
+    parts: dict[str, dict[str, Any]] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
     inputs: dict[tuple[str, str], None] = field(default_factory=dict)
 

@@ -58,7 +58,7 @@ def _try_policies(basin: "planner.Scenario") -> list[str]:
 
 def _counts(basin: "planner.Scenario") -> dict[str, int]:
     counts = {section: len(parts) for section, parts in basin.parts.items()} | {"outlets": len(basin.outlets)}
-    for section in ("links", "limits"):  # They come after all the nodes.
+    for section in ("links", "limits", "triggers"):  # They come after all the nodes.
         counts[section] = counts.pop(section)
     return counts
 
