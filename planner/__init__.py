@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from planner._batch.compare import compare
     from planner._batch.sweep import sweep
-    from planner._errors import InfeasibleError, MissedLimit
+    from planner._errors import InfeasibleError, MissedLimit, RuleError
     from planner._solve.best import WarmStart
+    from planner._solve.rule import RuleState
     from planner._studies.choose import choose
     from planner._studies.expansion import Expansion, expand
     from planner._studies.export import export
@@ -25,6 +26,8 @@ __all__ = [
     "Expansion",
     "InfeasibleError",
     "MissedLimit",
+    "RuleError",
+    "RuleState",
     "Scenario",
     "ScenarioError",
     "ScenarioWarning",
@@ -46,9 +49,10 @@ __all__ = [
 _STUDIES = ("choose", "export", "firm_yield", "frontier", "run", "security", "solve")
 _MODULES = {
     "scenarios": "Scenario ScenarioError ScenarioWarning example load",
-    "planner._errors": "InfeasibleError MissedLimit",
+    "planner._errors": "InfeasibleError MissedLimit RuleError",
     "planner._studies.expansion": "Expansion expand",
     "planner._solve.best": "WarmStart",
+    "planner._solve.rule": "RuleState",
     **{f"planner._studies.{name}": name for name in _STUDIES},
     **{f"planner._batch.{name}": name for name in ("compare", "sweep")},
 }

@@ -1,4 +1,4 @@
-"""The error for a basin that has no best plan."""
+"""The errors for a basin that has no best plan, and for a rule that fails."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -29,3 +29,7 @@ class InfeasibleError(Exception):
         super().__init__(message)
         self.limits = tuple(limits)
         self.loop = tuple(loop)
+
+
+class RuleError(Exception):
+    """A user's rule raised an error, which is this one's cause. The message names the step."""

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from solvers._mincost.solve import METHODS, solve
     from solvers._network import OUTSIDE, Network
     from solvers._reach import least_reaching
-    from solvers._rolling.rolling import solve_rolling
+    from solvers._rolling.rolling import Rolling, solve_rolling
     from solvers._solution import Solution
 
 __all__ = [
@@ -42,6 +42,7 @@ __all__ = [
     "Lexicographic",
     "NamedNetwork",
     "Network",
+    "Rolling",
     "Solution",
     "SolverError",
     "Unbounded",
@@ -96,6 +97,7 @@ _HOMES = {
     "on_compile": "solvers._compiled",
     "read_network": "solvers._formats.files",
     "solve": "solvers._mincost.solve",
+    "Rolling": "solvers._rolling.rolling",
     "solve_rolling": "solvers._rolling.rolling",
     "to_networkx": "solvers._graphs",
     "write_network": "solvers._formats.files",

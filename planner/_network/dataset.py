@@ -20,6 +20,7 @@ _ALWAYS = "reservoir downstream link link_from link_to source demand supply_rule
 #: Those that it has only where some part differs from this.
 _ONLY_IF_USED = {"loss_to": "", "link_delay": 0, "return_delay": 0, "supply_period": "horizon"}
 _ONLY_IF_USED |= {"limit": "", "limit_kind": "", "limit_terms": ""}
+_ONLY_IF_USED |= {"trigger": "", "trigger_watch": "", "trigger_terms": None}
 _READING = [entry.name for entry in fields(Reading)]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import solvers
 from planner._parts.bends import Bends
 from planner._parts.builder import EXPANDERS, Builder, Delivery, Outputs, Tally
-from planner._parts.by_storage import gauged
+from planner._parts.by_storage import BY_STORAGE, gauged
 from planner._parts.estimate import Estimate, State
 from planner._parts.flow import Block, Floats, Flow, Ints, Item, Nodes, Periods
 from planner._parts.limit import Hold, Kind, Limit, Slack
@@ -41,13 +41,23 @@ class Model:
     bends: Bends
     holds: list[Hold]
     smooth: dict[str, Smooth]
+    worths: list[tuple[Flow, Floats]]
 
     @cached_property
     def arc_steps(self) -> Ints:
         """Each arc's step, or -1 if it belongs to none."""
         return np.concatenate([np.where(block.periods.are_steps, block.steps, -1) for block in self.blocks])
 
-    @property
+    @cached_property
+    def deciding_steps(self) -> Ints:
+        """The same, but an arc whose flow follows from the last step's storage has that step."""
+        steps = self.arc_steps.copy()
+        for block in self.blocks:
+            if block.role.endswith(BY_STORAGE):
+                steps[block.arcs] = np.maximum(block.steps - 1, 0)
+        return steps
+
+    @cached_property
     def node_steps(self) -> Ints:
         """Each node's step, or -1 if it belongs to none."""
         return _steps(self.nodes, self.network.nodes)
@@ -92,6 +102,13 @@ class Model:
         return cost
 
     @property
+    def worth(self) -> Floats:
+        """Arc costs whose total is the worth of the water that is left at the end."""
+        cost = self.weights(flow for flow, _ in self.worths) * (self.arc_steps == self.scenario.horizon.steps - 1)
+        cost[CONSTANT] = sum(constant[-1] for _, constant in self.worths)
+        return cost
+
+    @property
     def offset(self) -> float:
         """The part of the first arc's cost that belongs to approximations, and not to penalties."""
         return sum(approximation.constant for approximation in self.bends.approximations)
@@ -123,7 +140,7 @@ def build_model(
     network, nodes = _network(net)
     blocks, slacks = tuple(block for block, _ in net.blocks), tuple(net.slacks.values())
     declared = net.tallies, net.deliveries, net.stores, net.shortfalls, net.limits, net.about, net.bends
-    return Model(scenario, network, blocks, nodes, outputs, slacks, *declared, net.holds, net.smooth)
+    return Model(scenario, network, blocks, nodes, outputs, slacks, *declared, net.holds, net.smooth, net.worths)
 
 
 def kind_of(part: Part) -> type:

@@ -78,6 +78,8 @@ class Builder:
         self.deliveries: dict[str, Delivery] = {}
         self.stores: list[tuple[Flow, Floats]] = []
         self.shortfalls: list[tuple[Flow, int]] = []
+        #: What stored water is worth if a window ends with the step: a flow's value, plus a constant.
+        self.worths: list[tuple[Flow, Floats]] = []
         self.holds: list[Hold] = []
         self.smooth: dict[str, Smooth] = {}
         self.sent: dict[str, Flow] = {}
@@ -88,6 +90,11 @@ class Builder:
     def limited_links(self) -> set[str]:
         """The links that some joint limit counts."""
         return {name for limit in self.scenario.limits for name, _ in (*limit.of, *limit.share_of)}
+
+    @property
+    def in_windows(self) -> bool:
+        """Whether the network may be solved with limited foresight, so that a window can end with any step."""
+        return Kind.BALANCE in self.relaxed
 
     @cached_property
     def has_delayed_links(self) -> bool:

@@ -12,6 +12,9 @@ from planner._parts.limit import Limit
 from planner._tolerances import EXACT
 from scenarios import ByStorage, Curve, Part
 
+#: How the role ends of the arcs that carry a multiple of the last step's storage.
+BY_STORAGE = "by storage"
+
 
 def gauged(parts: Iterable[Part]) -> set[str]:
     """The reservoirs on whose storage a limit depends."""
@@ -42,7 +45,7 @@ def through(net: Builder, by: ByStorage, setting: str, end: Ints, missed_as: str
     entry, first = net.new_nodes(f"{setting} of {net.item.noun}"), net.steps.first == 0
     lower, upper = (np.where(first, slope * lake.initial, far) for far in (-np.inf, np.inf))
     groups = np.append(-1, gauge(net, lake.name)[:-1])
-    moving = net.arcs(f"{setting} by storage", entry, end, group=groups, ratio=slope, lower=lower, upper=upper)
+    moving = net.arcs(f"{setting} {BY_STORAGE}", entry, end, group=groups, ratio=slope, lower=lower, upper=upper)
     limit = Limit(setting, fixed, missed_as=missed_as)
     if missed_as:
         nothing = np.minimum(fixed, -np.abs(slope) * max(lake.capacity.max(), lake.initial))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from planner._parts.builder import Builder, Outputs, expands
-from planner._parts.flow import Floats, Flow, Ints
+from planner._parts.flow import Floats, Flow, Ints, Values
 from planner._parts.limit import Kind, Limit
 from planner._parts.smooth import Smooth
 from planner._parts.travel import travel
@@ -23,14 +23,19 @@ def demand(demand: Demand, net: Builder) -> Outputs:
     here, end = net.at(demand.name), net.at(demand.return_to if demand.return_fraction else None)
     if demand.name in net.reached_late:
         net.stranded(Limit("initial_flow", called="the delayed inflow", note="; lower its links' initial_flow"))
+    if demand.cut is not None:
+        gate = net.new_nodes("restriction")
+        net.arcs("restriction", here, gate, upper=(1 - demand.cut) * demand.demand)
+        here = gate
     levelled, smooth = demand.supply != "free", demand.exponent > 1 and net.priced
     here, end, settings = _at_one_level(demand, net, here, end) if levelled else (here, end, {})
     if end is not net.outside:
         settings |= {"gain": demand.return_fraction, "lag": demand.return_delay}
     note = f"; with 'supply: {demand.supply}' that lowers the delivery in every step" + _SPANS[demand.period]
     floor = partial(Limit, "min_supply", note=note * levelled, missed_as="missed_supply", levelled=levelled)
-    least, flow = demand.min_supply, Flow()
-    if smooth and least and Kind.FLOOR in net.relaxed:
+    least: Values = demand.min_supply if demand.cut is None else np.minimum(demand.min_supply, 1 - demand.cut)
+    flow = Flow()
+    if smooth and demand.min_supply and Kind.FLOOR in net.relaxed:
         # A curve prices the whole delivery, so the floor gives way before it, not beside it.
         met = net.new_nodes("least supply")
         net.arcs("least supply", here, met, lower=floor(least * demand.demand))
@@ -38,7 +43,7 @@ def demand(demand: Demand, net: Builder) -> Outputs:
     # The hard floor falls on the dearest tiers, which would be the last to go in any case.
     dearer = np.cumsum([0.0, *(tier.share for tier in tiers[:0:-1])])[::-1]
     for number, tier in enumerate(tiers):
-        share = tier.share if least == 1 else np.clip(least - dearer[number], 0, tier.share)
+        share = np.where(np.equal(least, 1), tier.share, np.clip(least - dearer[number], 0, tier.share))
         lower, upper = floor(share * demand.demand), tier.share * demand.demand
         flow += net.arcs("delivery", here, end, tier=number, lower=lower, upper=upper, cost=-tier.price, **settings)
     net.deliver(flow, demand.demand, demand.rank)
@@ -55,6 +60,8 @@ def demand(demand: Demand, net: Builder) -> Outputs:
         return demand.return_fraction * delivered(solved)
 
     outputs = {"delivered": delivered, "shortage": lambda solved: demand.demand - delivered(solved)}
+    if (cut := demand.cut) is not None:
+        outputs["restricted"] = lambda solved: np.minimum(cut * demand.demand, demand.demand - delivered(solved))
     if net.has_delayed_returns:
         ways = travel(net, demand.return_to, returned, demand.return_delay, demand.return_initial)
         outputs |= zip(("return_arrived", "return_under_way"), ways, strict=True)

@@ -27,7 +27,7 @@ class Estimate:
 
     `start` and `end` are the storages at which a step's curves are read, and `reach` is how far a plan may stray from
     `end`. A limit by storage is read at `start` plus its `shift`. `sent` is a turbine's flow, and `worth` what one more
-    unit past its power limit would earn for each metre of head.
+    unit past its power limit would earn for each metre of head. A `stepwise` plan decides each step alone.
     """
 
     start: Mapping[str, Floats] = field(default_factory=dict)
@@ -37,6 +37,7 @@ class Estimate:
     sent: Mapping[str, Floats] = field(default_factory=dict)
     worth: Mapping[str, Floats] = field(default_factory=dict)
     shift: Mapping[str, Floats] = field(default_factory=dict)
+    stepwise: bool = False
 
     def storages(self, lake: Reservoir) -> tuple[Floats, Floats]:
         """At the start and the end of each step. The first guess is that the lake stays as it is."""

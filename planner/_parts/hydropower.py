@@ -66,6 +66,6 @@ class Turbines:
         earned, worth = plant.price * plant.rate, about.worth.get(name, 0.0)
         # Where water is free the two cancel, and rounding must not be left to reward a low head.
         by_mean = rise * np.where(np.abs(worth - earned) <= NEGLIGIBLE * np.abs(earned), 0.0, worth - earned)
-        by_end = (by_mean + np.append(by_mean[1:], 0.0)) / 2
+        by_end = (by_mean + np.append(by_mean[1:], 0.0) * (not about.stepwise)) / 2
         terms = sent * (-plant.price * plant.rate * head) + self._net.bends.stored[lake.name] * by_end
         return terms, -float(by_end @ end)

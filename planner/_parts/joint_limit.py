@@ -79,7 +79,7 @@ def joint_limit(limit: scenarios.Limit, net: Builder) -> Outputs:
 
 def _volumes(limit: scenarios.Limit, net: Builder, weights: Mapping[str, Values]) -> Outputs:
     step = reach = net.steps.first
-    most, stepwise = limit.max, Kind.BALANCE in net.relaxed
+    most, stepwise = limit.max, net.in_windows
     if limit.rolling:
         reach = np.minimum(step + min(limit.rolling, step.size), step.size) - 1
     elif limit.per == "year":

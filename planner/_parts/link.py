@@ -27,7 +27,7 @@ def link(link: Link, net: Builder) -> Outputs:
         floor = replace(floor, bound=0.0, shown=true_limit(net, by))
     bounded = None
     turbines = link.hydropower and Turbines(link.hydropower, net.lakes.get(link.tail), net)
-    if turbines and link.hydropower and np.isfinite(link.hydropower.capacity).any():
+    if turbines and link.hydropower and (np.isfinite(link.hydropower.capacity).any() or net.scenario.triggers):
         shown, most = ceiling.shown or (lambda _: link.capacity), np.minimum(link.capacity, turbines.most)
         ceiling = Limit("capacity", most, called="capacity or power limit", shown=shown)
         if net.relaxed or (most < floor.bound).any():

@@ -67,6 +67,7 @@ def reservoir(lake: Reservoir, net: Builder) -> Outputs:
         "min_storage": lake.min_storage,
         **{f"target_storage{f'_{at + 1}' * (at > 0)}": level for at, level in enumerate(levels)},
         **({"dead_storage": lake.dead_storage} if lake.dead_storage else {}),
+        **({"storage_value": lambda flow: worth_of(lake, storage(flow))} if lake.value else {}),
         **_elevations(lake, storage, levels),
     }
     room = None
@@ -137,19 +138,34 @@ def _storage(lake: Reservoir, net: Builder, half: Floats, least: Floats, states:
         settings |= {"lower": [empty, *floors], "upper": Limit("capacity", full, Kind.DAM), "volume": 1 / (1 + half)}
         return net.arcs(role, here, stays=True, **onward, **settings)
 
-    targets = lake.targets if net.priced else ()
-    # Targets may cross, so the zones lie between their levels as they stand in each step, from the top down.
-    levels = [*np.sort([target.storage for target in targets], axis=0)[::-1], np.full(half.size, -np.inf)]
-    tops, zones = [level * (1 + half) for level in levels], Flow()
+    targets, values = (lake.targets, lake.value) if net.priced else ((), ())
+    may_end = (net.steps.first == half.size - 1) | net.in_windows
+    aimed_at = list(np.sort([target.storage for target in targets], axis=0)[::-1])
+    # Levels may cross, so the zones lie between them as they stand in each step, from the top down.
+    levels = [
+        *np.sort([*aimed_at, *(one.up_to * may_end for one in values)], axis=0)[::-1],
+        np.full(half.size, -np.inf),
+    ]
+    tops, zones, worth = [level * (1 + half) for level in levels], Flow(), Flow()
     for number, (top, bottom) in enumerate(pairwise(tops)):
         above = [(target, (target.storage >= levels[number]) / (1 + half)) for target in targets]
         price = sum(target.penalty * counts for target, counts in above)
-        own = zone("below_target", partial(_lacking, bottom, top), cost=-price, tier=number)
+        own = zone("zone" if values else "below_target", partial(_lacking, bottom, top), cost=-price, tier=number)
         zones += own
         for target, counts in above:
             if target.rank is not None:
                 net.fall_short(own * -counts, target.rank)
-    return (zone("storage", partial(np.maximum, tops[0])) + zones) * (1 / (1 + half)), levels[:-1]
+        if values:
+            worth += own * (np.max([one.price * (one.up_to >= levels[number]) for one in values], axis=0) / (1 + half))
+    if values:
+        net.worths.append((worth, worth_of(lake, levels[0])))
+    return (zone("storage", partial(np.maximum, tops[0])) + zones) * (1 / (1 + half)), aimed_at
+
+
+def worth_of(lake: Reservoir, held: Floats) -> Floats:
+    """The worth of this storage at the end of each step."""
+    filled = np.diff([0 * held, *(np.minimum(held, zone.up_to) for zone in lake.value)], axis=0)
+    return np.sum([zone.price * volume for zone, volume in zip(lake.value, filled, strict=True)], axis=0)
 
 
 def _allowed(lake: Reservoir, net: Builder, least: Floats, states: Ints) -> tuple[Floats, Floats]:

@@ -24,15 +24,16 @@ def aims(model: Model) -> Iterator[solvers.Aim]:
 
 
 def money(model: Model) -> solvers.Aim:
-    """Cost plus penalty. A smooth penalty takes the place of its arcs' own price."""
+    """Cost plus penalty, less the worth of the water left. A smooth penalty takes the place of its arcs' own price."""
+    left = -model.weights(flow for flow, _ in model.worths) if model.worths else None
     curved = [smooth for smooth in model.smooth.values() if smooth.curved]
     if not curved:
-        return solvers.Aim(model.network.cost, "priced")
+        return solvers.Aim(model.network.cost, "priced", at_end=left)
     cost, (size, price, exponent) = model.network.cost.copy(), np.zeros((3, model.network.arcs))
     for smooth in curved:
         arcs = smooth.flow.blocks[0].arcs
         cost[arcs], size[arcs], price[arcs], exponent[arcs] = 0.0, smooth.demand, smooth.price, smooth.exponent
-    return solvers.Aim(cost, "priced", convex=solvers.Convex(size, size, price, exponent))
+    return solvers.Aim(cost, "priced", convex=solvers.Convex(size, size, price, exponent), at_end=left)
 
 
 def ranks(model: Model) -> Iterator[solvers.Aim]:

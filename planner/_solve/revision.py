@@ -109,7 +109,7 @@ class Reviser:
         bent |= any((own != about.shift.get(name, 0.0)).any() for name, own in shift.items())
         settled = self.closing or (not changed and (self._calm >= 2 or (now.exact and not bent)))
         self.closing |= settled
-        return Estimate(start, end, reach, states, sent, _worth(now), {} if self.closing else shift), settled
+        return Estimate(start, end, reach, states, sent, worth_of_head(now), {} if self.closing else shift), settled
 
     def _states(self, now: Round) -> tuple[dict[str, Ints], float]:
         """The next states, and if any is new the share of its pool's size by which that may move a storage."""
@@ -143,7 +143,7 @@ def _prices_truly(approximation: Approximation, flow: Floats) -> bool:
     return bool(abs(gap) <= EXACT * max(np.abs(true).sum(), abs(constant)))
 
 
-def _worth(now: Round) -> dict[str, Floats]:
+def worth_of_head(now: Round) -> dict[str, Floats]:
     """The shadow price of each turbine's power limit, for each metre of head."""
     net, flow, found = now.model.network, now.solution.flow, {}
     potential = np.append(np.nan_to_num(now.solution.potential), 0.0)

@@ -48,8 +48,6 @@ def operated(last: Round) -> Estimate | None:
         return None
     about = last.about
     model = build_model(freely_supplied(scenario), MISSABLE, about=replace(about, states={}))
-    if model.network.groups:  # which would make each step a solve of its own
-        return None
     try:
         states = Round(model, rolled(model, Foresight(1, 1), "auto")).about.states
     except solvers.SolverError:

@@ -112,15 +112,14 @@ def at_floor(pool: Pool, now: Course) -> list[tuple[Bools, State]]:
     return floors
 
 
-def fed_in_vain(pool: Pool, now: Course, foreseen: bool) -> bool:
-    """Whether a plan with every step open may have sent water only to be lost, or kept some for a `foreseen` loss."""
-    for pinned, lower in at_floor(pool, now):
-        if (pinned & (now.sent <= now.noise)).any() and (foreseen or lower == State.SHUT):
-            return True
+def fed_in_vain(pool: Pool, now: Course, foreseen: bool) -> Bools:
+    """The open steps in which a plan may have sent water only to be lost, or kept some for a `foreseen` loss."""
     start = np.append(pool.initial, now.storage[:-1]) * np.divide(pool.carried, pool.kept)
     empty = (now.storage <= now.noise) & np.equal(pool.least, 0)
-    fed = empty & (pool.lack - start - now.unmet > now.sent + now.noise)
-    return bool(fed.any() or (foreseen and (empty & (now.unmet > now.noise)).any()))
+    vain = empty & ((pool.lack - start - now.unmet > now.sent + now.noise) | (foreseen & (now.unmet > now.noise)))
+    for pinned, lower in at_floor(pool, now):
+        vain |= pinned & (now.sent <= now.noise) & (foreseen or lower == State.SHUT)
+    return np.asarray(vain)
 
 
 def left_alone(pool: Pool) -> Ints:

@@ -13,9 +13,11 @@ def totals_of(model: Model, terms: Floats) -> Floats:
 
 
 def true_cost(model: Model, flow: Floats) -> Floats:
-    """The totals of cost and penalty on the true curves, less a constant."""
+    """The totals of cost and penalty on the true curves, less the worth of the water left and a constant."""
     approximations = model.bends.approximations
     paid = (model.network.cost - model.weights(one.terms for one in approximations)) * flow
+    if model.worths:
+        paid -= model.worth * flow
     paid[CONSTANT] = 0.0
     for one in approximations:
         paid[one.terms.blocks[0].arcs] += one.true(flow)

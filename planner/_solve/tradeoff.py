@@ -33,7 +33,7 @@ def axes(model: Model, shortage: str = "volume") -> tuple[Floats, Floats]:
 
 
 def set_aside(scenario: Scenario) -> list[str]:
-    """Warnings of the settings that work through ranks, and so have no part in the trade-off."""
+    """Warnings of the settings that have no part in the trade-off."""
     lakes = [lake.name for lake in scenario.reservoirs if any(target.rank for target in lake.targets)]
     said = []
     if scenario.sharing == "fair":
@@ -41,6 +41,10 @@ def set_aside(scenario: Scenario) -> list[str]:
     if lakes:
         which = first_of(lakes)
         said.append(f"the ranked target of {which} is set aside, like all ranks; give it a penalty, or use min_storage")
+    if valued := [lake.name for lake in scenario.reservoirs if lake.value]:
+        said.append(
+            f"the value of {first_of(valued)} is set aside, since it is on neither axis; use 'final' to keep water"
+        )
     return said
 
 

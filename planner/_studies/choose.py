@@ -24,6 +24,7 @@ from planner._review.review import reviewed
 from planner._solve.best import Pursuit, pursue, rescuer
 from planner._solve.noise import flow_noise
 from planner._solve.objectives import tie_rule
+from planner._solve.operator import foreseen
 from planner._solve.rounds import in_rounds
 from planner._solve.tradeoff import axes, check_axis, set_aside, totals
 from planner._studies.run import plan_of
@@ -68,7 +69,7 @@ def choose(
     budget, max_shortage = _number("budget", budget), _number("max_shortage", max_shortage)
     if (budget is not None) + (max_shortage is not None) + any(level is not None for level in levels.values()) > 1:
         raise ScenarioError("ask for one thing: a budget, a maximum shortage, or aspiration and reservation levels")
-    scenario = as_scenario(basin)
+    scenario = foreseen(as_scenario(basin))
     check_axis(shortage)
     _warn_of_limits(scenario, shortage)
     scenario, chords = in_chords(scenario) if shortage == "penalty" else (scenario, [])

@@ -11,6 +11,7 @@ from planner._network.model import Model
 from planner._parts.flow import Block, Nodes
 from planner._parts.smooth import in_chords
 from planner._solve.best import linearised
+from planner._solve.operator import foreseen
 from scenarios import Horizon, Scenario, ScenarioWarning
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Expansion:
-    """`network` is the basin over time. Its costs give cost plus penalty; ranks are not in them."""
+    """`network` is the basin over time. Its costs give cost plus penalty less any `end_value`, and no ranks."""
 
     scenario: Scenario
     network: solvers.Network
@@ -51,12 +52,12 @@ def expand(basin: Basin) -> Expansion:
 
     A basin that is not linear is linearised about its best plan, and smooth penalties become tiers, with a warning.
     """
-    scenario = as_scenario(basin)
+    scenario = foreseen(as_scenario(basin))
     tiered, said = in_chords(scenario)
     model, more = linearised(tiered)
     for message in said + more:
         warnings.warn(message, ScenarioWarning, stacklevel=2)
-    return Expansion(scenario, model.network, model.blocks, model.nodes)
+    return Expansion(scenario, model.network.replace(cost=model.network.cost - model.worth), model.blocks, model.nodes)
 
 
 def names(model: Model) -> tuple[list[str], list[str]]:

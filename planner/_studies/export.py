@@ -11,6 +11,7 @@ from planner._network.model import Model
 from planner._parts.smooth import in_chords
 from planner._solve.best import linearised, pursue
 from planner._solve.objectives import ranks as rank_aims
+from planner._solve.operator import foreseen
 from planner._studies.expansion import names
 from scenarios import Problem, Scenario, ScenarioError, ScenarioWarning
 from solvers import FormatError, write_network
@@ -22,19 +23,19 @@ _LEFT_OUT = "Ranks are left out: nothing in this file rewards supplying a demand
 def export(basin: Basin, path: str | os.PathLike[str], *, format: str | None = None, ranks: bool = True) -> Path:
     """Write a basin's expanded network as `mps`, `graphml` or `dimacs`, by default as the file's ending says.
 
-    Its least cost is the objective of `run` with perfect foresight. No cost can stand for a strict
-    rank, so ranks are solved here and held by narrowed bounds; `ranks=False` leaves them out. The
+    Its least cost is the objective of `run` with perfect foresight, less any `end_value`. No cost can stand
+    for a strict rank, so ranks are solved here and held by narrowed bounds; `ranks=False` leaves them out. The
     tie rule is not in the file. Raises `ScenarioError` where the format cannot hold the basin.
     """
-    scenario, path = as_scenario(basin), Path(path)
+    scenario, path = foreseen(as_scenario(basin)), Path(path)
     _check_target(path, scenario)
     tiered, chords = in_chords(scenario)
     model, said = linearised(tiered)
-    net = model.network
+    net, less = model.network, ", less the worth of the water left" * bool(model.worths)
     comments = [
         f"Basin Planner: {scenario.name}",
         f"Flows are in {scenario.volume_unit} a {scenario.horizon.step}.",
-        f"The least cost is cost plus penalty, in {scenario.currency}.",
+        f"The least cost is cost plus penalty{less}, in {scenario.currency}.",
     ]
     messages = [] if scenario.foresight is None else ["the network covers the whole horizon, with perfect foresight"]
     messages += said + chords
@@ -46,7 +47,7 @@ def export(basin: Basin, path: str | os.PathLike[str], *, format: str | None = N
         except solvers.Infeasible:
             messages.append("no plan meets every hard limit, so the network has no feasible flow and holds no ranks")
         comments.append(_LEFT_OUT if net is model.network else _HELD)
-    nodes, arcs = names(model)
+    net, (nodes, arcs) = net.replace(cost=net.cost - model.worth), names(model)
     try:
         write_network(net, path, format=format, nodes=nodes, arcs=arcs, comments=comments, warn=messages.append)
     except FormatError as error:

@@ -18,6 +18,7 @@ from planner._parts.estimate import Estimate
 from planner._parts.flow import Floats
 from planner._solve.best import WarmStart
 from planner._solve.firm import extreme_yield, swapped, with_firm
+from planner._solve.operator import foreseen
 from planner._solve.rounds import Settled
 from planner._studies.run import best_plan
 from planner._tolerances import AS_ASKED, NEGLIGIBLE
@@ -47,7 +48,7 @@ def firm_yield(
     is the only one: at `capacities`, or else up to twice its own. Raises `InfeasibleError` where no plan meets
     the hard limits, or where the yield has no limit.
     """
-    scenario = as_scenario(basin)
+    scenario = foreseen(as_scenario(basin))
     firm = named(scenario, "demand", demand)
     if not firm.demand.any():
         raise ScenarioError(

@@ -15,6 +15,7 @@ from planner._network.model import CONSTANT, Model
 from planner._parts.flow import Floats
 from planner._parts.smooth import in_chords
 from planner._solve.best import linearised
+from planner._solve.operator import foreseen
 from planner._solve.tradeoff import axes, set_aside
 from planner._studies.run import best_plan
 from planner._tolerances import AS_ASKED, ROUNDING
@@ -39,12 +40,13 @@ def frontier(
     `InfeasibleError` where there is no cheapest plan.
     """
     method, least_cost = _methods(solver)
-    scenario = as_scenario(basin)
+    operated = as_scenario(basin)
+    scenario = foreseen(operated)
     tiered, chords = in_chords(scenario) if shortage == "penalty" else (scenario, [])
     model, said = linearised(tiered, least_cost)
     cost, second = axes(model, shortage)
     _warn_of_limits(scenario, shortage)
-    own_cost, own_shortage = _own_plan(scenario, least_cost, shortage)
+    own_cost, own_shortage = _own_plan(scenario if scenario.foresight is None else operated, least_cost, shortage)
     track, required = _deliveries(model)
     with in_basin_terms(scenario):
         found = solvers.frontier(

@@ -12,38 +12,63 @@ from planner._review.remark import Subject
 from planner._review.review import reviewed
 from planner._solve.best import Pursuit, WarmStart, best_flow, rescuer
 from planner._solve.misses import misses, unmet_losses
+from planner._solve.operator import foreseen, warning
 from planner._solve.rolling import rolling_flow
 from planner._solve.rounds import Settled, in_rounds
+from planner._solve.rule import Rule
 from planner._solve.stepping import freely_supplied
-from scenarios import Scenario
+from scenarios import Foresight, Scenario
 
 
-def run(basin: Basin, solver: str = "auto", *, warm_start: WarmStart | None = None) -> xr.Dataset:
+def run(
+    basin: Basin, solver: str = "auto", *, warm_start: WarmStart | None = None, rule: Rule | None = None
+) -> xr.Dataset:
     """The best plan for a scenario, a scenario file or a mapping, step by step.
 
     Ranks come first, then cost plus penalty, then the tie rule. `solver` is one of
     `solvers.METHODS`. Raises `InfeasibleError` where there is no best plan. A scenario's
     `foresight` limits how far ahead each decision looks. `warm_start` saves time over similar runs.
+    A `rule` is called with a `RuleState` before each window, and returns None or a mapping like a policy's `set`,
+    in which bare numbers are volumes for one step. If it raises an error, that is the cause of a `RuleError`.
     The attribute `review` has what a careful colleague would remark on.
     """
-    return reviewed(best_plan(as_scenario(basin), solver, warm_start))
+    return reviewed(best_plan(as_scenario(basin), solver, warm_start, rule=rule))
 
 
 def best_plan(
-    scenario: Scenario, solver: str, warm_start: WarmStart | None = None, about: Estimate | None = None
+    scenario: Scenario,
+    solver: str,
+    warm_start: WarmStart | None = None,
+    about: Estimate | None = None,
+    rule: Rule | None = None,
 ) -> Subject:
     """The plan before its review, for studies that only take figures from it. Rounds begin `about` any estimate."""
-    foresight = scenario.foresight
+    if rule is not None and not callable(rule):
+        raise TypeError(f"rule must be a function that takes the state, not {type(rule).__name__}")
+    foresight = (
+        Foresight(1, 1)
+        if rule is not None and not (scenario.foresight or scenario.foresight_given)
+        else scenario.foresight
+    )
+    if foresight is None:
+        scenario = foreseen(scenario, "foresight is perfect; remove 'foresight: perfect' to follow them")
+        if rule is not None:
+            scenario = warning(
+                scenario, "the rule is set aside, since foresight is perfect; remove 'foresight: perfect'"
+            )
     with in_basin_terms(scenario):
         if foresight is None:
             found = best_flow(scenario, solver, warm_start, about)
             return Subject(plan_of(found), found.model, found.solution.flow)
-        found = rolling_flow(scenario, foresight, solver)
+        found = rolling_flow(scenario, foresight, solver, rule)
     missed, said = misses(found.model, found.solution.flow)
-    if said:
+    # Triggers and rules move the limits, so other decisions might have met them.
+    if said and rule is None and not scenario.triggers:
         _check_possible(scenario, solver)
     plan = warned(plan_of(found, missed), said, stacklevel=4)
     plan.attrs["foresight"] = f"window {foresight.window}, commit {foresight.commit}"
+    if rule is not None:
+        plan.attrs["rule"] = getattr(rule, "__name__", type(rule).__name__)
     return Subject(plan, found.model, found.solution.flow, foresight)
 
 

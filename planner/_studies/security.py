@@ -14,6 +14,7 @@ from planner._inputs import Basin, as_scenario, first_of, named
 from planner._network.dataset import dataset, labels, warned
 from planner._parts.by_storage import gauged
 from planner._parts.flow import Floats
+from planner._solve.operator import foreseen
 from planner._tolerances import AS_ASKED
 from scenarios import Link, Scenario, ScenarioError
 
@@ -52,7 +53,7 @@ def security(basin: Basin, demand: str, *, max_share: float | str | None = None,
     unlimited. `secure_supply` and `supply_without_shares` are infinite where nothing limits them.
     `solver` is `auto`, `highs`, or for routes without losses `simplex` or `newton`.
     """
-    scenario = as_scenario(basin)
+    scenario = foreseen(as_scenario(basin), "this study follows no storage")
     if unknown := [section for section, parts in scenario.parts.items() if parts and section not in _KNOWN]:
         raise ScenarioError(f"the security study cannot take {unknown[0]} into account; remove them with a policy")
     town, default = named(scenario, "demand", demand), _read_share(max_share)

@@ -6,6 +6,7 @@ import numpy as np
 
 #: How a variable relates to its step: a total over it, a state at its end, or a mean.
 SUM, END, MEAN = "time: sum", "time: point (comment: at the end of the step)", "time: mean"
+START = "time: point (comment: at the start of the step)"
 
 
 class Variable(NamedTuple):
@@ -85,6 +86,13 @@ VARIABLES = {
     "limit_period": Variable(
         ("time", "limit"), "", "year of a yearly limit, named for the year in which it ends", "time: point", np.int32
     ),
+    # Where the basin has values or triggers. A trigger's storages are those at the start of the step.
+    "storage_value": Variable(("time", "reservoir"), "{currency}", "worth of the stored water", END),
+    "restricted": _volume("demand", "shortage that a trigger's cut accounts for"),
+    "triggered": Variable(("time", "trigger"), "1", "1 where the trigger acts", MEAN, np.int8),
+    "trigger_storage": _volume("trigger", "storage that the trigger watches", START),
+    "trigger_below": _volume("trigger", "storage under which the trigger begins to act", START),
+    "trigger_until": _volume("trigger", "storage under which the trigger goes on acting", START),
     # With limited foresight only: the volumes by which hard limits were missed.
     "missed_storage": _volume("reservoir", "volume by which a storage limit was missed", END),
     "missed_flow": _volume("link", "volume by which a flow limit was missed"),
@@ -131,7 +139,7 @@ LIMIT_METRICS = {
 }
 
 #: The dimensions that name parts of the basin.
-ITEMS = ("reservoir", "link", "source", "demand", "node", "limit")
+ITEMS = ("reservoir", "link", "source", "demand", "node", "limit", "trigger")
 
 #: Coordinates: the dimension that each lies along, and its meaning.
 LABELS = {
@@ -151,6 +159,9 @@ LABELS = {
     "node": ("node", "node"),
     "node_kind": ("node", "kind of node"),
     "limit": ("limit", "limit"),
+    "trigger": ("trigger", "trigger"),
+    "trigger_watch": ("trigger", "the reservoirs that the trigger watches, as a JSON list"),
+    "trigger_terms": ("trigger", "what the trigger does"),
     "limit_kind": ("limit", "kind of limit: step, year, rolling or share"),
     "limit_terms": ("limit", "what the limit sums, and over what"),
 }

@@ -29,16 +29,20 @@ class Aim:
     A `plain` one is a cost. So is a `priced` one, whose potentials are wanted, and which may have
     a `convex` cost besides. An `early` one is multiplied by the steps that each arc has left. For a `fair`
     one, see `Lexicographic.share_fairly`, and for a `leximin` one `Lexicographic.serve_worst_first`.
+    A priced one adds `at_end` to the weights of the arcs that have one step left.
     """
 
     weights: Floats
     kind: Literal["plain", "priced", "early", "fair", "leximin"] = "plain"
     full: Floats | None = None
     convex: Convex | None = None
+    at_end: Floats | None = None
 
     def __post_init__(self) -> None:
-        if self.convex is not None and self.kind != "priced":
-            raise ValueError(f"only a priced aim can have a convex cost, and this one is {self.kind}")
+        if (self.convex is not None or self.at_end is not None) and self.kind != "priced":
+            raise ValueError(
+                f"only a priced aim can have a convex cost or weights at the end, and this one is {self.kind}"
+            )
 
 
 class Lexicographic:
@@ -121,7 +125,8 @@ class Lexicographic:
                 sharing = self.share_fairly if aim.kind == "fair" else self.serve_worst_first
                 sharing(aim.weights, 0.0 if aim.full is None else aim.full)
             elif aim.kind == "priced":
-                potential = self.minimise_priced(aim.weights, aim.convex)
+                last = 0.0 if aim.at_end is None else aim.at_end * np.equal(steps_left, 1)
+                potential = self.minimise_priced(aim.weights + last, aim.convex)
             else:
                 self.minimise(aim.weights * np.asarray(steps_left) if aim.kind == "early" else aim.weights)
         return potential

@@ -12,102 +12,90 @@ import numpy as np
 
 from solvers._arrays import Bools, Floats, Ints, signed
 from solvers._basis.layout import IDLE, Basis
-from solvers._basis.potentials import price_arc
-from solvers._basis.primal import OPTIMAL, WORK_BETWEEN_PAUSES, pivot
+from solvers._basis.potentials import potential_of, price_column
+from solvers._basis.primal import OPTIMAL, PAUSED, WORK_BETWEEN_PAUSES, pivot
 from solvers._basis.sharing import DONE, MORE, next_round
-from solvers._basis.start import allocate, grow_forest, rebalance, with_curves
-from solvers._columns import columns_of
+from solvers._basis.start import grow_forest, rebalance
 from solvers._compiled import inner, kernel
-from solvers._mincost.convex import of_arcs, squares
 from solvers._mincost.lexicographic import Aim
-from solvers._network import OUTSIDE, Network
-from solvers._rolling.windows import Timeline, close_window, open_window
-from solvers._tolerances import COST_NOISE, FLOW_NOISE, LEAST_SLOPE, OVERSHOOT, TIED
+from solvers._rolling.loading import Room, load, unload
+from solvers._rolling.windows import Timeline, Watch, close_window, in_range, open_window
+from solvers._tolerances import COST_NOISE, FLOW_NOISE, LEAST_SLOPE, TIED
 
 PLAIN, PRICED, EARLY, FAIR, LEXIMIN = 0, 1, 2, 3, 4
 KINDS = {"plain": PLAIN, "priced": PRICED, "early": EARLY, "fair": FAIR, "leximin": LEXIMIN}
 
 
 class Table(NamedTuple):
-    """The aims, a row each. An aim that is curved has the place in `curves` that `curved` gives, and others have -1."""
+    """The aims, as rows of `numbers` that have a value for each arc.
+
+    An aim's weights are its `first` row. Then come a `full` row where it shares, or its size, full, price and
+    exponent where it is `convex`, and last a row of weights `at_end` if it has those.
+    """
 
     kinds: Ints
-    weights: Floats
-    curved: Ints
-    curves: Floats  # [place, arc]: size, full, price and exponent
+    first: Ints
+    convex: Bools
+    at_end: Bools
+    numbers: Floats
 
 
-def table_of(aims: Sequence[Aim], arcs: int) -> Table:
-    """The aims as arrays."""
-    curved = np.full(len(aims), -1, np.int64)
-    curves: list[Floats] = []
-    for number, aim in enumerate(aims):
-        convex = aim.convex
+def table_of(aims: Sequence[Aim], arcs: int) -> tuple[Table, Bools]:
+    """The aims as arrays, and the arcs that any of them curves."""
+    aims = [aim for aim in aims if aim.kind == "priced" or aim.at_end is not None or aim.weights.any()]
+    rows: list[Floats] = []
+    first, curved = [], np.zeros(arcs, dtype=bool)
+    for aim in aims:
+        first.append(len(rows))
+        rows.append(aim.weights)
         if KINDS[aim.kind] >= FAIR:
-            convex = squares(aim.weights, np.zeros(arcs) if aim.full is None else aim.full)
-        if convex:
-            convex, curved[number] = of_arcs(convex, np.arange(arcs)), len(curves)
-            curves.append(np.column_stack([convex.size, convex.full, convex.price, convex.exponent]))
+            rows.append(np.zeros(arcs) if aim.full is None else aim.full)
+            curved |= aim.weights > 0
+        if convex := aim.convex:
+            rows += [convex.size * (convex.price > 0), convex.full, convex.price, convex.exponent]
+            curved |= rows[-4] > 0
+        if aim.at_end is not None:
+            rows.append(aim.at_end)
     return Table(
         np.array([KINDS[aim.kind] for aim in aims], dtype=np.int64),
-        np.reshape([aim.weights for aim in aims], (len(aims), arcs)).astype(float),
-        curved,
-        np.reshape(curves, (len(curves), arcs, 4)).astype(float),
-    )
-
-
-def room_for(nodes: int, arcs: int, scale: float) -> Basis:
-    """A basis that holds any window up to this size."""
-    basis = allocate(columns_of(Network(np.zeros(nodes), np.full(arcs, OUTSIDE), OUTSIDE)))
-    basis.tally["overshoot"] = OVERSHOOT * scale
-    return with_curves(basis)
+        np.array(first, dtype=np.int64),
+        np.array([aim.convex is not None for aim in aims], dtype=bool),
+        np.array([aim.at_end is not None for aim in aims], dtype=bool),
+        np.array(rows, dtype=float).reshape(len(rows), arcs),
+    ), curved
 
 
 @kernel
-def solve_windows(line: Timeline, basis: Basis, aims: Table, stops: Ints, keeps: Ints, first: int) -> int:
-    """Settle windows in turn from the step `first`, each up to its stop. Returns how many were settled."""
-    supply, wanted = np.zeros(basis.nodes.size - 1), np.zeros(basis.tally[0].arcs, np.bool_)
+def solve_windows(line: Timeline, room: Room, aims: Table, watch: Watch, stops: Ints, keeps: Ints, first: int) -> int:
+    """Settle windows in turn from the step `first`, each up to its stop, while the watch allows. Returns how many."""
+    wanted = np.zeros(room.basis.tally[0].arcs, np.bool_)
     for number in range(stops.size):
         nodes, arcs = open_window(line, first, stops[number])
-        _load(line, basis, nodes, arcs, supply)
-        solved = _find_flow(basis, supply, wanted)
+        solved = load(line, room, nodes, arcs) and _find_flow(room.basis, room.supply, wanted)
         for aim in range(aims.kinds.size):
-            kind, place = aims.kinds[aim], aims.curved[aim]
-            dearest = _set_costs(line, basis, arcs, aims.weights[aim], kind, stops[number])
-            if solved and place >= 0 and _can_bend(line, basis, arcs, aims.curves[place]):
-                solved = _follow_curves(line, basis, arcs, aims.curves[place], kind, dearest)
-            elif solved and (dearest > 0 or kind == PRICED):
-                basis.tally[0].cost_noise = COST_NOISE * dearest
-                solved = pivot(basis, signed(WORK_BETWEEN_PAUSES)) == OPTIMAL and _fix_priced_out(basis, arcs)
-            if kind == PRICED:
-                for at in range(nodes):
-                    line.potential[line.nodes[at]] = basis.nodes[at].potential
-        for at in range(arcs):
-            arc = line.arcs[at]
-            line.flow[arc] = min(max(basis.flows[at].value, line.lower[arc]), line.upper[arc])
+            priced = aims.kinds[aim] == PRICED
+            if solved and (priced or _has_choice(room.basis)):
+                solved = _pursue(line, room, arcs, aims, aim, stops[number])
+            for at in range(nodes if priced else 0):
+                line.potential[line.nodes[at]] = potential_of(room.basis, at)
+        unload(line, room, arcs)
         close_window(line, nodes, arcs, keeps[number] if solved else first)
         if not solved:
             return number
         first = keeps[number]
+        if not in_range(line, watch, arcs, first):
+            return number + 1
     return stops.size
 
 
 @inner
-def _load(line: Timeline, basis: Basis, nodes: int, arcs: int, supply: Floats) -> None:
-    ground = supply.size
-    if basis.tally[0].width:  # The last window failed while it was sharing.
-        basis.tally[0].width, basis.tally[0].overshoot = 0.0, basis.tally[0].usual_overshoot
-    for at in range(ground):
-        supply[at] = line.supply[line.nodes[at]] if at < nodes else 0.0
-    for at in range(basis.flows.size):
-        flow = basis.flows[at]
-        flow.value = flow.lower = flow.upper = basis.arcs[at].cost = 0.0
-    for at in range(arcs):
-        arc, column, flow = line.arcs[at], basis.arcs[at], basis.flows[at]
-        column.tail = line.place[line.tail[arc]] % (ground + 1)
-        column.head = line.place[line.head[arc]] % (ground + 1) if line.gain[arc] else ground
-        column.gain, flow.lower, flow.upper = line.gain[arc] or 1.0, line.lower[arc], line.upper[arc]
-        flow.value = min(max(0.0, flow.lower), flow.upper)
+def _reaches_optimum(basis: Basis) -> bool:
+    """Where levels are basic, an optimum takes a second call to confirm."""
+    for _ in range(4):
+        outcome = pivot(basis, signed(WORK_BETWEEN_PAUSES))
+        if outcome != PAUSED:
+            return outcome == OPTIMAL
+    return False
 
 
 @kernel
@@ -119,62 +107,99 @@ def _find_flow(basis: Basis, supply: Floats, wanted: Bools) -> bool:
         basis.arcs[at].cost = np.sign(basis.flows[at].value)
         most = max(most, abs(basis.flows[at].value))
     tally.cost_noise = COST_NOISE
-    found = pivot(basis, signed(WORK_BETWEEN_PAUSES)) == OPTIMAL
+    found = _reaches_optimum(basis)
     for at in range(tally.arcs, tally.first_level):
         flow = basis.flows[at]
         found = found and abs(flow.value) <= FLOW_NOISE * most
         flow.value = flow.lower = flow.upper = basis.arcs[at].cost = 0.0
+        basis.state[at] = IDLE
     return found
 
 
 @inner
-def _set_costs(line: Timeline, basis: Basis, arcs: int, weights: Floats, kind: int, stop: int) -> float:
-    """Give the arcs an aim's linear costs, and return the dearest that can move."""
-    dearest = 0.0
+def _has_choice(basis: Basis) -> bool:
+    """Whether any column could still enter. If not, the flow is the only one left."""
+    for at in range(basis.state.size):  # noqa: SIM110
+        if basis.state[at] != IDLE:
+            return True
+    return False
+
+
+@inner
+def _pursue(line: Timeline, room: Room, arcs: int, aims: Table, aim: int, stop: int) -> bool:
+    basis, kind, first = room.basis, aims.kinds[aim], aims.first[aim]
+    dearest = _set_costs(line, room, arcs, aims, aim, stop)
+    if (kind >= FAIR or aims.convex[aim]) and _can_bend(line, basis, arcs, aims.numbers[first + aims.convex[aim]]):
+        return _follow_curves(line, basis, arcs, aims.numbers[first + aims.convex[aim] :], kind, dearest)
+    if dearest == 0 and kind != PRICED:
+        return True
+    basis.tally[0].cost_noise = COST_NOISE * dearest
+    return _reaches_optimum(basis) and _fix_priced_out(basis)
+
+
+@inner
+def _set_costs(line: Timeline, room: Room, arcs: int, aims: Table, aim: int, stop: int) -> float:
+    """Give the columns an aim's linear costs, and return the dearest term that can move."""
+    basis, kind, dearest = room.basis, aims.kinds[aim], 0.0
+    weights, at_end = aims.numbers[aims.first[aim]], aims.first[aim] + (5 if aims.convex[aim] else 1)
+    for at in range(basis.tally[0].first_level, basis.arcs.size):
+        basis.arcs[at].cost = 0.0
     for at in range(arcs):
-        arc, flow = line.arcs[at], basis.flows[at]
-        cost = basis.arcs[at].cost = weights[arc] * (stop - line.arc_step[arc] if kind == EARLY else int(kind < FAIR))
-        dearest = max(dearest, abs(cost) if flow.lower < flow.upper else 0.0)
+        arc, column = line.arcs[at], room.column[at]
+        cost = weights[arc] * (stop - line.arc_step[arc] if kind == EARLY else int(kind < FAIR))
+        if aims.at_end[aim] and line.arc_step[arc] == stop - 1:
+            cost += aims.numbers[at_end, arc]
+        basis.arcs[at].cost = 0.0
+        basis.arcs[column].cost += room.share[at] * cost
+        if basis.flows[column].lower < basis.flows[column].upper:
+            dearest = max(dearest, abs(room.share[at] * cost))
     return dearest
 
 
 @kernel
-def _fix_priced_out(basis: Basis, arcs: int) -> bool:
-    """Check an optimum's reduced costs, and fix the arcs that they hold at a bound."""
-    for at in range(arcs):
+def _fix_priced_out(basis: Basis) -> bool:
+    """Check an optimum's reduced costs, and fix the columns that they hold at a bound."""
+    for at in range(basis.flows.size):
         flow = basis.flows[at]
-        reduced, terms = price_arc(basis, at)
-        if flow.lower < flow.upper and abs(reduced) > TIED * terms + 10 * basis.tally[0].cost_noise:
-            if flow.value != (flow.lower if reduced > 0 else flow.upper):
-                return False
-            flow.lower = flow.upper = flow.value
-            basis.state[at] = IDLE
+        if flow.lower < flow.upper:
+            reduced, terms = price_column(basis, at)
+            if abs(reduced) > TIED * terms + 10 * basis.tally[0].cost_noise:
+                if flow.value != (flow.lower if reduced > 0 else flow.upper):
+                    return False
+                flow.lower = flow.upper = flow.value
+                basis.state[at] = IDLE
     return True
 
 
 @inner
-def _can_bend(line: Timeline, basis: Basis, arcs: int, curves: Floats) -> bool:
+def _can_bend(line: Timeline, basis: Basis, arcs: int, size: Floats) -> bool:
     for at in range(arcs):  # noqa: SIM110
-        if curves[line.arcs[at], 0] and basis.flows[at].lower < basis.flows[at].upper:
+        if size[line.arcs[at]] > 0 and basis.flows[at].lower < basis.flows[at].upper:
             return True
     return False
 
 
 @kernel
-def _follow_curves(line: Timeline, basis: Basis, arcs: int, curves: Floats, kind: int, dearest: float) -> bool:
-    """Share shortfalls, or minimise the arcs' costs and a convex one together as `least_convex` does."""
+def _follow_curves(line: Timeline, basis: Basis, arcs: int, rows: Floats, kind: int, dearest: float) -> bool:
+    """Share shortfalls, or minimise the columns' costs and a convex one together as `least_convex` does."""
     for at in range(basis.curves.size):
         curve = basis.curves[at]
         curve.size, curve.linear = 0.0, basis.arcs[at].cost
-        if at < arcs and curves[line.arcs[at], 0]:
-            own = curves[line.arcs[at]]
-            curve.size, curve.full, curve.steepest, curve.power = own[0], own[1], own[2] * own[3], own[3] - 1
+        if at < arcs and rows[0, line.arcs[at]] > 0:
+            arc = line.arcs[at]
+            price, exponent = (rows[2, arc], rows[3, arc]) if kind == PRICED else (0.5, 2.0)
+            curve.size, curve.full, curve.steepest, curve.power = (
+                rows[0, arc],
+                rows[1, arc],
+                price * exponent,
+                exponent - 1,
+            )
             dearest = max(dearest, curve.steepest)
     for at in range(arcs if kind == PRICED else 0):
         if basis.curves[at].size:
-            basis.curves[at].linear -= max(LEAST_SLOPE * curves[line.arcs[at], 2], 100 * COST_NOISE * dearest)
+            basis.curves[at].linear -= max(LEAST_SLOPE * rows[2, line.arcs[at]], 100 * COST_NOISE * dearest)
     basis.tally[0].cost_noise = COST_NOISE * dearest
     outcome = next_round(basis, kind == LEXIMIN)
-    while outcome == MORE and pivot(basis, signed(WORK_BETWEEN_PAUSES)) == OPTIMAL:
+    while outcome == MORE and _reaches_optimum(basis):
         outcome = next_round(basis, kind == LEXIMIN)
-    return outcome == DONE and (kind != PRICED or _fix_priced_out(basis, arcs))
+    return outcome == DONE and (kind != PRICED or _fix_priced_out(basis))

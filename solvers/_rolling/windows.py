@@ -23,6 +23,8 @@ class Timeline(NamedTuple):
     gain: Floats
     lower: Floats
     upper: Floats
+    group: Ints
+    ratio: Floats
     arc_step: Ints
     node_step: Ints
     arcs_by_step: Ints
@@ -37,6 +39,18 @@ class Timeline(NamedTuple):
     place: Ints  # and each node's number in it, or -1
 
 
+class Watch(NamedTuple):
+    """Totals that are read from the last settled step, each with a row of `weights` that has one for each arc.
+
+    Rolling pauses before a step for which one of the `readings` is under its row of `low`, or not under `high`.
+    """
+
+    weights: Floats
+    low: Floats
+    high: Floats
+    readings: Floats
+
+
 def timeline(net: Network, arc_step: Ints, node_step: Ints, steps: int) -> Timeline:
     """The network before any window is settled."""
 
@@ -45,7 +59,7 @@ def timeline(net: Network, arc_step: Ints, node_step: Ints, steps: int) -> Timel
 
     (arcs_by_step, arc_start), (nodes_by_step, node_start) = by_step(arc_step), by_step(node_step)
     return Timeline(
-        **{name: np.array(getattr(net, name)) for name in ("tail", "head", "gain", "lower", "upper")},
+        **{name: np.array(getattr(net, name)) for name in ("tail", "head", "gain", "lower", "upper", "group", "ratio")},
         arc_step=np.array(arc_step),
         node_step=np.array(node_step),
         arcs_by_step=arcs_by_step,
@@ -95,3 +109,28 @@ def close_window(line: Timeline, nodes: int, arcs: int, keep: int) -> None:
             line.supply[line.head[arc]] += line.gain[arc] * line.flow[arc]
     for at in range(nodes):
         line.place[line.nodes[at]] = OUTSIDE
+
+
+@kernel
+def in_range(line: Timeline, watch: Watch, arcs: int, step: int) -> bool:
+    """Take the readings from the window that was last open, and say whether rolling may go on at this step."""
+    goes_on = True
+    for row in range(watch.readings.size if step < watch.low.shape[1] else 0):
+        reading = 0.0
+        for at in range(arcs):
+            if line.arc_step[line.arcs[at]] == step - 1:
+                reading += watch.weights[row, line.arcs[at]] * line.flow[line.arcs[at]]
+        watch.readings[row] = reading
+        goes_on = goes_on and watch.low[row, step] <= reading < watch.high[row, step]
+    return goes_on
+
+
+@kernel
+def largest_window(line: Timeline, firsts: Ints, stops: Ints) -> tuple[int, int]:
+    """The most nodes, and the most arcs, that any of these windows has."""
+    most_nodes = most_arcs = 0
+    for number in range(firsts.size):
+        nodes, arcs = open_window(line, firsts[number], stops[number])
+        close_window(line, nodes, arcs, firsts[number])
+        most_nodes, most_arcs = max(most_nodes, nodes), max(most_arcs, arcs)
+    return most_nodes, most_arcs
