@@ -92,7 +92,7 @@ def main(seeds: int, years: int) -> None:
             show(
                 f"{name}, {length} years", int(np.mean([net.arcs for net in nets])), list(map(measure, nets, scenarios))
             )
-    heading("12 reservoirs, 50 years", "Tiers, s", "Every penalty smooth, s", "Times the tiers")
+    heading("12 reservoirs, 50 years, one seed", "Tiers, s", "Every penalty smooth, s", "Times the tiers")
     for name, groups in (("Free supply", 0), ("One group", 1)):
         plain, curved = (timed(partial(planner.run, with_rights(one, 50, 1, groups)))[0] for one in (None, smooth))
         row(name, f"{plain:.2f}", f"{curved:.1f}", f"{curved / plain:.0f}")
