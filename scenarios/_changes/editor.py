@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
+from scenarios._changes.mentions import parts_named
 from scenarios._changes.merge import merge
 from scenarios._changes.paths import find, link_ends, links_named, no_such_item, same_link, sections
 from scenarios._document.document import Document, Key, Keys, from_python
@@ -22,6 +23,7 @@ class Editor:
     added: dict[Keys, tuple[Setting, bool]] = field(default_factory=dict)
     removed: dict[str, Setting] = field(default_factory=dict)
     unlinked: dict[str, Setting] = field(default_factory=dict)
+    taken_out: dict[Keys, Setting] = field(default_factory=dict)
     gone: dict[Key, dict[Key, Any]] = field(default_factory=dict)
 
     def apply(self, policy: Setting) -> None:
@@ -48,6 +50,8 @@ class Editor:
         self.removed |= nodes
         self.unlinked |= dict.fromkeys((link for keys in found for link in self._links_under(keys)), entry)
         for keys in reversed(found):
+            if len(keys) <= 2 and keys[0] in sections(self.top):
+                self.taken_out |= {(keys[0], name): entry for name in keys[1:] or self.document.at(*keys).names}
             if len(keys) == 2 and keys[0] in sections(self.top):
                 self.gone.setdefault(keys[0], {})[keys[1]] = {}
             self.document = self.document.without(keys)
@@ -142,6 +146,7 @@ class Editor:
         """What takes the place of a node or a link that is still named is not guessed: the policy must say."""
         self._check_removed_nodes()
         self._check_removed_links()
+        self._check_removed_parts()
 
     def _check_removed_nodes(self) -> None:
         gone = self.removed.keys() - self._nodes().keys() if self.removed else ()
@@ -161,3 +166,13 @@ class Editor:
                         f"takes out the link '{link}', which {setting.path} still names; {cure}, or remove "
                         f"{setting.at(setting.keys[:2]).path}, or keep the link and set its capacity to 0"
                     )
+
+    def _check_removed_parts(self) -> None:
+        gone = {keys: entry for keys, entry in self.taken_out.items() if keys[1] not in self.document.at(keys[0]).names}
+        for form, setting in self._leaves() if gone else ():
+            for keys, entry in parts_named(self.top, form, setting, gone):
+                cure = f"remove '{entry.path}'" if isinstance(setting.value, dict) else f"set {setting.path} anew"
+                gone[keys].error(
+                    f"takes out the {str(keys[0])[:-1]} '{keys[1]}', which {setting.path} still names; {cure}, or "
+                    f"remove {setting.at(setting.keys[:2]).path}"
+                )

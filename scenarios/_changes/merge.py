@@ -4,7 +4,7 @@ from typing import Any
 
 from scenarios._changes.paths import same_item
 from scenarios._document.document import Document, Key, Keys, Origin
-from scenarios._document.form import Fields, Form, Named
+from scenarios._document.form import Fields, Form, Keyed, Named
 from scenarios._document.problems import Problem
 from scenarios._document.setting import Findings, path_of
 
@@ -53,4 +53,6 @@ def _merged(top: Form, old: Document, keys: Keys, new: Document, findings: Findi
         key = same_item(form, spelled, old.data)
         entry = _merged(top, old.at(key), (*keys, key), new.at(spelled), findings)
         data[key], origins[key] = entry.data, entry.origin
+        if entry.data is None and isinstance(form, Keyed) and key in old.data:
+            del data[key], origins[key]
     return Document(data, Origin(old.place() if keys else new.place(), origins))

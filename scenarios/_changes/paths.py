@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from scenarios._document.document import Document, Key, Keys
-from scenarios._document.form import Fields, Form, Named, Section
+from scenarios._document.form import Fields, Form, Keyed, Named, Section
 from scenarios._document.problems import Invalid, nearest
 from scenarios._document.setting import LONGEST_NAME, Findings, Setting
 
@@ -29,7 +29,8 @@ def link_ends(name: str, nodes: Collection[str]) -> tuple[str, str] | None:
 
 def same_item(section: Form, name: str, names: Collection[str]) -> str:
     """The spelling that a section already has for a name."""
-    return same_link(name, names) if isinstance(section, Section) and section.links else name
+    has_arrows = section.names_paths or (isinstance(section, Section) and section.links)
+    return same_link(name, names) if has_arrows else name
 
 
 def same_link(name: str, names: Collection[str]) -> str:
@@ -42,7 +43,7 @@ def same_link(name: str, names: Collection[str]) -> str:
 
 
 def links_named(setting: Setting) -> list[tuple[str, Setting]]:
-    """The links in a setting whose form `names_links`, as they were typed, and where."""
+    """The links in a setting whose form `names_links`, or any other names, as they were typed, and where."""
     if isinstance(setting.value, dict):
         return list(setting.named().items())
     entries = setting.listed() if isinstance(setting.value, list) else [setting] * setting.given
@@ -77,7 +78,7 @@ def find(top: Fields, document: Document, path: str, new: Document | None = None
         start = (section, name)
         if name in document.at(section).names and not rest:
             return [start]
-    found = list(_descend(top, document, start, _steps(rest), new is not None))
+    found = list(_descend(top, document, start, _steps_in(top.at(start), rest), new is not None))
     if new is None:
         found = [keys for keys in found if document.at(*keys).data is not None]
     if not found:
@@ -105,7 +106,7 @@ def _every(top: Fields, document: Document, section: str, rest: str, adding: boo
         names = document.at(kind).names
         try:
             name, tail = (ANY, rest[2:]) if rest.partition(".")[0] == ANY else _split(top, kind, rest, names, None)
-            steps = _steps(tail)
+            steps = _steps_in(top.at((kind, name)), tail)
             if steps:
                 _check_step(top.at((kind, name)), (kind, name), steps[0])
         except Invalid as fault:
@@ -156,6 +157,12 @@ def _steps(text: str) -> list[Key]:
     return steps
 
 
+def _steps_in(item: Form, text: str) -> list[Key]:
+    """The keys in a path within an item. A key that may hold dots is all the rest of the path."""
+    key, _, rest = text.partition(".")
+    return [key.strip(), rest.strip()] if rest and isinstance(item.child(key.strip()), Keyed) else _steps(text)
+
+
 def _descend(
     top: Fields, document: Document, keys: Keys, steps: list[Key], adding: bool, every: bool = False
 ) -> Iterator[Keys]:
@@ -166,6 +173,12 @@ def _descend(
     step, data, form = steps[0], document.at(*keys).data, top.at(keys)
     if form.names_links and isinstance(step, str) and step != ANY:
         yield _link_within(top, document, keys, ".".join(map(str, steps)), adding)
+        return
+    if isinstance(form, Keyed) and isinstance(step, str) and step != ANY:
+        names = document.at(*keys).names
+        if (name := same_item(form, step, names)) not in names and not (adding or every):
+            raise Invalid(f"there is no {form.noun} '{step}' here; {nearest(step, names)}")
+        yield *keys, name
         return
     if every and isinstance(data, list) and isinstance(entry := form.child(0), Fields) and step in entry.keys:
         step, steps = ANY, [ANY, *steps]

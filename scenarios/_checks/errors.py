@@ -5,6 +5,7 @@ import numpy as np
 from scenarios._checks.dams import check_dams
 from scenarios._checks.graph import onward, way
 from scenarios._checks.limits import check_limits
+from scenarios._checks.triggers import check_triggers
 from scenarios._document.setting import Setting
 from scenarios._parts.basin import Basin
 from scenarios._parts.demand import Demand
@@ -17,6 +18,7 @@ def check_basin(basin: Basin, root: Setting) -> None:
     _check_returns(basin, root["demands"])
     check_dams(basin, root)
     check_limits(basin, root["limits"])
+    check_triggers(basin, root["triggers"])
 
 
 def _check_ranks(basin: Basin, demands: Setting) -> None:

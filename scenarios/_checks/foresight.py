@@ -17,11 +17,15 @@ def warn_of_short_windows(basin: Basin, root: Setting) -> None:
 def _warn_of_unseen_arrivals(basin: Basin, window: int, root: Setting) -> None:
     ways = [(link.delay, link.head, root["links"][link.name]) for link in basin.links]
     ways += [(one.return_delay, one.return_to or "", root["demands"][one.name]["return"]) for one in basin.demands]
+    valued = {lake.name for lake in basin.reservoirs if lake.value}
     for delay, to, setting in ways:
         if delay >= window and to not in basin.outlets:
+            why = ", which triggers bring by default" * (not basin.foresight_given)
+            worth = ", since its value counts only water that has arrived" * (to in valued)
+            cure = "lengthen the window to" if basin.foresight_given else "add 'foresight' with a window of"
             setting["delay"].warn(
-                f"is not shorter than the foresight window of {window}, so no window sees its own water reach '{to}', "
-                f"and none is sent for that; lengthen the window to at least {delay + 1} steps"
+                f"is not shorter than the foresight window of {window}{why}, so no window sees its own water reach "
+                f"'{to}', and none is sent for that{worth}; {cure} at least {delay + 1} steps"
             )
 
 

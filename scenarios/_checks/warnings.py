@@ -8,8 +8,10 @@ import numpy as np
 
 from scenarios._checks.foresight import warn_of_short_windows
 from scenarios._checks.graph import Graph, onward, reached, turned
+from scenarios._checks.triggers import warn_of_triggers
 from scenarios._document.setting import Setting
 from scenarios._parts.basin import Basin
+from scenarios._parts.change import Change
 from scenarios._parts.part import routes
 from scenarios._parts.reservoir import Reservoir
 
@@ -38,17 +40,29 @@ def warn_of_basin(basin: Basin, root: Setting) -> None:
     _warn_of_rivers_in_circles(basin, root["reservoirs"])
     _warn_of_lone_groups(basin, root["demands"])
     warn_of_short_windows(basin, root)
+    warn_of_triggers(basin, root["triggers"])
+    _warn_of_idle_values(basin, root["reservoirs"])
     if basin.sharing == "fair" and all(demand.tiers for demand in basin.demands):
         root["sharing"].warn(
             "has no effect, since it shares within ranks; give demands a 'priority' for their 'penalty'"
         )
 
 
+def _warn_of_idle_values(basin: Basin, reservoirs: Setting) -> None:
+    for lake in basin.reservoirs if basin.demands and not any(demand.tiers for demand in basin.demands) else ():
+        if any(zone.price.any() for zone in lake.value):
+            reservoirs[lake.name]["value"].warn(
+                "holds no water back from any demand, since all are ranked, and ranks come before money; give demands "
+                "a 'penalty' for their 'priority', or keep a reserve with a ranked 'target' or a trigger"
+            )
+
+
 def _warn_of_cut_off(basin: Basin, root: Setting, following: Graph, fed: list[str]) -> None:
     stocks = [head for tail, head in routes(basin.parts) if tail is None and head is not None]
     wet = reached(following, fed + stocks)
+    raised = {change.name for one in basin.triggers for change in one.changes if _sets_demand(change)}
     for demand in basin.demands:
-        if demand.name not in wet and demand.demand.any():
+        if demand.name not in wet and (demand.demand.any() or demand.name in raised):
             root["demands"][demand.name].warn(
                 "no water can reach this demand; add a link to it from a reservoir, a source or a junction with inflow"
             )
@@ -57,11 +71,17 @@ def _warn_of_cut_off(basin: Basin, root: Setting, following: Graph, fed: list[st
             root["sources"][source.name].warn(f"is never used, since no link leaves it; add '{source.name} -> ...'")
 
 
+def _sets_demand(change: Change) -> bool:
+    return change.setting == "demand" and not change.scales and bool(change.values.any())
+
+
 def _warn_of_no_way_out(basin: Basin, following: Graph, fed: Fed) -> None:
     """Inflow that reaches no outlet, and at some time is more than all that it does reach can use, lose or hold."""
     demands = {demand.name for demand in basin.demands}
     # The most that each node can take.
     taken = {demand.name: demand.demand for demand in basin.demands}
+    for change in (change for one in basin.triggers for change in one.changes if change.setting == "demand"):
+        taken[change.name] = np.maximum(taken[change.name], change.applied_to(taken[change.name]))
     taken |= {junction.name: np.maximum(-junction.inflow, 0) for junction in basin.junctions}
     for lake in basin.reservoirs:
         taken[lake.name] = np.maximum(-lake.inflow, 0) + np.maximum(lake.evaporation, 0) * lake.area_at(

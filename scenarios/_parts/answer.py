@@ -74,10 +74,12 @@ class AnswerReader:
             if value.strip().lower() in NO_LIMIT:
                 return self._quantity(slot, path, math.inf, "", steps, count)
             return self._quantity(slot, path, *split_quantity(value), steps, count)
-        if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        if isinstance(value, Real | Decimal) and not isinstance(value, bool | np.timedelta64):
             return self._quantity(slot, path, float(value), "", steps, count)
-        if getattr(value, "ndim", None) == 0 and not isinstance(value.item(), bytes):
-            return self._values(slot, path, value.item(), steps, count)
+        if getattr(value, "ndim", None) == 0:
+            if value.dtype.kind not in "fiu" or np.ma.is_masked(value):
+                raise Invalid(_no_number(value))
+            return self._quantity(slot, path, float(value), "", steps, count)
         if isinstance(value, Mapping) or is_labelled(value):
             return self._series(slot, path, value)[steps]
         if isinstance(value, list | tuple | np.ndarray):
@@ -85,7 +87,7 @@ class AnswerReader:
                 raise Invalid(f"has {len(value)} values, but the window has {count} steps; give one, or one a step")
             each = zip(range(*steps.indices(self.horizon.steps)), value, strict=True)
             return np.array([self._values(slot, path, entry, slice(at, at + 1), 1)[0] for at, entry in each])
-        raise Invalid(f"needs a number, or text such as '2 m3/s', not {describe(value)}; for no change, leave it out")
+        raise Invalid(_no_number(value))
 
     def _quantity(self, slot: _Slot, path: str, number: float, unit: str, steps: slice, count: int) -> Floats:
         if number == slot.no_limit:
@@ -111,6 +113,10 @@ class AnswerReader:
         self._context.readings.clear()
         entry.findings.raise_errors()
         return values
+
+
+def _no_number(value: Any) -> str:
+    return f"needs a number, or text such as '2 m3/s', not {describe(value)}; for no change, leave it out"
 
 
 def _entry(path: str, value: Any) -> Setting:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,11 @@ class Change(ReadOnly):
             return self.values
         product: Floats = np.where(self.values == 0, 0.0, series) * self.values
         return product
+
+
+def series_of(part: Any, setting: str) -> list[Floats]:
+    """The arrays that a change to this setting of the part alters."""
+    return [tier.price for tier in part.tiers] if setting == "penalty" else [attrgetter(setting)(part)]
 
 
 def changed_part(part: Any, change: Change) -> Any:

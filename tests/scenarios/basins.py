@@ -70,7 +70,7 @@ def _numbers(value):
 
 def content(basin):
     """All that a plan depends on, in a form that `==` compares."""
-    sections = ("reservoirs", "junctions", "sources", "demands", "links", "limits")
+    sections = ("reservoirs", "junctions", "sources", "demands", "links", "limits", "triggers")
     parts = {section: {part.name: _numbers(part) for part in getattr(basin, section)} for section in sections}
     return parts | {"outlets": basin.outlets, "edges": basin.horizon.edges.tolist(), "foresight": basin.foresight}
 

@@ -93,6 +93,18 @@ PROBES = {
         "{storage: 5} | {storage: 5, penalty: -1} | 5 | {storage: 5, penalty: 1, priority: 1} | [5] | [{storage: 5}]"
         " | {storage: 5, priority: 0} | [null]",
     ),
+    "reservoirs.lake.value": (
+        f"5 | 0.1 EUR/m3 | {{monthly: [{TWELVE}]}} | [{{up_to: 30%, price: 2}}, {{up_to: 90, price: {{value: 1}}}}]",
+        "-1 | [] | {up_to: 5, price: 1} | [{up_to: 5}] | [{up_to: 5, price: 1}, 2] | [{up_to: 5 m3/s, price: 1}]",
+    ),
+    "triggers.low": (
+        "{watch: lake, below: 5, until: 50%, restrict: {town: 0.3}, scale: {demands.*.demand: 90%}}"
+        " | {watch: [lake], below: {value: 5}, set: {sources.well.capacity: unlimited, sources.well: {cost: 1}}}",
+        "null | {watch: lake} | {watch: [], below: 5} | {watch: [lake, lake], below: 5}"
+        " | {watch: lake, below: 5, restrict: {town: 30}} | {watch: lake, below: 5, restrict: {town: }}"
+        " | {watch: lake, below: 5, set: {sources.well.cost: }}"
+        " | {watch: lake, below: 5, scale: {sources.well.cost: -1}}",
+    ),
     "sharing": ("fair | Efficient | null", "equal | true"),
     "reservoirs.lake.downstream": ("weir", "[weir] | ''"),
     "junctions.weir.inflow": (

@@ -13,7 +13,9 @@ from planner._cli.console import print_json, tell
 from planner._cli.options import Json
 
 if TYPE_CHECKING:
-    from scenarios import Limit
+    from numpy.typing import NDArray
+
+    from scenarios import Change, Limit, Reservoir, Trigger
 
 
 @command()
@@ -114,8 +116,11 @@ def _guesses(basin: "planner.Scenario") -> list[tuple[str, str]]:
 
 
 def _rules(basin: "planner.Scenario") -> Iterator[tuple[str, str]]:
-    """In words, the settings that no series shows: limits, delays, seepage, yearly levels and smooth penalties."""
+    """In words, the settings that no series shows: values, limits, triggers, delays, seepage and the like."""
     step, turn = basin.horizon.step, calendar.month_name[basin.horizon.water_year_start]
+    for lake in basin.reservoirs:
+        if lake.value:
+            yield f"reservoirs.{lake.name}.value", _value_in_words(lake, basin)
     for demand in basin.demands:
         if demand.period == "year":
             yield f"demands.{demand.name}.period", f"one {demand.supply} level for each year from {turn}"
@@ -130,6 +135,54 @@ def _rules(basin: "planner.Scenario") -> Iterator[tuple[str, str]]:
             yield f"links.{link.name}.loss_to", f"the loss reaches {link.loss_to} in the same {step}"
     for limit in basin.limits:
         yield f"limits.{limit.name}", _limit_in_words(limit, basin.volume_unit, step)
+    for trigger in basin.triggers:
+        yield f"triggers.{trigger.name}", _trigger_in_words(trigger, basin)
+    if basin.triggers and basin.foresight is None:
+        yield "foresight", "perfect, so the triggers are set aside"
+    elif basin.triggers and not basin.foresight_given:
+        yield "foresight", f"one {step} at a time, since there are triggers"
+
+
+def _value_in_words(lake: "Reservoir", basin: "planner.Scenario") -> str:
+    unit, price = basin.volume_unit, f"{basin.currency}/{basin.volume_unit}"
+    zones = [
+        f"{_range(zone.price)} {price} up to "
+        + ("the capacity" if (zone.up_to >= lake.capacity * (1 - 1e-9)).all() else f"{_range(zone.up_to)} {unit}")
+        for zone in lake.value
+    ]
+    above = "" if zones[-1].endswith("the capacity") else ", and nothing above"
+    return f"the water left is worth {', then '.join(zones)}{above}"
+
+
+def _trigger_in_words(trigger: "Trigger", basin: "planner.Scenario") -> str:
+    unit = basin.volume_unit
+    when = f"when {' + '.join(f'[{name}]' for name in trigger.watch)} holds under {_range(trigger.below)} {unit}"
+    when += f", and until it holds {_range(trigger.until)} {unit}" * bool((trigger.until > trigger.below).any())
+    acts = [f"cuts [{name}] by {100 * cut:.6g}%" for name, cut in trigger.restrict]
+    acts += [_change_in_words(change, basin) for change in trigger.changes]
+    return f"{when}: {'; '.join(acts) or 'does nothing'}"
+
+
+def _change_in_words(change: "Change", basin: "planner.Scenario") -> str:
+    path, values = f"{change.section}.{change.name}.{change.setting}", change.values
+    if change.scales:
+        return f"multiplies {path} by {_range(values)}"
+    if (abs(values) == math.inf).all():
+        return f"lifts {path}"
+    volume, money, step = basin.volume_unit, basin.currency, basin.horizon.step
+    units = {
+        **dict.fromkeys(("cost", "penalty"), f"{money}/{volume}"),
+        "hydropower.price": f"{money}/MWh",
+        "hydropower.capacity": f"MWh a {step}",
+    }
+    shares = change.section == "limits" and any(one.share_of for one in basin.limits if one.name == change.name)
+    unit = "x the sum of its share_of" if shares else units.get(change.setting, f"{volume} a {step}")
+    return f"makes {path} {_range(values)} {unit}"
+
+
+def _range(values: "NDArray[Any]") -> str:
+    """One number, or the least and the greatest."""
+    return " to ".join(dict.fromkeys(f"{end:.6g}" for end in (values.min(), values.max())))
 
 
 def _limit_in_words(limit: "Limit", unit: str, step: str) -> str:

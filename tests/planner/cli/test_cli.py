@@ -104,6 +104,19 @@ def test_check_shows_how_each_series_was_read(cli, tmp_path):
     assert all(said in row for said in (" 9 ", "hm3/month", "2020-01 to 2021-12", "flows.csv"))
 
 
+def test_check_puts_values_and_triggers_in_words(cli, tmp_path):
+    valued = VALLEY.replace("    final:", "    value: [{up_to: 30%, price: 200}, {up_to: 100%, price: 40}]\n    final:")
+    acts = "restrict: {farm: 30%}, set: {sources.well.capacity: 1 hm3/d}, scale: {demands.town.penalty: 2}"
+    write(tmp_path, f"{valued}triggers:\n  low: {{watch: St. Anne, below: 40%, until: 60, {acts}}}\n")
+    assert json.loads(cli("check", "basin.yaml", "--json").out)["rules"] == {
+        "reservoirs.St. Anne.value": "the water left is worth 200 EUR/hm3 up to 30 hm3, then 40 EUR/hm3 up to the "
+        "capacity",
+        "triggers.low": "when [St. Anne] holds under 40 hm3, and until it holds 60 hm3: cuts [farm] by 30%; makes "
+        "sources.well.capacity 29 to 31 hm3 a month; multiplies demands.town.penalty by 2",
+        "foresight": "one month at a time, since there are triggers",
+    }
+
+
 def test_the_schema_names_the_keys_and_allows_no_others(cli):
     schema = json.loads(cli("schema").out)
     assert {"extends", "horizon", "reservoirs", "policies"} <= set(schema["properties"])
