@@ -59,7 +59,9 @@ def _crossing(basin: Basin, part: Any, acting: list[Acting]) -> str | None:
 
 def warn_of_triggers(basin: Basin, triggers: Setting) -> None:
     """Record the warnings about triggers that have no faults."""
-    parts = {(section, part.name): part for section, own in basin.parts.items() for part in own}
+    parts: dict[tuple[str, str], Any] = {
+        (section, part.name): part for section, own in basin.parts.items() for part in own
+    }
     touched: set[tuple[str, str, str]] = set()
     for trigger in basin.triggers:
         setting = triggers[trigger.name]
