@@ -108,6 +108,23 @@ policies:
   no_desalination:
     description: Close the desalination plant.
     remove: [sources.Desalination]
+  drought_plan:   # judge it against foresight: {window: 1}, since the base sees every drought coming
+    description: Run month by month, with no foresight, and cut irrigation in three stages as the two main lakes fall.
+    set:
+      triggers.alert:
+        watch: &main_lakes [Monte Alto, Gola]
+        below: 60%
+        until: 70%
+        restrict: {Field crops: 40%}
+      triggers.drought:   # the field crops get only what Pianura has
+        watch: *main_lakes
+        below: 45%
+        until: 50%
+        set: {links.Weir -> Field crops.capacity: 0}
+      triggers.crisis:
+        watch: *main_lakes
+        below: 25%
+        restrict: {Field crops: 100%, Orchards: 30%}
   adapt:
     description: The dry future, met with lined canals and reuse.
     use: [dry_future, fix_leaks, reuse]
