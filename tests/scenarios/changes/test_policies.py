@@ -255,10 +255,10 @@ def test_labelled_data_can_be_set_scaled_and_told_apart(valley, kind):
     assert basin.to_json() != basin.modified(set={path: flows(5.0)}).to_json()
 
 
-@pytest.mark.filterwarnings("ignore:with limited foresight:scenarios.ScenarioWarning")
 def test_every_policy_of_the_island_has_a_plan_and_moves_it_the_right_way():
     island = scenarios.load(scenarios.example())
-    cost = {name: planner.run(island.modified(policy=name)).objective for name in ("base", *island.policies)}
+    with pytest.warns(scenarios.ScenarioWarning, match="with limited foresight"):
+        cost = {name: planner.run(island.modified(policy=name)).objective for name in ("base", *island.policies)}
+        blind = planner.run(island.modified(set={"foresight.window": 1})).objective
     assert max(cost["raise_dam"], cost["fix_leaks"], cost["reuse"]) < cost["base"] < cost["adapt"] < cost["dry_future"]
-    blind = planner.run(island.modified(set={"foresight.window": 1})).objective
     assert cost["base"] < cost["drought_plan"] < 0.75 * blind
