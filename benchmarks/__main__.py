@@ -13,6 +13,7 @@ NAMES = (
     "dams",
     "rights",
     "what_if",
+    "stepping",
     "size",
     "start_up",
     "equal_flow",
