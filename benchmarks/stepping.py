@@ -1,8 +1,10 @@
 """A daily cascade run step by step, beside Pywr: python -m benchmarks.stepping [--years 30]"""
 
 import argparse
+import tempfile
 import warnings
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,10 @@ def cascade(case: str, years: int) -> tuple[planner.Scenario, dict[str, Any]]:
     season, wetness = np.cos(2 * np.pi * days.day_of_year.values / 365), rng.gamma(5, 0.2, years)[days.year - 1990]
     inflow = 0.55 * wetness * (1 + 0.9 * season) * rng.gamma(2, 0.5, (DAMS, days.size))
     farm, apart = 0.35 * (1 - 0.9 * season), np.arange(DAMS) * (case != "Ties")
+    table = str(Path((folder := tempfile.TemporaryDirectory()).name) / "flows.csv")
+    pd.DataFrame({"farm": farm, **{f"river{k}": own for k, own in enumerate(inflow)}}, days.rename("date")).to_csv(
+        table
+    )
     prices = np.array([1000 + 10 * apart, 100 + apart], dtype=float)
     basin: dict[str, Any] = {
         "reservoirs": {},
@@ -33,7 +39,7 @@ def cascade(case: str, years: int) -> tuple[planner.Scenario, dict[str, Any]]:
     }
     for k in range(DAMS):
         lake = {"capacity": CAPACITY, "initial": "80%", "downstream": f"dam{k + 1}" if k + 1 < DAMS else "sea"}
-        lake["inflow"] = {"values": inflow[k], "unit": "hm3/d"}
+        lake["inflow"] = {"file": table, "column": f"river{k}", "unit": "hm3/d"}
         if case == "Values":
             lake["value"] = [{"up_to": f"{20 * zone}%", "price": 400 / zone**2 - k} for zone in range(1, 5)]
         if case == "Curves and dead storage":
@@ -41,7 +47,10 @@ def cascade(case: str, years: int) -> tuple[planner.Scenario, dict[str, Any]]:
         basin["reservoirs"][f"dam{k}"] = lake
         town = {"supply": "proportionate", "group": "towns"} if case == "A group" else {}
         basin["demands"][f"town{k}"] = town | {"demand": f"{TOWN} hm3/d", "penalty": prices[0, k]}
-        basin["demands"][f"farm{k}"] = {"demand": {"values": farm, "unit": "hm3/d"}, "penalty": prices[1, k]}
+        basin["demands"][f"farm{k}"] = {
+            "demand": {"file": table, "column": "farm", "unit": "hm3/d"},
+            "penalty": prices[1, k],
+        }
         basin["links"] |= {f"dam{k} -> town{k}": None, f"dam{k} -> farm{k}": None}
     triggers = TRIGGERS if case == "Triggers" else ()
     basin["triggers"] = {
@@ -54,7 +63,9 @@ def cascade(case: str, years: int) -> tuple[planner.Scenario, dict[str, Any]]:
     }
     basin["horizon"] = {"start": "1990-01-01", "years": years, "step": "day"}
     arrays = {"inflow": inflow, "farm": farm, "town": TOWN, "capacity": CAPACITY, "prices": prices}
-    return planner.load(basin), arrays | {"group": case == "A group", "triggers": np.reshape(triggers, (-1, 2))}
+    with folder:
+        scenario = planner.load(basin)
+    return scenario, arrays | {"group": case == "A group", "triggers": np.reshape(triggers, (-1, 2))}
 
 
 def main(years: int) -> None:

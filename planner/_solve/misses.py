@@ -31,7 +31,10 @@ def least_misses(model: Model) -> list[solvers.Aim]:
 def misses(model: Model, flow: Floats) -> tuple[dict[str, xr.Variable], list[str]]:
     """The volume by which each limit was missed, by step and item, and a warning for each."""
     columns, words = Columns(model, _ALWAYS), dict(_WORDS)
-    flow = np.where(np.abs(flow) <= flow_noise(model.network, flow, ROUNDING), 0.0, flow)
+    if any(
+        flow[block.arcs].any() for slack in model.slacks if slack.kind != Kind.BALANCE for block in slack.missed.blocks
+    ):
+        flow = np.where(np.abs(flow) <= flow_noise(model.network, flow, ROUNDING), 0.0, flow)
     for slack in model.slacks:
         item, limit, stranded = slack.item, slack.limit, slack.kind in _STRANDED
         if slack.kind != Kind.BALANCE:

@@ -22,7 +22,7 @@ class Pieces:
     def add(
         self, model: Model, solution: solvers.Solution, kept: Bools, first: int = 0, steps: Ints | None = None
     ) -> None:
-        """Take the `kept` steps of a model that begins with the step `first`. `steps` are those that decide its arcs."""
+        """Take the `kept` steps of a model that begins with the step `first`, whose arcs these `steps` decide."""
         own = slice(first, first + kept.size)
         for block in model.blocks:
             if block.periods.are_steps:

@@ -32,7 +32,8 @@ class Stitching:
         self._pieces.add(model, found.solution, np.arange(model.scenario.horizon.steps) < count, first)
         lakes = {lake.name: about.storages(lake) for lake in model.scenario.reservoirs}
         start, end = ({name: own[at] for name, own in lakes.items()} for at in (0, 1))
-        for field, series in {"start": start, "end": end, "states": about.states, "shift": about.shift}.items():
+        parts: dict[str, Any] = {"start": start, "end": end, "states": about.states, "shift": about.shift}
+        for field, series in parts.items():
             for name, values in series.items():
                 if name not in self._estimates[field]:
                     self._estimates[field][name] = np.zeros(self._steps, values.dtype)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers._arrays import Bools, Floats, Ints, signed
-from solvers._basis.layout import NONE, Basis
+from solvers._basis.layout import HANGING, NONE, Basis
 from solvers._basis.start import allocate, with_curves
 from solvers._columns import columns_of
 from solvers._compiled import inner, kernel
@@ -26,6 +26,8 @@ class Room(NamedTuple):
     members: Ints  # for each group of the network: how many of its arcs are in the window,
     level: Ints  # and the number of its level there, or NONE
     unit: Floats  # for each level: its largest ratio
+    basic: Bools  # for each arc's column: whether it ended the last window in the basis,
+    full: Bools  # and for each column, whether at its upper bound
 
 
 def room_for(nodes: int, arcs: int, members: int, net: Network, curved: Bools, scale: float) -> Room:
@@ -38,7 +40,15 @@ def room_for(nodes: int, arcs: int, members: int, net: Network, curved: Bools, s
     basis = allocate(replace(columns, entry_node=np.zeros(entries, np.int64), entry_value=np.zeros(entries)))
     basis.tally["overshoot"], basis.tally["local"], basis.levels.priced[:] = OVERSHOOT * scale, levels, range(levels)
     own = np.zeros(nodes), np.zeros(arcs, np.int64), np.zeros(arcs), curved
-    return Room(with_curves(basis), *own, np.zeros(net.groups, np.int64), np.full(net.groups, NONE), np.zeros(levels))
+    return Room(
+        with_curves(basis),
+        *own,
+        np.zeros(net.groups, np.int64),
+        np.full(net.groups, NONE),
+        np.zeros(levels),
+        np.zeros(arcs, bool),
+        np.zeros(basis.state.size, bool),
+    )
 
 
 @kernel
@@ -66,7 +76,7 @@ def load(line: Timeline, room: Room, nodes: int, arcs: int) -> bool:
         flow = basis.flows[at]
         if flow.lower > flow.upper:
             sound, flow.lower = sound and flow.lower - flow.upper <= 0.1 * FEASIBLE * abs(flow.lower), flow.upper
-        flow.value = min(max(0.0, flow.lower), flow.upper)
+        flow.value = flow.upper if room.full[at] and flow.upper < np.inf else min(max(0.0, flow.lower), flow.upper)
     return sound
 
 
@@ -135,7 +145,17 @@ def _join_groups(line: Timeline, room: Room, nodes: int, arcs: int, entries: int
 
 @inner
 def unload(line: Timeline, room: Room, arcs: int) -> None:
-    """Write the window's flows to the timeline."""
+    """Write the window's flows to the timeline. Its basis is the next window's start, since most are much alike."""
+    basis = room.basis
+    for at in range(room.full.size):
+        room.full[at] = False
+    for at in range(room.basic.size):
+        room.basic[at] = False
     for at in range(arcs):
-        arc, value = line.arcs[at], room.share[at] * room.basis.flows[room.column[at]].value
+        arc, value = line.arcs[at], room.share[at] * basis.flows[room.column[at]].value
         line.flow[arc] = min(max(value, line.lower[arc]), line.upper[arc])
+        room.full[room.column[at]] |= value >= line.upper[arc] and room.share[at] > 0
+    for at in range(room.supply.size):
+        node = basis.nodes[at]
+        if node.kind == HANGING and node.arc < arcs:
+            room.basic[node.arc], room.full[node.arc] = True, False

@@ -71,12 +71,14 @@ class Rolling:
         arc_steps, node_steps = np.asarray(arc_step, dtype=np.int64), np.asarray(node_step, dtype=np.int64)
         if not 1 <= commit <= window:
             raise ValueError(f"commit must be from 1 to the window of {window}, not {commit}")
+        if min(arc_steps.min(initial=0), node_steps.min(initial=0)) < TIMELESS:
+            raise ValueError("steps count from 0, and -1 is none")
         if arc_steps.shape != (net.arcs,) or node_steps.shape != (net.nodes,):
             raise ValueError("arc_step needs one step an arc, and node_step one a node")
         if beside is not None and not np.array_equal(net.supply, beside._net.supply):
             raise ValueError("networks that take over from each other must have the same nodes and supplies")
         steps = 1 + int(max(arc_steps.max(initial=0), node_steps.max(initial=0)))
-        weights, low, high = (np.array(rows, dtype=float, ndmin=2) for rows in watch or np.zeros((3, 0, 0)))
+        weights, low, high = (np.array(rows, dtype=float, ndmin=2) for rows in watch or [np.zeros((0, 0))] * 3)
         if watch and not (weights.shape[1] == net.arcs and low.shape == high.shape == (len(weights), steps)):
             raise ValueError("each total that is watched needs one weight an arc, and a low and a high for each step")
         self._net, self._aims, self._method = net, aims, method

@@ -68,10 +68,9 @@ def table_of(aims: Sequence[Aim], arcs: int) -> tuple[Table, Bools]:
 @kernel
 def solve_windows(line: Timeline, room: Room, aims: Table, watch: Watch, stops: Ints, keeps: Ints, first: int) -> int:
     """Settle windows in turn from the step `first`, each up to its stop, while the watch allows. Returns how many."""
-    wanted = np.zeros(room.basis.tally[0].arcs, np.bool_)
     for number in range(stops.size):
         nodes, arcs = open_window(line, first, stops[number])
-        solved = load(line, room, nodes, arcs) and _find_flow(room.basis, room.supply, wanted)
+        solved = load(line, room, nodes, arcs) and _find_flow(room.basis, room.supply, room.basic)
         for aim in range(aims.kinds.size):
             priced = aims.kinds[aim] == PRICED
             if solved and (priced or _has_choice(room.basis)):
@@ -107,7 +106,9 @@ def _find_flow(basis: Basis, supply: Floats, wanted: Bools) -> bool:
         basis.arcs[at].cost = np.sign(basis.flows[at].value)
         most = max(most, abs(basis.flows[at].value))
     tally.cost_noise = COST_NOISE
-    found = _reaches_optimum(basis)
+    found = not most or _reaches_optimum(basis)
+    for at in range(supply.size):
+        most = max(most, abs(supply[at]))
     for at in range(tally.arcs, tally.first_level):
         flow = basis.flows[at]
         found = found and abs(flow.value) <= FLOW_NOISE * most

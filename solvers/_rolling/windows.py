@@ -1,8 +1,9 @@
 """Cutting a window out of a network over time, and keeping its first steps."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers._arrays import Floats, Ints
 from solvers._compiled import kernel
@@ -54,14 +55,15 @@ class Watch(NamedTuple):
 def timeline(net: Network, arc_step: Ints, node_step: Ints, steps: int) -> Timeline:
     """The network before any window is settled."""
 
-    def by_step(step: Ints) -> tuple[Ints, Ints]:
-        return np.argsort(step, kind="stable"), np.cumsum(np.bincount(step + 2, minlength=steps + 2))
-
-    (arcs_by_step, arc_start), (nodes_by_step, node_start) = by_step(arc_step), by_step(node_step)
+    arc_step, node_step = np.array(arc_step), np.array(node_step)
+    (arcs_by_step, arc_start), (nodes_by_step, node_start) = _by_step(arc_step, steps), _by_step(node_step, steps)
     return Timeline(
-        **{name: np.array(getattr(net, name)) for name in ("tail", "head", "gain", "lower", "upper", "group", "ratio")},
-        arc_step=np.array(arc_step),
-        node_step=np.array(node_step),
+        **{
+            name: _read_only(getattr(net, name))
+            for name in ("tail", "head", "gain", "lower", "upper", "group", "ratio")
+        },
+        arc_step=arc_step,
+        node_step=node_step,
         arcs_by_step=arcs_by_step,
         arc_start=arc_start,
         nodes_by_step=nodes_by_step,
@@ -73,6 +75,25 @@ def timeline(net: Network, arc_step: Ints, node_step: Ints, steps: int) -> Timel
         nodes=np.zeros(net.nodes, np.int64),
         place=np.full(net.nodes + 1, OUTSIDE),
     )
+
+
+def _read_only(values: NDArray[Any]) -> NDArray[Any]:
+    """Arrays of one kind spare the kernels a second compilation."""
+    view = np.ascontiguousarray(values).view()
+    view.flags.writeable = False
+    return view
+
+
+@kernel
+def _by_step(step: Ints, steps: int) -> tuple[Ints, Ints]:
+    start, order = np.zeros(steps + 3, np.int64), np.empty(step.size, np.int64)
+    for own in step:
+        start[own + 3] += 1
+    start = np.cumsum(start)
+    for index in range(step.size):
+        order[start[step[index] + 2]] = index
+        start[step[index] + 2] += 1
+    return order, start[:-1]
 
 
 @kernel

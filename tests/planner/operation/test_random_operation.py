@@ -62,10 +62,13 @@ def test_compiled_steps_give_the_plan_of_windows_solved_one_by_one(seed, monkeyp
 
 @pytest.mark.parametrize("seed", range(6))
 def test_stretches_on_curves_give_the_plan_of_rounds_in_each_step(seed, monkeypatch):
-    basin = random_cascade(seed, steps=16)
+    basin = random_cascade(seed, steps=10)
     basin["triggers"] = {"ban": {"watch": "dam0", "below": "40%", "until": "50%", "restrict": {"town0": 0.3}}}
-    plan = planner.run(basin)
-    check_exact(basin, plan)
+    check_exact(basin, planner.run(basin))
+    # With a price on head, a step can have several plans that are each best among their like.
+    for plant in (link["hydropower"] for link in basin["links"].values() if "hydropower" in link):
+        plant["price"] = [0] * 10
+    check_exact(basin, plan := planner.run(basin))
     monkeypatch.setattr(driver._Run, "at_once", lambda _: None)
     monkeypatch.setattr(driver._Run, "in_stretches", lambda _: 0)
     other = planner.run(basin)
