@@ -12,3 +12,5 @@ LAST_DIGITS = 1e-14
 EXACT = 1e-6
 #: A study's answer is withheld if it is further than this from what was asked.
 AS_ASKED = 1e-7
+#: A step fails if it is short by more than this share of its demand, as in `reports.metrics`.
+FAILURE = 1e-6

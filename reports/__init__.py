@@ -25,6 +25,7 @@ from reports._plots.policies import (
 from reports._plots.power import plot_energy, plot_power, plot_power_duration
 from reports._plots.schematic import plot_schematic
 from reports._plots.series import plot_elevation, plot_storage, plot_supply, plot_water_value
+from reports._plots.service import plot_service, plot_yield_reliability
 from reports._plots.shortage import plot_shortage
 from reports._plots.sweeps import plot_fan, plot_response
 from reports._result.dataset import RESULT_FORMAT
@@ -64,12 +65,14 @@ __all__ = [
     "plot_response",
     "plot_schematic",
     "plot_secure_supply",
+    "plot_service",
     "plot_shortage",
     "plot_storage",
     "plot_storage_yield",
     "plot_supply",
     "plot_water_value",
     "plot_who_is_short",
+    "plot_yield_reliability",
     "print_summary",
     "rebuild_report",
     "shortage_events",

@@ -1,7 +1,7 @@
 """Firm yield: the most that one demand can be given in every step without fail."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -21,6 +21,8 @@ from planner._solve.firm import extreme_yield, swapped, with_firm
 from planner._solve.operator import foreseen
 from planner._solve.rounds import Settled
 from planner._studies.run import best_plan
+from planner._studies.service_level import Service
+from planner._studies.service_yield import service_yield
 from planner._tolerances import AS_ASKED, NEGLIGIBLE
 from scenarios import Demand, Problem, Reservoir, Scenario, ScenarioError, ScenarioWarning
 
@@ -37,6 +39,8 @@ def firm_yield(
     capacities: Sequence[float] | None = None,
     points: int = 11,
     solver: str = "auto",
+    reliability: float | str | None = None,
+    triggers: Mapping[str, float | str] | None = None,
 ) -> xr.Dataset:
     """The largest `factor` on a demand's series that is delivered in full in every step, and the plan that does it.
 
@@ -47,8 +51,14 @@ def firm_yield(
     each firm level. Over `size` lies the yield at other capacities of `reservoir`, which need not be named if it
     is the only one: at `capacities`, or else up to twice its own. Raises `InfeasibleError` where no plan meets
     the hard limits, or where the yield has no limit.
+
+    With `reliability` or `triggers` it is the yield at a level of service instead. The basin is run step by step under
+    its own rules, and the demand must have no shortage beyond restrictions in that share of the steps, such as 0.95 or
+    "95%", or else in all. `triggers` maps names to the greatest share of water years in which each may act. The one
+    curve, over `service`, is of yield against reliability. Raises `InfeasibleError` too if no factor will do.
     """
-    scenario = foreseen(as_scenario(basin))
+    stepped = reliability is not None or bool(triggers)
+    scenario = as_scenario(basin) if stepped else foreseen(as_scenario(basin))
     firm = named(scenario, "demand", demand)
     if not firm.demand.any():
         raise ScenarioError(
@@ -56,6 +66,14 @@ def firm_yield(
         )
     if points not in (0, *range(2, MOST_POINTS + 1)):
         raise ScenarioError(f"a curve has from 2 to {MOST_POINTS} points, or 0 to leave it out, not {points}")
+    if stepped:
+        if reservoir is not None or capacities is not None:
+            raise ScenarioError(
+                "yield against capacity is found only for the firm yield, not with a reliability or a trigger's cap; "
+                "leave out the reservoir and capacities, and try each size as with --set reservoirs.NAME.capacity=80"
+            )
+        service = Service.of(scenario, firm.name, reliability, triggers or {})
+        return service_yield(scenario, firm, service, _in_a_year(scenario, firm.demand), int(points), solver)
     sized, sizes = _sizes(scenario, firm, reservoir, capacities, int(points))
     if scenario.foresight is not None:
         message = Problem("firm yield is found with perfect foresight, so the scenario's `foresight` is set aside")
