@@ -217,7 +217,8 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
     if "service" in result.dims:
         note = "Each small mark is one run, at the service that it reached. The demand is that before restrictions."
         yield Chart("reliability_curve", "Yield against reliability", plot_yield_reliability, note)
-    yield from (chart for chart in run.charts(result) if chart.name.startswith(("storage", "supply", "limits")))
+    shown = "storage", "triggers", "supply", "limits"
+    yield from (chart for chart in run.charts(result) if chart.name.startswith(shown))
     if result["failing"].any() or ("triggered" in result and result["triggered"].any()):
         yield Chart("service", f"Failures{' and triggers' * ('triggered' in result)} at the yield", plot_service)
 
