@@ -32,6 +32,7 @@ def sound_steps(now: Round, method: str) -> tuple[int, dict[str, Ints]]:
         own = now.courses[name]
         in_doubt = fed_in_vain(pool, own, foreseen=False) | (mostly_lost(pool, own) != own.states)
         sound &= (own.error <= EXACT) & ~(in_doubt & (pool.states <= State.OPEN))
+        sound &= (pool.states == _free(pool)) | (pool.stranded(flow) <= own.noise)
         pressed = np.zeros(sound.size, dtype=bool)
         if pool.outlet_room is not None:
             pressed = (pool.outlet_room(flow) <= own.noise) & (own.states == State.OPEN)
@@ -73,8 +74,12 @@ def _next_states(pool: Pool, own: Course, pressed: Bools) -> Ints:
     states = own.states.copy()
     for pinned, lower in at_floor(pool, own):
         states[pinned & (own.sent <= own.noise)] = lower
-    free = State.OPEN if pool.outlet_room is None else State.SPILLING
-    return np.where((states <= State.OPEN) & ~pressed, free, states)
+    return np.where((states <= State.OPEN) & ~pressed, _free(pool), states)
+
+
+def _free(pool: Pool) -> State:
+    """The state that closes no way out."""
+    return State.OPEN if pool.outlet_room is None else State.SPILLING
 
 
 def _would_gain(now: Round, trials: dict[str, Ints], method: str) -> dict[str, Bools]:
@@ -102,9 +107,7 @@ def moved_on(now: Round, states: dict[str, Ints], passed: int, stretch: Scenario
     known, steps = steps < model.scenario.horizon.steps, np.minimum(steps, model.scenario.horizon.steps - 1)
     lakes = [lake for lake in stretch.reservoirs if lake.name in model.bends.curves]
     end: dict[str, Floats] = {lake.name: np.clip(now.storage(lake.name)[steps], 0.0, lake.capacity) for lake in lakes}
-    free = {
-        name: State.OPEN if pool.outlet_room is None else State.SPILLING for name, pool in model.bends.pools.items()
-    }
+    free = {name: _free(pool) for name, pool in model.bends.pools.items()}
     return Estimate(
         {lake.name: at_start(lake, end[lake.name]) for lake in lakes},
         end,

@@ -22,7 +22,7 @@ class Stitching:
 
     def __init__(self, scenario: Scenario) -> None:
         self._steps = scenario.horizon.steps
-        self._estimates: defaultdict[str, dict[str, Any]] = defaultdict(dict)
+        self._estimates: defaultdict[str, Any] = defaultdict(dict)
         self._found: list[tuple[int, bool, bool]] = []
         self._pieces, self.past = Pieces(self._steps), Past(scenario)
 

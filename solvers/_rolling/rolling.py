@@ -81,7 +81,8 @@ class Rolling:
         weights, low, high = (np.array(rows, dtype=float, ndmin=2) for rows in watch or [np.zeros((0, 0))] * 3)
         if watch and not (weights.shape[1] == net.arcs and low.shape == high.shape == (len(weights), steps)):
             raise ValueError("each total that is watched needs one weight an arc, and a low and a high for each step")
-        self._net, self._aims, self._method = net, aims, method
+        self._net: Network = net
+        self._aims, self._method = aims, method
         self._watch, self._line = (
             Watch(weights, low, high, np.zeros(len(low))),
             timeline(net, arc_steps, node_steps, steps),
