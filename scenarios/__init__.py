@@ -12,6 +12,7 @@ from scenarios._parts.hydropower import Hydropower
 from scenarios._parts.junction import Junction
 from scenarios._parts.limit import Limit
 from scenarios._parts.link import Link
+from scenarios._parts.option import Option
 from scenarios._parts.part import Part
 from scenarios._parts.penalty import Tier
 from scenarios._parts.reservoir import Reservoir
@@ -35,6 +36,7 @@ __all__ = [
     "Junction",
     "Limit",
     "Link",
+    "Option",
     "Part",
     "Problem",
     "Reading",

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from scenarios._changes.policies import apply_changes, check_policies
+from scenarios._changes.policies import apply_changes, capital_cost, check_policies
 from scenarios._checks.errors import check_basin
 from scenarios._checks.size import check_size
 from scenarios._checks.warnings import warn_of_basin
@@ -23,6 +23,8 @@ from scenarios._parts.basin import Basin, ReadParts, contents, read_context, rea
 from scenarios._parts.change import Change, changed_sections
 from scenarios._parts.format import Foresight, scenario_form
 from scenarios._parts.part import KINDS
+from scenarios._parts.works import built_in_the_file, checked_shares, noting_works, with_works
+from scenarios._values.money import discount_factors
 
 
 @dataclass(eq=False)
@@ -77,7 +79,8 @@ class Scenario(Basin):
     """A basin and its horizon. `inputs` pairs each file that was read with its SHA-256.
 
     `foresight` is None where it is perfect. `foresight_given` says whether the key was written; without it, triggers
-    make it one step. `sharing` is `efficient` or `fair`.
+    make it one step. `sharing` is `efficient` or `fair`. `discount` has each step's factor, and is None where the
+    `discount_rate` is 0. `capital_cost` is that of the policies in force. `options` are those that are still on offer.
     """
 
     _draft: Draft
@@ -117,6 +120,15 @@ class Scenario(Basin):
         """
         sections: Mapping[str, Any] = changed_sections(self, changes)
         return replace(self, **sections) if sections else self
+
+    def built(self, shares: Mapping[str, float]) -> "Scenario":
+        """The scenario with a share, from 0 to 1, of each of these options built, as by their key `built`.
+
+        They are then no longer on offer. Nothing is read again, so it is quick. Raises `ValueError`.
+        """
+        shares = checked_shares(self, shares)
+        draft = replace(self._draft, document=noting_works(self._draft.document, self, shares))
+        return replace(self, **with_works(self, shares), _draft=draft)
 
     def read_changes(self, mapping: Mapping[str, Any], steps: slice) -> tuple[Change, ...]:
         """The changes that a rule's answer stands for, each with a value for each of these steps.
@@ -187,6 +199,7 @@ def _checked(top: Fields, draft: Draft, findings: Findings) -> Scenario:
     basis = root["units"].value, root["horizon"].value, {name: kind.cls for name, kind in context.nodes.items()}
     parts = read_parts(root, context, draft.parts if not findings.errors and basis == draft.basis else {})
     stepped = not root["foresight"].given and bool(context.parts["triggers"])
+    rate = top.get(root, "discount_rate")
     scenario = Scenario(
         **contents(parts, context, draft.files),
         name=root["name"].read(Setting.text, draft.name),
@@ -194,9 +207,13 @@ def _checked(top: Fields, draft: Draft, findings: Findings) -> Scenario:
         foresight=Foresight(1, 1) if stepped else top.get(root, "foresight"),
         foresight_given=root["foresight"].given,
         sharing=top.get(root, "sharing"),
+        discount_rate=rate,
+        discount=discount_factors(rate, context.horizon),
+        capital_cost=capital_cost(top, root["policies"], draft.applied),
         warnings=(),
         _draft=replace(draft, basis=basis, parts=parts),
     )
+    scenario = replace(scenario, **with_works(scenario, built_in_the_file(scenario)))
     # Objects from Python stay out of the cache, which would otherwise grow with each run of a loop over them.
     draft.cache.tables.update({path: table for path, table in context.tables.items() if isinstance(path, Path)})
     check_basin(scenario, root)

@@ -102,7 +102,7 @@ def _every(top: Fields, document: Document, section: str, rest: str, adding: boo
     """What a path leads to in each item that has the setting."""
     found: list[Keys] = []
     faults = []
-    for kind in sections(top) if section == ANY else [section]:
+    for kind in [key for key, form in sections(top).items() if form.in_network] if section == ANY else [section]:
         names = document.at(kind).names
         try:
             name, tail = (ANY, rest[2:]) if rest.partition(".")[0] == ANY else _split(top, kind, rest, names, None)
@@ -146,6 +146,15 @@ def _split(top: Fields, section: str, text: str, names: Collection[str], new: Do
     if new is not None and (new.data is None or isinstance(new.data, dict)):
         return text, ""
     raise Invalid(no_such_item(section, settings[-1][0] if settings else text, names))
+
+
+def part_and_setting(section: Section, text: str, names: Collection[str]) -> tuple[str, str]:
+    """The name of one item, as the section spells it if it has it, and the rest of a path that follows the section."""
+    cuts = [at for at in range(min(len(text) - 1, LONGEST_NAME), 0, -1) if text[at] == "."]
+    splits = [(same_item(section, text[:at], names), text[at + 1 :].strip()) for at in cuts]
+    settings = [(name, rest) for name, rest in splits if rest in section.item.keys]
+    whole = (same_item(section, text, names), "")
+    return next((split for split in (*settings, whole, *splits) if split[0] in names), [*settings, whole][0])
 
 
 def _steps(text: str) -> list[Key]:

@@ -22,9 +22,15 @@ def check_policies(top: Fields, policies: Setting) -> None:
         policy = policies[name]
         if fault := name_fault(name):
             policy.error(fault)
-        if name == BASE and any(policy[key].given for key in ("use", "remove", "set", "scale")):
+        if name == BASE and any(policy[key].given for key in ("capital_cost", "use", "remove", "set", "scale")):
             policy.error(f"'{BASE}' stands for the scenario with no policy; choose another name")
     _in_order(policies, list(named), ())
+
+
+def capital_cost(top: Fields, policies: Setting, applied: tuple[str, ...]) -> float:
+    """What the policies in force cost to build."""
+    form = top.at(("policies", "", "capital_cost"))
+    return float(sum(form.read(policies[name]["capital_cost"]) for name in applied))
 
 
 def _parts_of(text: str, known: Mapping[str, Any]) -> list[str]:

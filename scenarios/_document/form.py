@@ -50,6 +50,8 @@ class Form:
     names_in: ClassVar[str] = ""
     #: Whether the value is a mapping with paths as its keys.
     names_paths: ClassVar[bool] = False
+    #: Whether the value is a path into another part, without which this one has no meaning.
+    names_its_part: ClassVar[bool] = False
 
     def read(self, setting: Setting, context: Any = None) -> Any:
         """The value, or the default if it is absent or faulty. Faults are recorded."""
@@ -216,11 +218,15 @@ class Keyed(Named):
 
 @dataclass(frozen=True)
 class Section(Named):
-    """The parts of one kind: `nodes`, or `links` that join two nodes and go when either does, or neither."""
+    """The parts of one kind: `nodes`, or `links` that join two nodes and go when either does, or neither.
+
+    Those that are not `in_network` only describe others, and a path reaches them only by the section's name.
+    """
 
     merges: bool = True
     nodes: bool = False
     links: bool = False
+    in_network: bool = True
 
     @property
     def item(self) -> "Fields":

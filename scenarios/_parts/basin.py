@@ -14,6 +14,7 @@ from scenarios._parts.format import Foresight
 from scenarios._parts.junction import Junction
 from scenarios._parts.limit import Limit
 from scenarios._parts.link import Link
+from scenarios._parts.option import Option
 from scenarios._parts.part import KINDS, OUTLET, Kind, Part
 from scenarios._parts.reservoir import Reservoir
 from scenarios._parts.source import Source
@@ -21,7 +22,7 @@ from scenarios._parts.trigger import Trigger
 from scenarios._parts.weighted_links import Weighted
 from scenarios._series.reader import Context
 from scenarios._series.readings import Reading
-from scenarios._values.horizon import Horizon, read_horizon
+from scenarios._values.horizon import Floats, Horizon, read_horizon
 from scenarios._values.quantities import read_units
 
 
@@ -48,12 +49,17 @@ class Basin:
     limits: tuple[Limit, ...] = ()
     triggers: tuple[Trigger, ...] = ()
     foresight_given: bool = False
+    options: tuple[Option, ...] = ()
+    discount_rate: float = 0.0
+    discount: Floats | None = None
+    capital_cost: float = 0.0
     _other_parts: Mapping[str, tuple[Part, ...]] = field(default_factory=dict)
 
     @property
     def parts(self) -> Mapping[str, tuple[Part, ...]]:
-        """The parts of every kind, by their section."""
-        return {section: getattr(self, section, self._other_parts.get(section, ())) for section in KINDS}
+        """The parts of the network, of every kind, by their section. Options are not among them."""
+        sections = (section for section, kind in KINDS.items() if kind.section.in_network)
+        return {section: getattr(self, section, self._other_parts.get(section, ())) for section in sections}
 
     @property
     def nodes(self) -> Mapping[str, str]:

@@ -8,6 +8,7 @@ from scenarios._document.problems import Invalid
 from scenarios._document.setting import Setting
 from scenarios._parts.part import KINDS
 from scenarios._values.horizon import HORIZON
+from scenarios._values.money import DISCOUNT_RATE, Money
 from scenarios._values.quantities import UNITS, Factor
 
 FORMAT = 1
@@ -69,6 +70,7 @@ _POLICY = Fields(
     "policy",
     {
         "description": Text(help="Text for reports."),
+        "capital_cost": Money(help="A sum that is paid at the start. Those of the policies that it uses add to it."),
         "use": Listed(Text(), or_one=True, help="Other policies, which are applied first."),
         "remove": Listed(Text(), or_one=True, help="The paths of items or settings to take out."),
         "set": Named(Form(), help="A mapping from paths to their new values."),
@@ -107,5 +109,6 @@ def scenario_form() -> Fields:
         "policies": Named(_POLICY, "policy", merges=True, help="Named sets of changes to the scenario."),
         "foresight": _FORESIGHT,
         "sharing": _SHARING,
+        "discount_rate": DISCOUNT_RATE,
     }
     return Fields("scenario", keys, help="A basin and the time to plan it for.")

@@ -15,6 +15,8 @@ from scenarios._series.reader import Context
 
 #: No basin comes near this, and below it no product of a price and a volume overflows.
 LARGEST = 1e60
+#: In the metadata of a field whose size is checked where it is read.
+MAY_BE_INFINITE = "may_be_infinite"
 #: A way that water can take from one node to another. None is the world outside the basin.
 Route = tuple[str | None, str | None]
 INFLOW = Series("flow", signed=True, help="Arrives whether wanted or not. It may be negative.")
@@ -125,14 +127,16 @@ def part(
     *,
     nodes: bool = False,
     links: bool = False,
+    in_network: bool = True,
     rules: tuple[Schema, ...] = (),
     keys: Mapping[str, Form] | None = None,
     **traits: Any,
 ) -> Callable[[type[P]], type[P]]:
     """Makes a class the kind of part that a section of the scenario holds. Its first paragraph is the help.
 
-    Its parts may be `nodes`, or `links` with `from` and `to`. `rules` are those of `Fields`, and `traits` of `Kind`.
-    `keys` are further settings, which fill no attribute of their own, and which `_checked` reads.
+    Its parts may be `nodes`, or `links` with `from` and `to`, or not `in_network` at all. `rules` are those of
+    `Fields`, and `traits` of `Kind`. `keys` are further settings, which fill no attribute of their own, and which
+    `_checked` reads.
     """
 
     def declare(cls: type[P]) -> type[P]:
@@ -140,7 +144,8 @@ def part(
         own = {one.metadata["key"] or one.name: one.metadata["form"] for one in fields(cls) if one.metadata}
         noun, about = section.removesuffix("s"), " ".join(str(getdoc(cls)).partition("\n\n")[0].split())
         item = Fields(noun, {**own, **(keys or {})}, rules=rules, help=about)
-        KINDS[section] = Kind(Section(item, noun, nodes=nodes, links=links, help=about), cls, **traits)
+        form = Section(item, noun, nodes=nodes, links=links, in_network=in_network, help=about)
+        KINDS[section] = Kind(form, cls, **traits)
         return cls
 
     return declare
@@ -184,7 +189,7 @@ def check_magnitude(value: Any, setting: Setting, form: Form | None = None) -> N
             check_magnitude(entry, setting[key], form and form.child(key))
     elif isinstance(value, ReadOnly) and is_dataclass(value):
         for own in fields(value):
-            if (entry := getattr(value, own.name)) is not own.default:
+            if (entry := getattr(value, own.name)) is not own.default and MAY_BE_INFINITE not in own.metadata:
                 check_magnitude(entry, setting, form and form.child(own.name))
     elif isinstance(value, tuple):
         # Several values from one setting are made from the same numbers, so one fault tells all.

@@ -1,6 +1,6 @@
 """The worth of a reservoir's water: one price, or zones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from scenarios._document.document import Document, Key, Keys, Place
 from scenarios._document.form import Fields, Form, Schema
 from scenarios._document.setting import Setting
 from scenarios._parts.bare_share import warn_of_bare_fraction
-from scenarios._parts.part import ReadOnly, check_magnitude
+from scenarios._parts.part import MAY_BE_INFINITE, ReadOnly, check_magnitude
 from scenarios._series.form import Series
 from scenarios._series.reader import Context
 from scenarios._values.horizon import Floats
@@ -21,9 +21,12 @@ FAR_ABOVE = 1.1
 
 @dataclass(frozen=True, eq=False)
 class Zone(ReadOnly):
-    """The storage from the zone below `up_to` a volume, and what each volume left in it after a step is worth."""
+    """The storage from the zone below `up_to` a volume, and what each volume left in it after a step is worth.
 
-    up_to: Floats
+    Where a reservoir's value is one price, `up_to` is infinite.
+    """
+
+    up_to: Floats = field(metadata={MAY_BE_INFINITE: True})
     price: Floats
 
 
@@ -42,7 +45,7 @@ _ZONE = Fields(
 
 
 class _Value(Series):
-    """Zones, from the bottom up. One price is a single zone that reaches the capacity."""
+    """Zones, from the bottom up. One price is a single zone with no top, so it covers storage that is added."""
 
     def read(self, setting: Setting, context: Any = None) -> Any:
         if has_zones(setting.value):
@@ -50,7 +53,7 @@ class _Value(Series):
         if any(setting[key].given for key in _ZONE.keys):
             setting.error("zones are a list, such as [{up_to: 30%, price: 200}]; put this one in square brackets")
             return ()
-        return (Zone(context.part["capacity"], super().read(setting, context)),) if setting.given else ()
+        return (Zone(np.full(context.horizon.steps, np.inf), super().read(setting, context)),) if setting.given else ()
 
     def schema(self, shared: Schema) -> Schema:
         price, zoned = super().schema(shared), {"type": "array", "contains": {"type": "object"}}

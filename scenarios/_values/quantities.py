@@ -16,7 +16,7 @@ from scenarios._values.units import HM3, PERCENT, Kind, Unit, Units, parse_unit,
 SAME_VOLUME = 1e-12
 NO_LIMIT = ("inf", ".inf", "unlimited")
 OVER_100_PERCENT = r"(?!100(\.0*)?\s*%)[1-9]\d\d[\d.]*\s*%"
-_DIGITS = r"(\d[\d_]*\.?\d*|\.\d+)"
+DIGITS = r"(\d[\d_]*\.?\d*|\.\d+)"
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Quantity(Form):
 
     def schema(self, shared: Schema) -> Schema:
         name = _schema_name(self.kinds)
-        pattern = rf"^\s*[-+\u2212]?{_DIGITS}([eE][-+]?\d+)?([\s^*._-]*{unit_pattern(self.kinds)})?\s*$"
+        pattern = rf"^\s*[-+\u2212]?{DIGITS}([eE][-+]?\d+)?([\s^*._-]*{unit_pattern(self.kinds)})?\s*$"
         shared[name] = {"pattern": pattern, "additionalProperties": False}
         unsigned = {} if self.signed else {"minimum": 0, "pattern": r"^(?!\s*[-\u2212][0.]*[1-9])"}
         return {"type": ["number", "string"], "$ref": f"#/$defs/{name}"} | unsigned

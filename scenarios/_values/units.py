@@ -237,13 +237,17 @@ def parse_unit(text: str, kinds: tuple[Kind, ...], currency: str = "") -> Unit:
     raise Invalid(f"'{text}' is a unit of {unit.kind}, but this needs one of {wanted}, such as {_EXAMPLES[wanted]}")
 
 
+def same_currency(text: str, currency: str) -> bool:
+    return len({_SYMBOLS.get(word, word) for word in (text.strip().casefold(), currency.casefold())}) == 1
+
+
 def _price_unit(text: str, currency: str, kind: Kind) -> Unit:
     money, _, amount = re.sub(r"\bper\b", "/", text).rpartition("/")
     unit = find_unit(amount)
     if not money.strip() or unit is None or unit.kind != PRICED[kind]:
         what, example = ("a volume", "m3") if kind == "price" else ("an energy", "MWh")
         raise Invalid(f"'{text}' is not a price; write the currency per {what}, such as {currency}/{example}")
-    if len({_SYMBOLS.get(word, word) for word in (money.strip().casefold(), currency.casefold())}) > 1:
+    if not same_currency(money, currency):
         raise Invalid(
             f"the price is in {money.strip()}, but the scenario's currency is {currency}, and currencies are never "
             f"converted; give it in {currency} or change units.currency"

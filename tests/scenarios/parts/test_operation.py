@@ -65,9 +65,9 @@ def zones(basin):
     return [(zone.up_to.tolist(), zone.price.tolist()) for zone in basin.reservoirs[0].value]
 
 
-def test_zones_follow_the_capacity_and_one_price_reaches_it():
+def test_zones_follow_the_capacity_and_one_price_has_no_top():
     assert zones(BASE) == []
-    assert zones(with_value("0.001 EUR/m3")) == [([100, 80, 100], [1000] * 3)]
+    assert zones(with_value("0.001 EUR/m3")) == [([np.inf] * 3, [1000] * 3)]
     basin = with_value("[{up_to: 25%, price: [9, 8, 7]}, {up_to: 90, price: 4}, {up_to: 100%, price: 0}]")
     assert zones(basin) == [([25, 20, 25], [9, 8, 7]), ([90, 80, 90], [4] * 3), ([100, 80, 100], [0] * 3)]
     scaled = basin.modified(set={"reservoirs.lake.value[2].up_to": 50}, scale={"reservoirs.*.value": 2})
