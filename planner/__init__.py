@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from planner._batch.compare import compare
     from planner._batch.sweep import sweep
     from planner._errors import InfeasibleError, MissedLimit, RuleError
+    from planner._invest.invest import invest
     from planner._solve.best import WarmStart
     from planner._solve.rule import RuleState
     from planner._studies.choose import choose
@@ -39,6 +40,7 @@ __all__ = [
     "export",
     "firm_yield",
     "frontier",
+    "invest",
     "load",
     "run",
     "security",
@@ -52,6 +54,7 @@ _MODULES = {
     "planner._errors": "InfeasibleError MissedLimit RuleError",
     "planner._studies.expansion": "Expansion expand",
     "planner._solve.best": "WarmStart",
+    "planner._invest.invest": "invest",
     "planner._solve.rule": "RuleState",
     **{f"planner._studies.{name}": name for name in _STUDIES},
     **{f"planner._batch.{name}": name for name in ("compare", "sweep")},

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from solvers._network import OUTSIDE, Network
     from solvers._reach import least_reaching
     from solvers._rolling.rolling import Rolling, solve_rolling
+    from solvers._sizing.cuts import Cuts, cuts_at
+    from solvers._sizing.sizing import Sized, Sizing
     from solvers._solution import Solution
 
 __all__ = [
@@ -36,6 +38,7 @@ __all__ = [
     "ConstrainedSolution",
     "Convex",
     "CostCurve",
+    "Cuts",
     "FormatError",
     "Frontier",
     "Infeasible",
@@ -43,6 +46,8 @@ __all__ = [
     "NamedNetwork",
     "Network",
     "Rolling",
+    "Sized",
+    "Sizing",
     "Solution",
     "SolverError",
     "Unbounded",
@@ -53,6 +58,7 @@ __all__ = [
     "connected_parts",
     "constrained",
     "cost_curve",
+    "cuts_at",
     "from_networkx",
     "frontier",
     "least_reaching",
@@ -98,6 +104,10 @@ _HOMES = {
     "read_network": "solvers._formats.files",
     "solve": "solvers._mincost.solve",
     "Rolling": "solvers._rolling.rolling",
+    "Cuts": "solvers._sizing.cuts",
+    "cuts_at": "solvers._sizing.cuts",
+    "Sized": "solvers._sizing.sizing",
+    "Sizing": "solvers._sizing.sizing",
     "solve_rolling": "solvers._rolling.rolling",
     "to_networkx": "solvers._graphs",
     "write_network": "solvers._formats.files",

@@ -30,6 +30,7 @@ class DaskEngine:
         self._client: Any = None
         self._running: dict[str, tuple[int, Any]] = {}
         self._told = False
+        self._shared: Any = None
         self._last_worker: float | None = None
 
     def __enter__(self) -> Self:
@@ -54,6 +55,7 @@ class DaskEngine:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._shared = None
         self._running.clear()  # Dask drops the tasks whose futures are gone.
         if self._client is not self._scheduler:
             # Closing a client that is trying to reconnect logs a traceback, of a loss that we report in words.
@@ -69,7 +71,7 @@ class DaskEngine:
         """Each task's number and outcome, as they finish. Dask runs again what a lost worker held."""
         finished: SimpleQueue[Any] = SimpleQueue()
         # Unlike scattered data, the result of a task can be made again when the worker that held it dies.
-        shared = self._ask(self._client.submit, _kept, _Sealed(job), pure=False)
+        shared = self._shared = self._shared or self._ask(self._client.submit, _kept, _Sealed(job), pure=False)
         tasks, room = iter(tasks), self._room()
         while True:
             while len(self._running) < room and (task := next(tasks, None)):

@@ -1,6 +1,5 @@
 """Every combination of varied settings, policies and inflows."""
 
-import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -12,16 +11,14 @@ import xarray as xr
 
 import solvers
 from planner._batch.checkpoint import Checkpoint
-from planner._batch.cluster import DaskEngine
 from planner._batch.gather import Gathering
-from planner._batch.grid import POLICY, SCALE, SET, Axis, Grid, ensemble_axis, listed, start_year_axis
+from planner._batch.grid import Grid
 from planner._batch.outcome import INVALID, Change, Job, Outcome
-from planner._batch.workers import LocalEngine, cores
+from planner._batch.request import MAX_RUNS, axes_of, check_request, engine_for
 from planner._inputs import Basin, as_scenario
 from planner._progress import progress_bar
 from scenarios import ScenarioError, ScenarioWarning
 
-MAX_RUNS = 1_000_000
 #: A fault that this many runs from all over the grid share is taken to be in what was asked, such as a misspelt path.
 PROBES = 40
 #: Joining and saving a result takes up to this many times its size.
@@ -58,17 +55,12 @@ def sweep(
     unchanged. The result depends on none of these three.
     """
     base = as_scenario(basin)
-    axes = [] if policies is None else [Axis(POLICY, [str(name) for name in listed("policies", policies)])]
-    for kind, varied in ((SET, vary), (SCALE, vary_scale)):
-        axes += [Axis(kind, listed(path, values), path.strip()) for path, values in (varied or {}).items()]
-    paths = [] if ensemble is None else listed("ensemble", ensemble)
-    if paths:
-        axes.append(ensemble_axis(base, paths, members))
-    elif members is not None:
-        raise ScenarioError("members are columns of an ensemble; name the series that holds it")
-    if start_years is not False and start_years is not None:
-        axes.append(start_year_axis(base, start_years))
-    _check_request(axes, max_runs, solver, workers, scheduler)
+    axes, paths = axes_of(base, vary, vary_scale, policies, ensemble, members, start_years)
+    if not axes:
+        raise ScenarioError(
+            "there is nothing to sweep; vary a setting, a scale or the policy, or add an ensemble or start years"
+        )
+    check_request(axes, max_runs, solver, workers, scheduler)
 
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings())
@@ -77,8 +69,7 @@ def sweep(
         gathering = Gathering("sweep", base, grid.coordinates())
         _check_changes(grid)
         grid.read_tables()
-        engine = LocalEngine(min(workers or cores(), grid.size)) if scheduler is None else DaskEngine(scheduler)
-        stack.enter_context(engine)
+        engine = stack.enter_context(engine_for(grid, workers, scheduler))
         saved = None if checkpoint is None else stack.enter_context(Checkpoint(checkpoint, job))
         advance = stack.enter_context(progress_bar("Runs", grid.size, progress))
 
@@ -108,24 +99,6 @@ def _still_to_run(
             keep(number, outcome)
         else:
             yield number, change
-
-
-def _check_request(axes: list[Axis], max_runs: int, solver: str, workers: int | None, scheduler: Any) -> None:
-    if not axes:
-        raise ScenarioError(
-            "there is nothing to sweep; vary a setting, a scale or the policy, or add an ensemble or start years"
-        )
-    if (runs := math.prod(len(axis.values) for axis in axes)) > max_runs:
-        raise ScenarioError(
-            f"this sweep has {runs:,} runs, and the limit is {max_runs:,}; "
-            "vary less, or raise the limit with --max-runs (max_runs in Python)"
-        )
-    if solver not in solvers.METHODS:
-        raise solvers.Unsupported(f"there is no method {solver!r}; choose from {', '.join(solvers.METHODS)}")
-    if workers is not None and workers < 1:
-        raise ScenarioError(f"the number of workers must be at least 1, not {workers}")
-    if workers is not None and scheduler is not None:
-        raise ScenarioError("workers are processes on this machine, and a scheduler has its own; give one of the two")
 
 
 def _check_changes(grid: Grid) -> None:

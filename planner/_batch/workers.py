@@ -93,7 +93,7 @@ class LocalEngine:
         self._children: list[_Child] = []
         self._waiting: SimpleQueue[Task | None] = SimpleQueue()
         self._done: SimpleQueue[tuple[int, Outcome]] = SimpleQueue()
-        self._lock, self._closed = threading.Lock(), False
+        self._lock, self._closed, self._ahead = threading.Lock(), False, 0
 
     def __enter__(self) -> Self:
         with suppress(OSError):  # Where no more can start, those that did share the work.
@@ -109,13 +109,14 @@ class LocalEngine:
             child.end()
 
     def run(self, job: Callable[[Any], Outcome], tasks: Iterable[Task]) -> Iterator[tuple[int, Outcome]]:
-        """Each task's number and outcome, as they finish."""
-        ahead = 1 + AHEAD * len(self._children)
-        for child in self._children.copy():
-            threading.Thread(target=self._feed, args=(child, job), daemon=True).start()
+        """Each task's number and outcome, as they finish. Every call on one engine has the same job."""
+        if not self._ahead:
+            self._ahead = 1 + AHEAD * len(self._children)
+            for child in self._children.copy():
+                threading.Thread(target=self._feed, args=(child, job), daemon=True).start()
         tasks, unfinished = iter(tasks), 0
         while True:
-            while self._waiting.qsize() < ahead and (task := next(tasks, None)):
+            while self._waiting.qsize() < self._ahead and (task := next(tasks, None)):
                 self._waiting.put(task)
                 unfinished += 1
             if not unfinished:

@@ -50,6 +50,7 @@ def dataset(
             "readings": json.dumps(readings, ensure_ascii=False),
             "warnings": json.dumps([str(warning) for warning in scenario.warnings], ensure_ascii=False),
         }
+        | ({"discount_rate": scenario.discount_rate} if scenario.discount_rate else {})
         | attributes,
     )
 

@@ -74,6 +74,8 @@ def fold(model: Model, solution: solvers.Solution, more: dict[str, xr.Variable] 
     values: dict[str, Any] = columns.variables | {"cost": cost, "penalty": penalty}
     values["initial_storage"] = [reservoir.initial for reservoir in scenario.reservoirs]
     attributes = {"objective": float(cost.sum() + penalty.sum()), "solver": solution.method}
+    if scenario.discount is not None:
+        values["discount_factor"] = scenario.discount
     if model.worths:
         attributes["end_value"] = float(values["storage_value"].values[-1].sum())
     if scenario.sharing != "efficient":

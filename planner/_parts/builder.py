@@ -91,6 +91,10 @@ class Builder:
         """The links that some joint limit counts."""
         return {name for limit in self.scenario.limits for name, _ in (*limit.of, *limit.share_of)}
 
+    def discounted(self, money: Floats) -> Floats:
+        """The present value of a series. The costs of arcs are discounted as they are added."""
+        return money if self.scenario.discount is None else money * self.scenario.discount
+
     @property
     def in_windows(self) -> bool:
         """Whether the network may be solved with limited foresight, so that a window can end with any step."""
@@ -260,6 +264,8 @@ class Builder:
     def _add(self, shape: Block, **settings: Any) -> Flow:
         block = replace(shape, arcs=slice(self.arc_count, self.arc_count + settings["tail"].size))
         self.arc_count = block.arcs.stop
+        if "cost" in settings and self.scenario.discount is not None:
+            settings["cost"] = settings["cost"] * self.scenario.discount[block.steps]
         self.blocks.append((block, settings))
         return Flow(((block, 1.0),))
 

@@ -49,7 +49,9 @@ def demand(demand: Demand, net: Builder) -> Outputs:
     net.deliver(flow, demand.demand, demand.rank)
     if smooth:
         price = np.sum([tier.share * tier.price for tier in tiers], axis=0)
-        net.smooth[demand.name] = Smooth(flow, demand.demand, price, demand.exponent, curved=len(tiers) == 1)
+        net.smooth[demand.name] = Smooth(
+            flow, demand.demand, net.discounted(price), demand.exponent, curved=len(tiers) == 1
+        )
 
     def delivered(solved: Floats) -> Floats:
         """What rounding leaves of a full delivery is no shortage."""

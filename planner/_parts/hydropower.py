@@ -16,6 +16,7 @@ class Turbines:
     def __init__(self, plant: Hydropower, lake: Reservoir | None, net: Builder) -> None:
         self._plant, self._lake, self._net = plant, None if plant.tailwater is None else lake, net
         self._storages = None if self._lake is None else net.about.storages(self._lake)
+        self._price = net.discounted(plant.price)
         self._head = self._head_at(self._storages)
         rate = plant.rate * self._head
         self.most = np.divide(plant.capacity, rate, out=np.full(rate.size, np.inf), where=rate > 0)
@@ -44,12 +45,12 @@ class Turbines:
             most, size = np.where(limited, plant.capacity, 0.0), np.where(limited, size, np.inf)
             bends.errors.append((self._net.item, "power limit", lambda flow: (energy(flow) - most) / size))
             bends.turbines[self._net.item.name] = Turbine(sent, bounded, self.most, self._head)
-            bends.approximations.append(Approximation(lambda flow: -plant.price * energy(flow), *self._tangent(sent)))
+            bends.approximations.append(Approximation(lambda flow: -self._price * energy(flow), *self._tangent(sent)))
             priced = plant.price != 0
             bends.curves.setdefault(lake.name, []).append(lambda start, end: (start + end) * (priced | limited))
         return {
             "energy": energy,
-            "revenue": lambda flow: plant.price * energy(flow),
+            "revenue": lambda flow: self._price * energy(flow),
             "turbine_head": head,
             "energy_capacity": plant.capacity,
         }
@@ -63,9 +64,9 @@ class Turbines:
         assert lake is not None and lake.elevation is not None and self._storages is not None
         (start, end), head = self._storages, self._head
         rise = lake.elevation.slope((start + end) / 2) * (head > 0) * about.sent.get(name, 0.0)
-        earned, worth = plant.price * plant.rate, about.worth.get(name, 0.0)
+        earned, worth = self._price * plant.rate, about.worth.get(name, 0.0)
         # Where water is free the two cancel, and rounding must not be left to reward a low head.
         by_mean = rise * np.where(np.abs(worth - earned) <= NEGLIGIBLE * np.abs(earned), 0.0, worth - earned)
         by_end = (by_mean + np.append(by_mean[1:], 0.0) * (not about.stepwise)) / 2
-        terms = sent * (-plant.price * plant.rate * head) + self._net.bends.stored[lake.name] * by_end
+        terms = sent * (-self._price * plant.rate * head) + self._net.bends.stored[lake.name] * by_end
         return terms, -float(by_end @ end)

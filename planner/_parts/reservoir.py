@@ -11,7 +11,7 @@ from planner._parts.bends import Pool, Read
 from planner._parts.builder import Builder, Outputs, Tally, expands
 from planner._parts.by_storage import gauge, through, true_limit
 from planner._parts.estimate import State, at_start
-from planner._parts.flow import Floats, Flow, Ints
+from planner._parts.flow import Floats, Flow, Ints, Values
 from planner._parts.limit import Kind, Limit
 from planner._tolerances import NEGLIGIBLE, ROUNDING
 from scenarios import Reservoir
@@ -67,7 +67,7 @@ def reservoir(lake: Reservoir, net: Builder) -> Outputs:
         "min_storage": lake.min_storage,
         **{f"target_storage{f'_{at + 1}' * (at > 0)}": level for at, level in enumerate(levels)},
         **({"dead_storage": lake.dead_storage} if lake.dead_storage else {}),
-        **({"storage_value": lambda flow: worth_of(lake, storage(flow))} if lake.value else {}),
+        **({"storage_value": lambda flow: net.discounted(worth_of(lake, storage(flow)))} if lake.value else {}),
         **_elevations(lake, storage, levels),
     }
     room = None
@@ -142,11 +142,13 @@ def _storage(lake: Reservoir, net: Builder, half: Floats, least: Floats, states:
     may_end = (net.steps.first == half.size - 1) | net.in_windows
     aimed_at = list(np.sort([target.storage for target in targets], axis=0)[::-1])
     # Levels may cross, so the zones lie between them as they stand in each step, from the top down.
-    levels = [
-        *np.sort([*aimed_at, *(one.up_to * may_end for one in values)], axis=0)[::-1],
-        np.full(half.size, -np.inf),
-    ]
+    edges = [*aimed_at, *(one.up_to * may_end for one in values if np.isfinite(one.up_to).all())]
+    levels = [*np.sort(edges, axis=0)[::-1], np.full(half.size, -np.inf)]
     tops, zones, worth = [level * (1 + half) for level in levels], Flow(), Flow()
+
+    def worth_up_to(level: Values) -> Floats:
+        return net.discounted(np.max([one.price * (one.up_to >= level) for one in values], axis=0) / (1 + half))
+
     for number, (top, bottom) in enumerate(pairwise(tops)):
         above = [(target, (target.storage >= levels[number]) / (1 + half)) for target in targets]
         price = sum(target.penalty * counts for target, counts in above)
@@ -156,10 +158,14 @@ def _storage(lake: Reservoir, net: Builder, half: Floats, least: Floats, states:
             if target.rank is not None:
                 net.fall_short(own * -counts, target.rank)
         if values:
-            worth += own * (np.max([one.price * (one.up_to >= levels[number]) for one in values], axis=0) / (1 + half))
+            worth += own * worth_up_to(levels[number])
+    rest = zone("storage", partial(np.maximum, tops[0]))
     if values:
-        net.worths.append((worth, worth_of(lake, levels[0])))
-    return (zone("storage", partial(np.maximum, tops[0])) + zones) * (1 / (1 + half)), aimed_at
+        # Only a zone without a top covers the last arc, which carries all that the others do not lack.
+        highest, price = np.maximum(levels[0], 0.0), worth_up_to(np.inf)
+        constant = net.discounted(worth_of(lake, highest)) - price * highest * (1 + half)
+        net.worths.append((worth + rest * price, constant))
+    return (rest + zones) * (1 / (1 + half)), aimed_at
 
 
 def worth_of(lake: Reservoir, held: Floats) -> Floats:

@@ -56,7 +56,9 @@ class Past:
         }
         named = {section: sections.pop(section) for section in list(sections) if hasattr(scenario, section)}
         shorter = replace(scenario.horizon, edges=scenario.horizon.edges[first : stop + 1])
-        return replace(scenario, horizon=shorter, _other_parts=sections, **named)
+        return replace(
+            scenario, horizon=shorter, discount=self._cut(scenario.discount, steps), _other_parts=sections, **named
+        )
 
     def _reservoir(self, lake: Reservoir, steps: slice) -> Part:
         initial = float(self._series["storage", lake.name][steps.start - 1]) if steps.start else lake.initial

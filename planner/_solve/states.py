@@ -142,3 +142,8 @@ def mostly_lost(pool: Pool, now: Course) -> Ints:
         fed = lack + (floor - start) * np.divide(pool.carried, pool.kept)
         states[pinned & (now.sent > now.noise) & (now.sent < fed)] = lower
     return states
+
+
+def may_sink(pool: Pool, flow: Floats) -> bool:
+    """Whether a plan with every step open has the pool on a floor that its own losses would pass."""
+    return any(pinned.any() for pinned, _ in at_floor(pool, course(pool, Flow(), flow)))

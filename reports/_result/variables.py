@@ -48,6 +48,9 @@ VARIABLES = {
     "water_value": Variable(("time", "node"), "{currency}/{volume}", "shadow price of water", MEAN),
     "cost": Variable(("time",), "{currency}", "cost of links, sources and missed targets", SUM),
     "penalty": Variable(("time",), "{currency}", "cost of shortages", SUM),
+    "discount_factor": Variable(
+        ("time",), "1", "present value of a unit of money, where there is a discount rate", MEAN
+    ),
     # The limits that the plan had to respect, so that a result can be reported without its scenario.
     "capacity": _volume("reservoir", "greatest storage", END),
     "min_storage": _volume("reservoir", "least storage", END),

@@ -1,0 +1,1 @@
+"""Deciding what to build: one set of sizes for many futures."""

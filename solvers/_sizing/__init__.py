@@ -1,0 +1,1 @@
+"""Choosing capacities that many networks share, by cutting planes."""
