@@ -7,6 +7,8 @@ from reports._analysis.balance import water_balance
 from reports._analysis.energy import energy_metrics
 from reports._analysis.joint_limits import limit_metrics
 from reports._analysis.metrics import metrics, shortage_events, water_year_totals
+from reports._analysis.restrictions import failures
+from reports._analysis.triggers import trigger_metrics
 from reports._output.files import rebuild_report, write_results
 from reports._output.page import write_page
 from reports._output.spreadsheets import write_workbook
@@ -21,12 +23,14 @@ from reports._plots.policies import (
     plot_policy_limits,
     plot_policy_reliability,
     plot_policy_storage,
+    plot_policy_triggers,
 )
 from reports._plots.power import plot_energy, plot_power, plot_power_duration
 from reports._plots.schematic import plot_schematic
-from reports._plots.series import plot_elevation, plot_storage, plot_supply, plot_water_value
+from reports._plots.series import plot_elevation, plot_supply, plot_water_value
 from reports._plots.service import plot_service, plot_yield_reliability
 from reports._plots.shortage import plot_shortage
+from reports._plots.storage import plot_storage, plot_triggers
 from reports._plots.sweeps import plot_fan, plot_response
 from reports._result.dataset import RESULT_FORMAT
 from reports._result.errors import ReportError, ReportWarning
@@ -41,6 +45,7 @@ __all__ = [
     "ReportWarning",
     "build_dataset",
     "energy_metrics",
+    "failures",
     "limit_metrics",
     "metrics",
     "open_result",
@@ -60,6 +65,7 @@ __all__ = [
     "plot_policy_limits",
     "plot_policy_reliability",
     "plot_policy_storage",
+    "plot_policy_triggers",
     "plot_power",
     "plot_power_duration",
     "plot_response",
@@ -70,6 +76,7 @@ __all__ = [
     "plot_storage",
     "plot_storage_yield",
     "plot_supply",
+    "plot_triggers",
     "plot_water_value",
     "plot_who_is_short",
     "plot_yield_reliability",
@@ -77,6 +84,7 @@ __all__ = [
     "rebuild_report",
     "shortage_events",
     "summary",
+    "trigger_metrics",
     "water_balance",
     "water_year_totals",
     "write_page",

@@ -34,6 +34,13 @@ _IMPLIED = {
     "under_way": {"flow": 0},
     "return_arrived": {"returned": 1},
     "return_under_way": {"returned": 0},
+    "restricted": {"shortage": 0},
+    "total_restricted": {"total_shortage": 0},
+    "total_failed": {"total_shortage": 1},
+    **{
+        f"{kind}_reliability_beyond_restrictions": {f"{kind}_reliability": 1}
+        for kind in ("time", "annual", "volumetric")
+    },
 }
 #: What a label is in a run that does not have it.
 _UNSET = {"link_delay": 0, "return_delay": 0, "loss_to": "", "supply_period": "horizon"}

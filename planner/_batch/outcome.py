@@ -20,8 +20,8 @@ from scenarios import Scenario, ScenarioError
 #: How a run ended. `INVALID` is a fault in its settings, and `FAILED` one of the solver or the machine.
 SOLVED, INFEASIBLE, UNBOUNDED, INVALID, FAILED = "solved", "infeasible", "unbounded", "invalid", "failed"
 _TOTALLED = ("cost", "penalty", "required", "delivered", "shortage", "abstraction", "flow", "spill", "evaporation")
-#: Totalled too, where the basin has turbines or joint limits.
-_WHERE_HELD = ("energy", "revenue", "limit_flow")
+#: Totalled too, where the basin has turbines, joint limits or restrictions.
+_WHERE_HELD = ("energy", "revenue", "limit_flow", "restricted")
 _NOTES = (
     *("step", "solver", "solver_fallback", "optimality", "foresight", "sharing"),
     *("warnings", "review", "input_hashes"),
@@ -130,8 +130,11 @@ def _reduced(plan: xr.Dataset, scenario: Scenario, totals_only: bool) -> Outcome
         variables |= {name: figures.variables[name] for name in ("firm_energy", "firm_power")}
     if "limit_use" in series:
         variables |= {str(name): figure.variable for name, figure in reports.limit_metrics(plan).items()}
-    if "rounds" in plan.attrs:
-        variables["rounds"] = xr.Variable((), plan.attrs["rounds"])
+    if "triggered" in series:
+        variables |= {str(name): figure.variable for name, figure in reports.trigger_metrics(plan).items()}
+    if "restricted" in series:
+        variables["total_failed"] = _over_time(np.sum, reports.failures(plan).variable)
+    variables |= {name: xr.Variable((), plan.attrs[name]) for name in ("rounds", "end_value") if name in plan.attrs}
     layout: dict[str, Any] = {}
     if not totals_only:
         variables |= series

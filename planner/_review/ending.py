@@ -15,7 +15,7 @@ MUCH = 0.25
 
 
 def stock_used_up(subject: Subject) -> Iterator[Remark]:
-    """A reservoir with any `final`, even 0, ends as the user meant it to."""
+    """A reservoir with a `value` or any `final`, even 0, ends as the user meant it to."""
     scenario = subject.scenario
     stocks = {lake.name: stock for lake in scenario.reservoirs if (stock := _stock_used(subject, lake)) > 0}
     if not stocks:
@@ -41,7 +41,7 @@ def stock_used_up(subject: Subject) -> Iterator[Remark]:
 def _stock_used(subject: Subject, lake: Reservoir) -> float:
     """What an emptied reservoir gave of its first storage, other than by evaporation and spill."""
     left, floor = subject.series("storage", lake.name)[-1], max(lake.min_storage[-1], lake.dead_storage)
-    if lake.final or left - floor > EMPTIED * (lake.initial - floor):
+    if lake.final or lake.value or left - floor > EMPTIED * (lake.initial - floor):
         return 0.0
     lost = sum(subject.series(name, lake.name).sum() for name in ("evaporation", "spill"))
     return float(lake.initial - left - max(lost - lake.inflow.sum(), 0.0))

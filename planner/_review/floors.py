@@ -26,6 +26,9 @@ def floors_fed(subject: Subject) -> Iterator[Remark]:
                 given += flow * (link.tail == lake.name)
                 sent += (flow - subject.series("min_flow", link.name)).clip(0) * (link.head == lake.name)
         sent += sum(subject.series("release", one.name) for one in scenario.reservoirs if one.downstream == lake.name)
+        # Above the floor, water that is sent into a zone with a price is sent for its value.
+        for zone in lake.value:
+            sent[~pinned & (zone.price > 0) & (held <= zone.up_to + noise)] = 0.0
         idle = given <= noise
         spell = np.cumsum(~idle)
         last_pinned = np.full(spell[-1] + 1, -1)

@@ -13,7 +13,8 @@ from planner._network.model import Model
 from planner._parts.flow import Bools, Floats, Ints
 from planner._review.room import Room
 from planner._review.routes import Routes
-from scenarios import Foresight, Link, Scenario
+from planner._tolerances import NEGLIGIBLE
+from scenarios import Demand, Foresight, Link, Scenario
 
 #: How many items a remark names before it only counts the rest.
 NAMED = 4
@@ -60,6 +61,13 @@ class Subject:
         """One item's column of the plan."""
         values = self.plan.variables[variable]
         return np.asarray(values.values[:, self._places[str(values.dims[1])][item]])
+
+    def lacking(self, demand: Demand) -> Bools:
+        """The steps in which a demand is short by more than any trigger has cut."""
+        short = self.series("shortage", demand.name)
+        if demand.cut is None:
+            return short > 0
+        return short > np.where(demand.cut > 0, demand.cut + NEGLIGIBLE, 0.0) * demand.demand
 
     def label(self, step: int) -> str:
         return self.scenario.horizon.label(int(step))

@@ -45,8 +45,9 @@ class Room:
                 self.reserved[block.arcs] = np.minimum(self.reserved[block.arcs], np.where(weight, rank, np.inf))
 
     def short(self, demand: Demand) -> Bools:
-        """The steps in which a demand lacks water."""
-        return np.asarray(self._delivered(demand) < demand.demand * (1 - NEGLIGIBLE))
+        """The steps in which a demand lacks water that no trigger has cut."""
+        allowed = 1.0 if demand.cut is None else 1 - demand.cut
+        return np.asarray(self._delivered(demand) < demand.demand * (allowed - NEGLIGIBLE))
 
     def moves(self, rank: float) -> tuple[Ints, Ints]:
         """The nodes from and to which water can be moved at no loss to a target of this rank or a better."""

@@ -50,7 +50,7 @@ def misleading_values(subject: Subject) -> Iterator[Remark]:
     values = np.where(ranks == best, plan["water_value"].values, np.inf)
     step, node = np.unravel_index(np.argmin(values), values.shape)
     steps = np.flatnonzero(~np.isnan(ranks).all(axis=1))
-    short = [one.name for one in scenario.demands if one.rank == best and subject.series("shortage", one.name).any()]
+    short = [one.name for one in scenario.demands if one.rank == best and subject.lacking(one).any()]
     short += [lake.name for lake in scenario.reservoirs if any(one.rank == best for one in lake.targets)]
     text = (
         f"The water_value understates the worth of water {subject.when(steps)}, since ranks have no price. At "
@@ -65,7 +65,7 @@ def _wanting(subject: Subject) -> Iterator[tuple[int, Bools]]:
     """Each rank that is short, the best first, and the nodes at which more water would serve it."""
     model, net = subject.model, subject.model.network
     ranked = [demand for demand in subject.scenario.demands if demand.rank is not None]
-    steps = {demand.name: subject.series("shortage", demand.name) > 0 for demand in ranked}
+    steps = {demand.name: subject.lacking(demand) for demand in ranked}
     if subject.foresight is None:
         # A level rises only with more water in the steps that set it.
         steps |= {demand.name: np.zeros_like(steps[demand.name]) for demand in ranked if demand.supply != "free"}
@@ -73,7 +73,7 @@ def _wanting(subject: Subject) -> Iterator[tuple[int, Bools]]:
             if own := [demand for demand in members if demand.rank is not None]:
                 dry = binding_steps(subject, members)[1]
                 for demand in own:
-                    steps[demand.name] = dry[model.at(demand.name)] & (subject.series("shortage", demand.name) > 0)
+                    steps[demand.name] = dry[model.at(demand.name)] & subject.lacking(demand)
     for rank in model.ranks:
         short = np.zeros(net.nodes, dtype=bool)
         for demand in ranked:

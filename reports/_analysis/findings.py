@@ -13,6 +13,8 @@ from reports._analysis.joint_limit_words import limit_findings
 from reports._analysis.joint_limits import has_limits
 from reports._analysis.limits import binding_limits, missed_limits
 from reports._analysis.metrics import shortage_events
+from reports._analysis.restrictions import beyond_restrictions, failures, is_restricted, restriction_findings
+from reports._analysis.trigger_words import trigger_findings
 from reports._result.dataset import names_of, step_labels, years_of
 from reports._result.words import count, how_often, listed, money, percent, volume
 
@@ -34,9 +36,9 @@ def findings(plan: xr.Dataset) -> Iterator[str]:
         yield f"Every demand is met in full in every {plan.attrs['step']}: {total} in all."
     else:
         yield _who(plan, events)
-        yield from _how_badly(plan, events)
-        yield from _when(plan)
+        yield from _cut_and_failed(plan) if is_restricted(plan) else (*_how_badly(plan, events), *_when(plan))
         yield from allocation_findings(plan)
+    yield from trigger_findings(plan)
     yield from energy_findings(plan)
     yield from limit_findings(plan)
     if limits := binding_limits(plan, joint=False)[:_NAMED]:
@@ -44,6 +46,9 @@ def findings(plan: xr.Dataset) -> Iterator[str]:
         which = "other " * has_limits(plan) + ("limits that bind" if len(limits) > 1 else "limit that binds")
         yield f"The {which} most often: {'; '.join(parts)}."
     yield from _earnings(plan) if earns(plan) else _costs(plan)
+    if "end_value" in plan.attrs:
+        worth = money(plan, plan.attrs["end_value"])
+        yield f"The water left at the end is worth {worth} by the reservoirs' values. No cost or total counts that."
 
 
 def _missed(plan: xr.Dataset) -> Iterator[str]:
@@ -62,13 +67,28 @@ def _who(plan: xr.Dataset, events: pd.DataFrame) -> str:
         f"The plan delivers {percent(1 - shortage / required)} of the {volume(plan, required)} asked for, "
         f"and falls short by {volume(plan, shortage)}."
     )
+    if is_restricted(plan):
+        cut, failed = plan["restricted"].sum(), failures(plan).sum()
+        words += (
+            f" Of that, {volume(plan, cut)} is cut by plan, and {volume(plan, failed)} fails beyond the restrictions."
+            if failed
+            else " All of that is cut by plan: nothing fails beyond the restrictions."
+        )
     short, names = set(events["demand"]), names_of(plan, "demand")
     if served := [name for name in names if name not in short]:
         return f"{words} {listed(served)} {'is' if len(served) == 1 else 'are'} never short."
     return f"{words} Every demand is short at some time." if len(names) > 1 else words
 
 
-def _how_badly(plan: xr.Dataset, events: pd.DataFrame) -> Iterator[str]:
+def _cut_and_failed(plan: xr.Dataset) -> Iterator[str]:
+    beyond = beyond_restrictions(plan)
+    if not (events := shortage_events(beyond)).empty:
+        yield from _how_badly(beyond, events, " beyond restrictions")
+        yield from _when(beyond, " beyond restrictions")
+    yield from restriction_findings(plan)
+
+
+def _how_badly(plan: xr.Dataset, events: pd.DataFrame, which: str = "") -> Iterator[str]:
     step, steps, dates = plan.attrs["step"], plan.sizes["time"], step_labels(plan)
     ranked = events.groupby("demand", sort=False)["shortage"].sum().sort_values(ascending=False, kind="stable").index
     named = _NAMED + (len(ranked) == _NAMED + 1)
@@ -76,7 +96,7 @@ def _how_badly(plan: xr.Dataset, events: pd.DataFrame) -> Iterator[str]:
         own = events[events["demand"] == name]
         required, shortage = (plan[key].sel(demand=name).values for key in ("required", "shortage"))
         fraction = shortage[required > 0] / required[required > 0]
-        words = f"{name} is short {how_often(own['steps'].sum(), steps, step)}"
+        words = f"{name} is short{which} {how_often(own['steps'].sum(), steps, step)}"
         if np.ptp(fraction) < 1e-6 and fraction.size > 1:
             yield f"{words}, always by {percent(fraction[0])}: {volume(plan, shortage.sum())} in all."
             continue
@@ -90,16 +110,16 @@ def _how_badly(plan: xr.Dataset, events: pd.DataFrame) -> Iterator[str]:
             depth = f"{'up to ' if worst['steps'] > 1 else ''}{percent(worst['worst'])}"
             yield f"{words} Its {'worst' if len(own) > 1 else 'only'} spell {period}, when it lacks {depth}."
     if len(ranked) > named:
-        yield f"Also short: {listed(ranked[named:])}."
+        yield f"Also short{which}: {listed(ranked[named:])}."
 
 
-def _when(plan: xr.Dataset) -> Iterator[str]:
+def _when(plan: xr.Dataset, which: str = "") -> Iterator[str]:
     years, firsts = np.unique(plan["water_year"].values, return_index=True)
     required, shortage = (np.add.reduceat(plan[key].values.sum(axis=1), firsts) for key in ("required", "shortage"))
     if np.ptp(shortage) > 1e-6 * shortage.max():
         worst = (shortage / shortage.max()).round(9).argmax()
         yield (
-            f"The worst water year is {years[worst]}, with a shortage of {volume(plan, shortage[worst])}, "
+            f"The worst water year is {years[worst]}, with a shortage{which} of {volume(plan, shortage[worst])}, "
             f"or {percent(shortage[worst] / required[worst])} of that year's demand."
         )
 

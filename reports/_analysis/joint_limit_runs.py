@@ -9,7 +9,7 @@ import xarray as xr
 
 from reports._analysis.joint_limit_words import WORTH_NOTE, binding_words, limit_headings, limit_records, worth_caveats
 from reports._analysis.joint_limits import has_limits
-from reports._analysis.runs import run_dims, solved
+from reports._analysis.runs import by_run, run_dims, solved
 from reports._analysis.table import Table
 from reports._result.dataset import names_of
 from reports._result.variables import LIMIT_METRICS
@@ -24,7 +24,7 @@ def foremost_limits(result: xr.Dataset) -> list[str]:
     """The limits that bind in some run: those whose binding differs most between runs first, then the most often."""
     if not has_limits(result):
         return []
-    shares = np.nan_to_num(_by_run(result, "binding_share")[solved(result).values.ravel()])
+    shares = np.nan_to_num(by_run(result, "binding_share", "limit")[solved(result).values.ravel()])
     names = names_of(result, "limit")
     return [names[at] for at in np.lexsort([-shares.mean(axis=0), -np.ptp(shares, axis=0)]) if shares[:, at].any()]
 
@@ -60,7 +60,7 @@ def sweep_limit_findings(result: xr.Dataset) -> Iterator[str]:
 
 def _spread(result: xr.Dataset, limit: str) -> str:
     at = names_of(result, "limit").index(limit)
-    shares, worths = (_by_run(result, name)[:, at] for name in ("binding_share", "unit_worth"))
+    shares, worths = (by_run(result, name, "limit")[:, at] for name in ("binding_share", "unit_worth"))
     binding, plans = shares > 0, np.isfinite(shares).sum()
     which = " that have it" * int(plans < solved(result).sum())
     words = (
@@ -105,7 +105,9 @@ def run_limits_table(result: xr.Dataset, *, shown: bool) -> Table:
 def limit_spread_table(result: xr.Dataset) -> Table:
     """A row for each limit, with the range of its figures over the plans that have it."""
     words = limit_headings(result)
-    share, peak, worth = (pd.DataFrame(_by_run(result, name)) for name in ("binding_share", "peak_use", "unit_worth"))
+    share, peak, worth = (
+        pd.DataFrame(by_run(result, name, "limit")) for name in ("binding_share", "peak_use", "unit_worth")
+    )
     shares = {"Binds, least": share.min(), "Binds, median": share.median(), "Binds, greatest": share.max()}
     columns = {
         "Plans": share.count(),
@@ -132,8 +134,3 @@ def sweep_limits_summary(result: xr.Dataset) -> dict[str, Any]:
     arrays = {name: result[name].transpose("limit", *run_dims(result)).values for name in LIMIT_METRICS}
     names = names_of(result, "limit")
     return {"limits": {limit: {name: own[at] for name, own in arrays.items()} for at, limit in enumerate(names)}}
-
-
-def _by_run(result: xr.Dataset, name: str) -> np.ndarray:
-    """A figure with a row for each run and a column for each limit."""
-    return result[name].transpose(*run_dims(result), "limit").values.reshape(-1, result.sizes["limit"])

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from reports._analysis.joint_limit_words import limit_state
 from reports._analysis.joint_limits import has_limits, limit_periods, period_noun
 from reports._analysis.metrics import Floats, failing_fraction
+from reports._analysis.restrictions import failures
 from reports._result.dataset import missed_variables, names_of, step_labels, target_variables
 
 #: A volume within this share of its limit is at the limit.
@@ -34,7 +35,7 @@ _LIMITS = {
 class Binding(NamedTuple):
     """`state` completes a sentence about the item. It is so in `times` of the `out_of` periods named by `period`.
 
-    `in_shortage` is the share of the periods with any shortage in which it is so.
+    `in_shortage` is the share of the periods with any shortage beyond restrictions in which it is so.
     """
 
     item: str
@@ -58,7 +59,7 @@ class Miss(NamedTuple):
 
 def binding_limits(plan: xr.Dataset, *, joint: bool = True) -> list[Binding]:
     """Every limit that the plan reaches, the most often reached first. `joint` includes those under `limits`."""
-    short = failing_fraction(plan["required"].values, plan["shortage"].values).sum(axis=1) > 0
+    short = failing_fraction(plan["required"].values, failures(plan).values).sum(axis=1) > 0
     found = [
         binding
         for dim, setting, state, reached in _reached(plan)

@@ -42,4 +42,6 @@ def measures(result: xr.Dataset, objectives: pd.Series, *columns: str) -> list[M
         ]
     if not only_power(result):
         known.append(Measure("shortage", "shortage", partial(volume, result)))
+    if "total_restricted" in result:
+        known.append(Measure("failed", "shortage beyond restrictions", partial(volume, result)))
     return [measure for column in columns for measure in known if measure.column == column]

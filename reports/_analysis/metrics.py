@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from reports._result.cf import own_attrs
 from reports._result.dataset import names_of, step_labels
 from reports._result.errors import ReportError
-from reports._result.variables import METRICS, SUM
+from reports._result.variables import BEYOND, BEYOND_METRICS, METRICS, SUM
 
 __all__ = ["metrics", "shortage_events", "water_year_totals"]
 
@@ -27,21 +27,26 @@ def metrics(result: xr.Dataset) -> xr.Dataset:
 
     Resilience and vulnerability are NaN where nothing fails, and all six are NaN for a run with no plan.
     A demand that asks for nothing is fully reliable. A result that keeps its metrics in place of its
-    series gives those.
+    series gives those. A restriction counts as shortage; where triggers can restrict, each of the three
+    reliabilities is also given without them, as in `time_reliability_beyond_restrictions`.
     """
-    stored = result[list(METRICS)].drop_attrs(deep=False) if set(METRICS) <= set(result.data_vars) else None
+    kept = [name for name in METRICS | BEYOND_METRICS if name in result.data_vars]
+    stored = result[kept].drop_attrs(deep=False) if set(METRICS) <= set(kept) else None
     if stored is not None and not _has_series(result):
         return stored
     required, shortage = _series(result)
     steps = required.sizes["time"]
-    found = _measures(
-        required.values.reshape(-1, steps), shortage.values.reshape(-1, steps), result["water_year"].values
-    )
+    asked, short = required.values.reshape(-1, steps), shortage.values.reshape(-1, steps)
+    found = _measures(asked, short, result["water_year"].values)
+    if (cut := _restricted(result, shortage)) is not None:
+        beyond = _measures(asked - cut, failed(asked, short, cut), result["water_year"].values)
+        found |= {name: beyond[name.removesuffix(BEYOND)] for name in BEYOND_METRICS}
     like = shortage.isel(time=0, drop=True)
     measured = xr.Dataset(
         {
             name: (like.dims, found[name].reshape(like.shape), {"units": about.units, "long_name": about.long_name})
-            for name, about in METRICS.items()
+            for name, about in (METRICS | BEYOND_METRICS).items()
+            if name in found
         },
         like.coords,
     )
@@ -78,7 +83,8 @@ def shortage_events(result: xr.Dataset) -> pd.DataFrame:
     """A row for each run of failing steps, by demand and then by date.
 
     The columns are any extra dimensions, `demand`, `start` and `end` (the first and last failing step, as text),
-    `steps`, `shortage` (a volume) and `worst` (the greatest fractional shortage of a step).
+    `steps`, `shortage` (a volume) and `worst` (the greatest fractional shortage of a step). Where triggers can
+    restrict, `restricted` and `failed` are the two parts of the shortage.
     """
     required, shortage = _series(result)
     steps = required.sizes["time"]
@@ -91,16 +97,22 @@ def shortage_events(result: xr.Dataset) -> pd.DataFrame:
     places = np.unravel_index(row, shortage.shape[:-1])
     columns: dict[Any, Any] = {dim: shortage[dim].values[at] for dim, at in zip(shortage.dims, places, strict=False)}
     columns["demand"] = np.array(names_of(result, "demand"), dtype=str)[places[-1]]
-    return pd.DataFrame(
-        columns
-        | {
-            "start": dates[first],
-            "end": dates[first + length - 1],
-            "steps": length,
-            "shortage": _per_event(np.add, np.where(fraction > 0, short, 0.0), starts),
-            "worst": _per_event(np.maximum, fraction, starts),
-        }
-    )
+    columns |= {
+        "start": dates[first],
+        "end": dates[first + length - 1],
+        "steps": length,
+        "shortage": _per_event(np.add, np.where(fraction > 0, short, 0.0), starts),
+        "worst": _per_event(np.maximum, fraction, starts),
+    }
+    if (cut := _restricted(result, shortage)) is not None:
+        parts = {"restricted": cut, "failed": failed(required.values.reshape(-1, steps), short, cut)}
+        columns |= {name: _per_event(np.add, np.where(fraction > 0, own, 0.0), starts) for name, own in parts.items()}
+    return pd.DataFrame(columns)
+
+
+def failed(required: Floats, shortage: Floats, restricted: Floats) -> Floats:
+    """The shortage beyond restrictions. What is too little to make a step fail is rounding."""
+    return np.where(shortage - restricted <= FAILURE * required, 0.0, shortage - restricted)
 
 
 def failing_fraction(required: Floats, shortage: Floats) -> Floats:
@@ -123,6 +135,13 @@ def _series(result: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
         for series in pair
     )
     return required, shortage
+
+
+def _restricted(result: xr.Dataset, shortage: xr.DataArray) -> Floats | None:
+    """Any restricted volumes, with a row for each of the series of `shortage`."""
+    if "restricted" not in result:
+        return None
+    return result["restricted"].variable.set_dims(dict(shortage.sizes)).values.reshape(-1, shortage.sizes["time"])
 
 
 def _measures(required: Floats, shortage: Floats, water_year: NDArray[Any]) -> dict[str, Floats]:

@@ -10,6 +10,7 @@ from reports._analysis.energy_words import NET_NOTE
 from reports._analysis.limits import binding_limits, missed_limits
 from reports._analysis.metrics import shortage_events, water_year_totals
 from reports._analysis.origins import origin_name, supply_by_origin
+from reports._analysis.restrictions import CUT, FAILED, RESTRICTION_NOTE, is_restricted, shortage_parts
 from reports._analysis.table import Table
 from reports._analysis.transit import has_delays, loss_to, under_way
 from reports._result.dataset import names_of, years_of
@@ -22,11 +23,10 @@ _CLOSED = 1e-9
 def demands_table(plan: xr.Dataset) -> Table:
     """Each demand's totals."""
     unit = plan.attrs["volume_unit"]
-    columns = {
-        f"{name.capitalize()} ({unit})": plan[name].values.sum(axis=0) for name in ("required", "delivered", "shortage")
-    }
+    series = {name.capitalize(): plan[name] for name in ("required", "delivered", "shortage")} | shortage_parts(plan)
+    columns = {f"{words} ({unit})": own.values.sum(axis=0) for words, own in series.items()}
     frame = pd.DataFrame(columns, pd.Index(names_of(plan, "demand"), name="Demand"))
-    return Table("demands", "Supply over the whole period", frame, terminal=True)
+    return Table("demands", "Supply over the whole period", frame, RESTRICTION_NOTE * (CUT in series), terminal=True)
 
 
 def missed_table(plan: xr.Dataset) -> Table:
@@ -41,17 +41,13 @@ def missed_table(plan: xr.Dataset) -> Table:
 
 def events_table(plan: xr.Dataset) -> Table:
     """The shortage events, largest first."""
-    frame = shortage_events(plan).sort_values("shortage", ascending=False, kind="stable")
-    step = plan.attrs["step"]
-    frame.columns = [
-        "Demand",
-        "From",
-        "To",
-        f"{step.capitalize()}s",
-        f"Shortage ({plan.attrs['volume_unit']})",
-        "At worst",
-    ]
-    note = f"An event is an unbroken run of {step}s in which a demand is short. The largest come first."
+    frame, step, unit = shortage_events(plan), plan.attrs["step"], plan.attrs["volume_unit"]
+    split = "failed" in frame
+    frame = frame.sort_values(["failed"] * split + ["shortage"], ascending=False, kind="stable")
+    headings = ["Demand", "From", "To", f"{step.capitalize()}s", f"Shortage ({unit})", "At worst"]
+    frame.columns = headings + [f"{CUT} ({unit})", f"{FAILED} ({unit})"] * split
+    note = f"An event is an unbroken run of {step}s in which a demand is short. "
+    note += "Those that fail most beyond restrictions come first." if split else "The largest come first."
     return Table("shortage_events", "Shortage events", frame, note, shares=["At worst"], most=15)
 
 
@@ -64,6 +60,7 @@ def limits_table(plan: xr.Dataset) -> Table:
     shares = ["Of the time", "During shortages"]
     frame = pd.DataFrame(rows, columns=["Item", "State", "Setting", "Count", "Of", *shares])
     note = "A limit that binds during shortages is the first place to look for a cure. Try it as a policy to be sure."
+    note += " Restrictions do not count as shortages here." * is_restricted(plan)
     return Table("binding_limits", "Limits that bind", frame, note, shares=shares, most=15)
 
 
@@ -118,10 +115,13 @@ def balance_table(plan: xr.Dataset) -> Table:
 def water_years_table(plan: xr.Dataset) -> Table:
     """The basin's totals for each water year."""
     unit, currency, step = plan.attrs["volume_unit"], plan.attrs["currency"], plan.attrs["step"]
-    totals = water_year_totals(plan[["inflow", "required", "delivered", "shortage", "storage", "cost", "penalty"]])
+    parts = shortage_parts(plan)
+    series = plan[["inflow", "required", "delivered", "shortage", "storage", "cost", "penalty"]]
+    totals = water_year_totals(series.assign(parts))
     headings = {
         "steps": f"{step.capitalize()}s",
         **{name: f"{name.capitalize()} ({unit})" for name in ("inflow", "required", "delivered", "shortage")},
+        **{words: f"{words} ({unit})" for words in parts},
         "storage": f"End storage ({unit})",
         **{name: f"{name.capitalize()} ({currency})" for name in ("cost", "penalty")},
     }

@@ -10,9 +10,18 @@ import pandas as pd
 import xarray as xr
 
 from reports._analysis.energy_words import FIRM_NOTE, NET_NOTE, energy_headings
+from reports._analysis.restrictions import CUT, FAILED, RESTRICTION_NOTE
 from reports._analysis.table import Table
 from reports._result.dataset import missed_variables
-from reports._result.variables import ENERGY_METRICS, LIMIT_METRICS, VARIABLES, Variable
+from reports._result.variables import (
+    BEYOND,
+    BEYOND_METRICS,
+    ENERGY_METRICS,
+    LIMIT_METRICS,
+    TRIGGER_METRICS,
+    VARIABLES,
+    Variable,
+)
 from reports._result.words import count
 
 _TOTALLED = ("cost", "penalty", "required", "delivered", "shortage", "abstraction", "flow", "spill", "evaporation")
@@ -37,13 +46,17 @@ RUN_VARIABLES = {
     "rounds": Variable((), "1", "rounds in which a locally best plan was improved"),
     **{name: ENERGY_METRICS[name] for name in ("firm_energy", "firm_power")},
     **LIMIT_METRICS,
+    **TRIGGER_METRICS,
+    **BEYOND_METRICS,
+    "end_value": Variable((), "{currency}", "worth of the water left at the end"),
+    "total_failed": Variable(("demand",), "{volume}", "shortage beyond restrictions, in all", "time: sum"),
     "foresight": Variable((), "", "how far ahead the plan could see", dtype=object),
     "step_days": Variable(("time",), "1", "days in the run's own step that starts here"),
     "lowest_storage": Variable(("reservoir",), "{volume}", "lowest storage at the end of a step", "time: minimum"),
     **{
         f"total_{name}": Variable(about.dims[1:], about.units, f"{about.long_name}, in all", "time: sum")
         for name, about in VARIABLES.items()
-        if name in (*_TOTALLED, "energy", "revenue", "limit_flow", *_MISSED)
+        if name in (*_TOTALLED, "energy", "revenue", "limit_flow", "restricted", *_MISSED)
     },
 }
 
@@ -66,6 +79,17 @@ def per_run(result: xr.Dataset, name: str) -> xr.DataArray:
     return (result[name].sum(parts, keep_attrs=True) if parts else result[name]).where(solved(result))
 
 
+def by_run(result: xr.Dataset, name: str, dim: str) -> np.ndarray:
+    """A figure with a row for each run and a column for each item along `dim`."""
+    return result[name].transpose(*run_dims(result), dim).values.reshape(-1, result.sizes[dim])
+
+
+def operation_columns(result: xr.Dataset) -> list[str]:
+    """The columns of `totals` that only runs with restrictions, or with values of storage, bring."""
+    restrictions = ["restricted", "failed", f"reliability{BEYOND}"]
+    return restrictions * ("total_restricted" in result) + ["end_value"] * ("end_value" in result)
+
+
 def energy_columns(result: xr.Dataset) -> list[str]:
     """The columns of `totals` for energy: none unless some run has turbines."""
     return list(_ENERGY) if "total_energy" in result else []
@@ -85,17 +109,25 @@ def objective_heading(result: xr.Dataset) -> str:
 
 def supply_columns(result: xr.Dataset) -> list[str]:
     """The columns of `totals` for money and supply that people are shown."""
-    return ["objective"] if only_power(result) else ["cost", "objective", "shortage", "met", "reliability"]
+    usual = ["objective"] if only_power(result) else ["cost", "objective", "shortage", "met", "reliability"]
+    return usual + operation_columns(result)
+
+
+def share_headings(result: xr.Dataset) -> list[str]:
+    """The headings of the columns of `totals` that are shares."""
+    return [headings(result)[name] for name in ("met", "reliability", f"reliability{BEYOND}")]
 
 
 def totals_note(result: xr.Dataset) -> str:
     """What the columns of `totals` mean."""
+    left = " The end value is the worth of the water left, which the objective leaves out." * ("end_value" in result)
     if only_power(result):
-        return f"The objective is the cost less the revenue from energy, so below zero it is a gain. {FIRM_NOTE}"
+        return f"The objective is the cost less the revenue from energy, so below zero it is a gain. {FIRM_NOTE}{left}"
     supply = (
         "The objective is the cost plus the penalty for shortages. Least reliability is the share of steps in which "
         "the worst-served demand is met in full."
     )
+    supply += f" {RESTRICTION_NOTE}" * ("total_restricted" in result) + left
     return f"{supply} {NET_NOTE} {FIRM_NOTE}" if energy_columns(result) else supply
 
 
@@ -108,6 +140,12 @@ def totals(result: xr.Dataset) -> pd.DataFrame:
     has_demands = result.sizes.get("demand", 0) > 0
     least = result["time_reliability"].fillna(1).min("demand") if has_demands else xr.ones_like(required)
     columns["reliability"] = least.where(solved(result))
+    if "total_restricted" in result:
+        columns |= {name: per_run(result, f"total_{name}") for name in ("restricted", "failed")}
+        least = result[f"time_reliability{BEYOND}"].fillna(1).min("demand")
+        columns[f"reliability{BEYOND}"] = least.where(solved(result))
+    if "end_value" in result:
+        columns["end_value"] = result["end_value"]
     columns |= {name: per_run(result, _ENERGY[name]) for name in energy_columns(result)}
     columns |= {"status": result["status"], "reason": result["reason"]}
     dims = run_dims(result)
@@ -125,6 +163,10 @@ def headings(result: xr.Dataset) -> dict[str, str]:
         "shortage": f"Shortage ({volume})",
         "met": "Demand met",
         "reliability": "Least reliability",
+        "restricted": f"{CUT} ({volume})",
+        "failed": f"{FAILED} ({volume})",
+        f"reliability{BEYOND}": "Least reliability beyond restrictions",
+        "end_value": f"End value ({currency})",
         "status": "Status",
     } | energy_headings(result)
 

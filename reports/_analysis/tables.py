@@ -8,7 +8,7 @@ import xarray as xr
 from reports._analysis.metrics import metrics
 from reports._analysis.table import Table
 from reports._result.dataset import holders, missed_variables, step_labels
-from reports._result.variables import ITEMS
+from reports._result.variables import ITEMS, METRICS
 
 SERIES = (
     *("storage", "evaporation", "spill", "release", "flow", "loss", "abstraction"),
@@ -16,11 +16,12 @@ SERIES = (
     *("elevation", "energy", "revenue", "turbine_head", "unmet_loss"),
     *("arrived", "under_way", "return_arrived", "return_under_way"),
     *("limit_use", "limit_flow", "limit_max", "limit_min", "limit_binds", "limit_value"),
+    *("restricted", "triggered", "trigger_storage", "trigger_below", "trigger_until", "storage_value"),
 )
 
 
 def metrics_table(result: xr.Dataset) -> Table:
-    """The six metrics, with a row for each demand and each value of any other dimension."""
+    """The metrics, with a row for each demand and each value of any other dimension."""
     frame = metrics(result).reset_coords(drop=True).to_dataframe()
     frame = frame.rename(columns=_heading).rename_axis(index=_heading)
     note = (
@@ -28,7 +29,9 @@ def metrics_table(result: xr.Dataset) -> Table:
         "the chance that a shortage ends with the next step. Vulnerability is the usual depth of a shortage at its "
         "worst. The shortage index weighs deep annual shortages most."
     )
-    return Table("metrics", "Reliability of supply", frame, note, shares=list(frame.columns[:5]), terminal=True)
+    if beyond := list(frame.columns[len(METRICS) :]):
+        note += " A restriction counts as shortage, except in the last three columns."
+    return Table("metrics", "Reliability of supply", frame, note, [*frame.columns[:5], *beyond], terminal=True)
 
 
 def series_tables(result: xr.Dataset, names: Iterable[str] = SERIES) -> Iterator[Table]:

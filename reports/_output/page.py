@@ -17,6 +17,7 @@ from reports._analysis.review import advice
 from reports._analysis.table import Table
 from reports._output.cells import cells
 from reports._output.folder import write_one
+from reports._output.notices import notices
 from reports._output.provenance import cautions, input_tables, provenance, subtitle
 from reports._output.summary import summary
 from reports._plots.style import style
@@ -127,7 +128,8 @@ def page(result: xr.Dataset, tables: Sequence[Table], pictures: Sequence[Picture
         "description": result.attrs.get("description", ""),
         "findings": list(study_of(result).findings(result)),
         "review": advice(result),
-        "notes": list(cautions(result)),
+        "notices": list(notices(result)),
+        "notes": [*notices(result), *cautions(result)],
         "figures": pictures,
         "tables": _shown(table for table in tables if table.page),
         "inputs": _shown(input_tables(result)),

@@ -51,8 +51,8 @@ def _local_plans(result: xr.Dataset) -> str:
 
 
 def cautions(result: xr.Dataset) -> Iterator[str]:
-    """What a reader must know before trusting the findings."""
-    foresight, local = result.attrs.get("foresight", "policies"), result.attrs.get("optimality") == "local"
+    """What a reader must know before trusting the findings, beside the `notices`."""
+    foresight, local = result.attrs.get("foresight", "perfect"), result.attrs.get("optimality") == "local"
     if local and not result.attrs.get("linearised"):
         yield (
             f"{_local_plans(result)} physically exact, but only locally best: every balance and limit holds on the "
@@ -60,13 +60,7 @@ def cautions(result: xr.Dataset) -> Iterator[str]:
             + " A small difference between runs may be due to that."
             * ("status" in result)
         )
-    if foresight == "perfect":
-        best = "Operators" if local else "They show the best that could be done; operators"
-        yield (
-            "These results assume perfect foresight: every future inflow and demand is known from the start. "
-            f"{best} who cannot see a drought coming may do worse."
-        )
-    elif foresight:
+    if foresight != "perfect":
         yield f"These results assume limited foresight ({foresight}): each window is planned without seeing beyond it."
     for reading in _stored(result, "readings", []):
         if reading.get("repair"):
@@ -87,6 +81,7 @@ def provenance(result: xr.Dataset) -> dict[str, str]:
         "Step": notes.get("step"),
         "Water year starts in": opening and MONTHS[int(opening) - 1],
         "Foresight": notes.get("foresight"),
+        "Python rule": notes.get("rule"),
         "Sharing": notes.get("sharing"),
         "Solver": notes.get("solver"),
         "Optimality": notes.get("optimality"),

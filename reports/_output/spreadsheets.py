@@ -16,6 +16,7 @@ from reports._analysis.review import advice
 from reports._analysis.table import Table
 from reports._output.cells import flat
 from reports._output.folder import write_one
+from reports._output.notices import notices
 from reports._output.provenance import cautions, provenance, subtitle
 from reports._result.words import printable
 from reports._studies.study import study_of
@@ -120,6 +121,7 @@ def _add_summary(sheet: Any, result: xr.Dataset, contents: list[tuple[str, str]]
     sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 24, 120
     blocks = (
         [("Name", result.attrs.get("title", "")), ("Study", subtitle(result))],
+        [("Note", words) for words in notices(result)],
         [("Finding", words) for words in study_of(result).findings(result)],
         [("Review", words) for words in advice(result)],
         [("Note", words) for words in cautions(result)],

@@ -11,6 +11,7 @@ import xarray as xr
 
 from reports._analysis.review import advice, review
 from reports._output.cells import Cells, cells
+from reports._output.notices import notices
 from reports._output.provenance import how_solved, subtitle
 from reports._result.words import count, printable
 from reports._studies.study import study_of
@@ -51,7 +52,7 @@ def _plain(value: Any) -> Any:
 
 
 def print_summary(result: xr.Dataset) -> None:
-    """Print a study's main tables and its findings."""
+    """Print a study's main tables, its findings, and whether it had perfect foresight."""
     from rich.console import Console
 
     study = study_of(result)
@@ -75,6 +76,8 @@ def print_summary(result: xr.Dataset) -> None:
         console.print("\nReview", style="bold")
         for remark in remarks:
             console.print(printable(remark), soft_wrap=not console.is_terminal)
+    for notice in notices(result):  # Last, since the first lines of a long summary scroll out of sight.
+        console.print(f"\n{printable(notice)}", style="bold", soft_wrap=not console.is_terminal)
 
 
 def _parts(text: Cells, room: int) -> Iterator[Any]:

@@ -12,6 +12,7 @@ from reports._plots.style import (
     AMBER,
     BLUE,
     COLOURS,
+    CUT_COLOUR,
     GREEN,
     GREY,
     INK,
@@ -30,6 +31,7 @@ from reports._plots.style import (
 from reports._result.cf import own_attrs
 from reports._result.dataset import chosen, names_of
 from reports._result.errors import ReportError
+from reports._result.variables import BEYOND
 from reports._result.words import number, percent
 
 if TYPE_CHECKING:
@@ -42,6 +44,7 @@ __all__ = [
     "plot_policy_limits",
     "plot_policy_reliability",
     "plot_policy_storage",
+    "plot_policy_triggers",
 ]
 
 
@@ -65,7 +68,10 @@ def plot_policies(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None)
     _label_bars(paid, result, cost + penalty, np.maximum(running, 0) + penalty, np.minimum(running, 0) - revenue)
     name_ticks(paid.yaxis, names)
     for short in others:
-        short.barh(rows, shortage, 0.65, color=GREY)
+        whole = short.barh(rows, shortage, 0.65, color=GREY)
+        if np.nan_to_num(cut := per_run(result, "total_restricted").values).any():
+            bars["failed"] = whole
+            bars["cut by plan"] = short.barh(rows, cut, 0.65, left=shortage - cut, color=CUT_COLOUR)
         short.set(title="Shortage", xlabel=result.attrs["volume_unit"], yticks=[])
         _label_bars(short, result, shortage, shortage, shortage)
     legend(paid, list(bars.values()), list(bars), own_figure=ax is None)
@@ -113,13 +119,16 @@ def _label_bars(axes: "Axes", result: xr.Dataset, total: Floats, end: Floats, st
 
 
 @styled
-def plot_policy_reliability(result: xr.Dataset, ax: "Axes | None" = None) -> "Figure":
-    """A comparison's time reliability, for each demand under each policy."""
+def plot_policy_reliability(
+    result: xr.Dataset, ax: "Axes | None" = None, *, beyond_restrictions: bool = False
+) -> "Figure":
+    """A comparison's time reliability, for each demand under each policy, or that `beyond_restrictions`."""
     if not result.sizes.get("demand"):
         figure, axes = canvas(ax, height=1.5)
         nothing(axes, "There is no demand to supply.")
         return figure
-    reliability = result["time_reliability"].transpose("demand", "policy")
+    name = "time_reliability" + BEYOND * (beyond_restrictions and "total_restricted" in result)
+    reliability = result[name].transpose("demand", "policy")
     return _share_grid(reliability, 1 - reliability.values, "Steps that fail", ax)
 
 
@@ -133,6 +142,18 @@ def plot_policy_limits(
     result = result if "limit" in result.dims else result[["binding_share"]].expand_dims("limit")
     shares = chosen(result, "limit", limits)["binding_share"].transpose("limit", "policy")
     return _share_grid(shares, shares.values, "Periods in which it binds", ax)
+
+
+@styled
+def plot_policy_triggers(
+    result: xr.Dataset, ax: "Axes | None" = None, *, triggers: Iterable[str] | None = None
+) -> "Figure":
+    """The share of water years in which each of `triggers` (default all) acts, under each policy of a comparison."""
+    if "acting_year_share" not in result:
+        raise ReportError("no policy of this result has a trigger, so it has none to show")
+    result = result if "trigger" in result.dims else result[["acting_year_share"]].expand_dims("trigger")
+    shares = chosen(result, "trigger", triggers)["acting_year_share"].transpose("trigger", "policy")
+    return _share_grid(shares, shares.values, "Water years in which it acts", ax)
 
 
 def _share_grid(shares: xr.DataArray, badness: Floats, words: str, ax: "Axes | None") -> "Figure":

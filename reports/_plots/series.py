@@ -1,4 +1,4 @@
-"""Storage, levels, supply and the value of water over time."""
+"""Levels, supply and the value of water over time."""
 
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -7,8 +7,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from reports._analysis.restrictions import is_restricted
 from reports._plots.style import (
     BLUE,
+    CUT_COLOUR,
     GREEN,
     GREY,
     INK,
@@ -25,7 +27,7 @@ from reports._plots.style import (
     time_axis,
     with_unit,
 )
-from reports._result.dataset import chosen, holders, names_of, one_plan, target_variables, years_of
+from reports._result.dataset import chosen, holders, names_of, one_plan, years_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,38 +37,6 @@ if TYPE_CHECKING:
 _STEPS_AN_INCH, _MOST_LINES = 50, 6
 #: The look of dead storage, which lets the water show through.
 DEAD_ZONE: dict[str, Any] = {"facecolor": "none", "edgecolor": GREY, "hatch": "////", "lw": 0.6}
-
-
-@styled
-def plot_storage(
-    result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None, *, reservoirs: Iterable[str] | None = None
-) -> "Figure":
-    """Storage between its limits, with a panel for each of `reservoirs` (default all). One `ax` shows their sum."""
-    plan = chosen(one_plan(result, "storage", "capacity", "min_storage", "initial_storage"), "reservoir", reservoirs)
-    figure, shown = item_panels(plan, "reservoir", ax)
-    keys: dict[str, Any] = {}
-    targets = target_variables(plan)
-    for title, own, axes in shown:
-        edges = time_axis(axes, plan)
-        storage = np.append(plan["initial_storage"].values[own].sum(), plan["storage"].values[:, own].sum(axis=1))
-        keys["storage"] = axes.fill_between(edges, storage, color=SKY, alpha=0.55, lw=0)
-        axes.plot(edges, storage, color=BLUE, lw=0.7)
-        if "dead_storage" in plan and (dead := plan["dead_storage"].values[:, own].sum(axis=1)).any():
-            keys["dead storage"] = axes.fill_between(edges, np.append(dead[0], dead), **DEAD_ZONE)
-        for name, words, colour, dashes in (
-            ("capacity", "capacity", INK, "-"),
-            ("min_storage", "least storage", ORANGE, "-"),
-            *(
-                (name, "lower target" if at else "target", GREEN, ":" if at else "--")
-                for at, name in enumerate(targets)
-            ),
-        ):
-            if name in plan and ((limit := plan[name].values[:, own].sum(axis=1)) > 0).any():
-                (keys[words],) = axes.plot(edges, np.append(limit[0], limit), lw=1.0, color=colour, ls=dashes)
-        axes.set(title=title, ylabel=with_unit("Storage", plan["storage"]), ylim=(min(0, storage.min()), None))
-    if shown:
-        legend(shown[0][2], list(keys.values()), list(keys), own_figure=ax is None)
-    return figure
 
 
 @styled
@@ -120,10 +90,12 @@ def plot_supply(
 ) -> "Figure":
     """Deliveries and shortages, with a panel for each of `demands` (default all). One `ax` shows their sum.
 
-    `annual` shows water-year totals, which is the default where single steps would be too narrow to see.
+    What is cut by plan has its own colour. `annual` shows water-year totals, which is the default where single steps
+    would be too narrow to see.
     """
     plan = chosen(one_plan(result, "delivered", "required"), "demand", demands)
     figure, shown = item_panels(plan, "demand", ax)
+    restricted = is_restricted(plan)
     for title, own, axes in shown:
         firsts, unit = periods(plan, axes, annual)
         edges = time_axis(axes, plan)[[*firsts, -1]]
@@ -131,14 +103,18 @@ def plot_supply(
             stepped(np.add.reduceat(plan[name].values[:, own].sum(axis=1), firsts))
             for name in ("delivered", "required")
         )
-        keys = [
+        cut = stepped(np.add.reduceat(plan["restricted"].values[:, own].sum(axis=1), firsts)) if restricted else 0.0
+        keys: list[Any] = [
             axes.fill_between(edges, delivered, step="post", color=SKY, alpha=0.55, lw=0),
-            axes.fill_between(edges, delivered, required, step="post", color=ORANGE, lw=0),
-            *axes.plot(edges, required, drawstyle="steps-post", color=INK, lw=0.6),
+            axes.fill_between(edges, delivered, required - cut, step="post", color=ORANGE, lw=0),
         ]
+        if restricted:
+            keys.append(axes.fill_between(edges, required - cut, required, step="post", color=CUT_COLOUR, lw=0))
+        keys += axes.plot(edges, required, drawstyle="steps-post", color=INK, lw=0.6)
         axes.set(title=title, ylabel=unit, ylim=(0, None))
     if shown:
-        legend(shown[0][2], keys, ["delivered", "shortage", "demand"], own_figure=ax is None)
+        short = ["failed", "cut by plan"] if restricted else ["shortage"]
+        legend(shown[0][2], keys, ["delivered", *short, "demand"], own_figure=ax is None)
     return figure
 
 

@@ -48,6 +48,8 @@ BLUE, ORANGE, GREEN, AMBER, SKY, PINK, YELLOW = (
 )
 INK, GREY, PALE = "#1F2933", "#6B7680", "#DDE2E6"
 COLOURS = (BLUE, ORANGE, GREEN, AMBER, SKY, PINK, INK, YELLOW)
+#: What is cut by plan: far lighter than the orange of a failure, so that they differ in grey too.
+CUT_COLOUR = "#F5CF4F"
 #: Colour maps for any quantity, and for one where more is worse.
 SHADES, SHORTAGE_SHADES = "viridis", "YlOrBr"
 #: Inches. Every figure is this wide, so that text has one size on the page.

@@ -30,7 +30,7 @@ from reports._plots.style import (
 from reports._result.cf import own_attrs
 from reports._result.dataset import holders, names_of
 from reports._result.errors import ReportError
-from reports._result.variables import END, ITEMS, LIMIT_METRICS, METRICS, is_level
+from reports._result.variables import BEYOND_METRICS, END, ITEMS, LIMIT_METRICS, METRICS, TRIGGER_METRICS, is_level
 from reports._result.words import listed, number
 
 if TYPE_CHECKING:
@@ -45,6 +45,22 @@ MOST_LINES = 3
 MOST_PANELS = 9
 #: The totals of which more is better, and their colour map.
 _GAINS, _GAIN_SHADES = ("total_energy", "firm_energy", "firm_power", "total_revenue"), "GnBu"
+#: A limit that a plan lacks does not bind it, and a trigger that it lacks does not act.
+_ZERO_IF_ABSENT = (
+    "binding_share",
+    "unit_worth",
+    "percent_worth",
+    "acting_share",
+    "acting_years",
+    "acting_year_share",
+    "spells",
+)
+_HEADINGS = {
+    "total_restricted": "Cut by plan",
+    "total_failed": "Failed beyond restrictions",
+    "acting_share": "Share of steps",
+    "acting_year_share": "Share of water years",
+}
 #: Each band of a fan: its two quantiles, and the strength of its colour.
 _BANDS = {"all runs": (0, 1, 0.17), "10% to 90%": (0.1, 0.9, 0.38), "25% to 75%": (0.25, 0.75, 0.65)}
 
@@ -71,16 +87,17 @@ def plot_response(
 
     One thing gives a line, two a surface or a few lines, and a third a panel for each value. Any more, and an ensemble
     beside other things, are averaged. Totals are summed over demands or other parts, and metrics are averaged;
-    for one demand or limit, select it first.
+    for one demand, limit or trigger, select it first.
     """
     if variable not in result or "time" in result[variable].dims or result[variable].dtype.kind != "f":
         raise ReportError(f"this result has no total or metric called {variable!r}; try total_shortage or objective")
     values = result[variable]
-    if variable in ("binding_share", "unit_worth", "percent_worth"):  # A limit that a plan lacks does not bind it.
+    if variable in _ZERO_IF_ABSENT:
         values = values.fillna(0).where(solved(result))
-    is_metric = variable in METRICS or variable in LIMIT_METRICS
+    is_metric = variable in METRICS | BEYOND_METRICS | LIMIT_METRICS | TRIGGER_METRICS
     values = values.mean(set(values.dims) & set(ITEMS)) if is_metric else per_run(result, variable)
-    heading = objective_heading(result) if variable == "objective" else variable.replace("_", " ").capitalize()
+    heading = _HEADINGS.get(variable, variable.replace("_", " ").capitalize())
+    heading = objective_heading(result) if variable == "objective" else heading
     words, shades = with_unit(heading, result[variable]), _GAIN_SHADES if variable in _GAINS else SHORTAGE_SHADES
     dims = _drawn_dims(result)
     others = [dim for dim in run_dims(result) if dim not in dims]
@@ -220,7 +237,7 @@ def plot_fan(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None, *, v
     figure, all_axes = panels(len(names), ax, height=1.7 if len(names) > 1 else 3)
     state = own_attrs(series).get("cell_methods") == END
     firsts = np.unique(result["water_year"].values, return_index=True)[1]
-    yearly = variable in ("shortage", "energy") and firsts.size > 3
+    yearly = variable in ("shortage", "restricted", "energy") and firsts.size > 3
     unit = own_attrs(series).get("units", "")
     summed = unit in (result.attrs["volume_unit"], "MWh") and not state
     unit = f"{unit}/year" if yearly else per_step(result, series) if summed else unit

@@ -159,7 +159,7 @@ def one_plan(result: xr.Dataset, *needed: str) -> xr.Dataset:
 
 def _own_parts(plan: xr.Dataset) -> xr.Dataset:
     """A plan chosen from several has NaN for the parts and steps that only the others have. Leave those out."""
-    for name in ("inflow", "storage", "flow", "abstraction", "required", "limit_use"):
+    for name in ("inflow", "storage", "flow", "abstraction", "required", "limit_use", "triggered"):
         if name in plan and plan[name].dims == VARIABLES[name].dims and plan[name].isnull().any():
             known = plan[name].notnull().values
             if name == "inflow" and not known.any():

@@ -116,6 +116,25 @@ METRICS = {
     "shortage_index": Variable(("demand",), "1", "100 times the mean of the squared annual fractional shortage"),
 }
 
+#: The reliabilities again where triggers can restrict, with only what fails beyond their cuts as shortage.
+BEYOND = "_beyond_restrictions"
+BEYOND_METRICS = {
+    f"time_reliability{BEYOND}": Variable(("demand",), "1", "share of steps without failure beyond restrictions"),
+    f"annual_reliability{BEYOND}": Variable(("demand",), "1", "share of years without failure beyond restrictions"),
+    f"volumetric_reliability{BEYOND}": Variable(("demand",), "1", "delivered over what restrictions leave to deliver"),
+}
+
+#: How often and how long each trigger acts. A spell is an unbroken run of steps in which it does.
+TRIGGER_METRICS = {
+    "acting_share": Variable(("trigger",), "1", "share of steps in which the trigger acts"),
+    "acting_years": Variable(("trigger",), "1", "water years in which the trigger acts"),
+    "acting_year_share": Variable(("trigger",), "1", "share of water years in which the trigger acts"),
+    "return_period": Variable(("trigger",), "1", "water years for each one in which the trigger acts"),
+    "spells": Variable(("trigger",), "1", "spells in which the trigger acts"),
+    "mean_spell": Variable(("trigger",), "1", "steps in the mean spell"),
+    "longest_spell": Variable(("trigger",), "1", "steps in the longest spell"),
+}
+
 #: The measures of some or all of a plan's turbines together.
 ENERGY_METRICS = {
     "energy": Variable((), "MWh", "energy generated, in all"),

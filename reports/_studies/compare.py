@@ -19,7 +19,9 @@ from reports._analysis.runs import (
     in_brief,
     missed_limits,
     only_power,
+    operation_columns,
     reasons_table,
+    share_headings,
     stored_metrics,
     supply_columns,
     totals,
@@ -27,15 +29,19 @@ from reports._analysis.runs import (
 )
 from reports._analysis.table import Table
 from reports._analysis.tables import metrics_table, series_tables
+from reports._analysis.trigger_runs import policy_trigger_findings, run_triggers_table
+from reports._analysis.trigger_words import triggers_summary
+from reports._analysis.triggers import has_triggers
 from reports._plots.policies import (
     plot_policies,
     plot_policy_energy,
     plot_policy_limits,
     plot_policy_reliability,
     plot_policy_storage,
+    plot_policy_triggers,
 )
 from reports._result.dataset import names_of
-from reports._result.variables import METRICS
+from reports._result.variables import BEYOND, BEYOND_METRICS, METRICS
 from reports._result.words import count, energy, listed, money, percent, volume
 from reports._studies.study import Chart, Study
 
@@ -53,7 +59,7 @@ _MOST_LIMITS = 30
 def _totals(result: xr.Dataset) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each policy's totals, and their differences from the first's."""
     frame = totals(result).set_axis(pd.Index(names_of(result, "policy"), name="Policy"))
-    measures = frame[_MEASURES + energy_columns(result)]
+    measures = frame[_MEASURES + operation_columns(result) + energy_columns(result)]
     base = measures.iloc[0]
     change = measures - base
     return frame, change.mask(change.abs() <= SAME * base.abs(), 0.0)
@@ -63,6 +69,7 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
     """For each policy what a single run gives, with its status and its differences from the base."""
     frame, change = _totals(result)
     policies, figures = {}, _MEASURES[:4] + energy_columns(result)
+    figures += [name for name in operation_columns(result) if not name.endswith(BEYOND)]
     for at, (name, row) in enumerate(frame.iterrows()):
         own = result.isel(policy=at)
         policies[name] = {
@@ -74,13 +81,16 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
             "difference": change.iloc[at][figures].to_dict(),
             "demands": _demands(own) if row["status"] == "solved" else {},
             **({"limits": limit_records(own)} if has_limits(result) else {}),
+            **triggers_summary(own),
         }
     return {"policies": policies}
 
 
 def _demands(own: xr.Dataset) -> dict[str, Any]:
-    columns = {name: own[f"total_{name}"].values for name in ("required", "delivered", "shortage")}
-    frame = pd.DataFrame(columns | {name: own[name].values for name in METRICS}, names_of(own, "demand"))
+    volumes = "required", "delivered", "shortage", "restricted", "failed"
+    columns = {name: own[f"total_{name}"].values for name in volumes if f"total_{name}" in own}
+    columns |= {name: own[name].values for name in METRICS | BEYOND_METRICS if name in own}
+    frame = pd.DataFrame(columns, names_of(own, "demand"))
     return frame.dropna(subset="required").to_dict("index")
 
 
@@ -103,11 +113,12 @@ def findings(result: xr.Dataset) -> Iterator[str]:
         planned = planned[alike]
     yield from _best(result, planned)
     changed = [name for name in planned.index if name != frame.index[0]] if base["status"] == "solved" else []
-    told = measures(result, planned["objective"], "shortage", "energy", "firm_energy", "objective")
+    told = measures(result, planned["objective"], "shortage", "failed", "energy", "firm_energy", "objective")
     for name in changed[:_MOST_TOLD]:
         yield _effect(result, name, change.loc[name], base, told)
     if len(changed) > _MOST_TOLD:
         yield f"The tables have {count(len(changed) - _MOST_TOLD, 'more policy', 'more policies')}."
+    yield from policy_trigger_findings(result)
     yield from policy_limit_findings(result)
     for name, row in frame[frame["status"] != "solved"].iterrows():
         verdict = "the solver failed" if row["status"] == "failed" else f"the basin is {row['status']}"
@@ -117,6 +128,8 @@ def findings(result: xr.Dataset) -> Iterator[str]:
 
 def _as_it_is(result: xr.Dataset, base: pd.Series) -> str:
     short = f"is short by {volume(result, base['shortage'])}" if base["shortage"] else "has no shortage"
+    if base.get("restricted"):
+        short += f" ({volume(result, base['restricted'])} of it cut by plan)"
     if not energy_columns(result):
         return f"As it is, the basin {short}, and its cost and penalty come to {money(result, base['objective'])}."
     made = f"makes {energy(base['energy'])}" if base["energy"] else "makes no energy"
@@ -129,7 +142,7 @@ def _as_it_is(result: xr.Dataset, base: pd.Series) -> str:
 
 def _best(result: xr.Dataset, planned: pd.DataFrame) -> Iterator[str]:
     """The policies that do best by each measure, unless all do."""
-    judged = "objective", "shortage", "energy", "firm_energy", "firm_power"
+    judged = "objective", "shortage", "failed", "energy", "firm_energy", "firm_power"
     for measure in measures(result, planned["objective"], *judged):
         values = (measure.sign * planned[measure.column]).dropna()
         top, extreme = (values.max(), "greatest") if measure.more_is_better else (values.min(), "least")
@@ -160,7 +173,7 @@ def tables(result: xr.Dataset) -> Iterator[Table]:
     """Totals and their differences, the policies in words, each demand's metrics, and then every series."""
     frame, change = _totals(result)
     words = headings(result)
-    shares = [words["met"], words["reliability"]]
+    shares = share_headings(result)
     shown = supply_columns(result) + energy_columns(result)
     status = ["status"] if (frame["status"] != "solved").any() else []
     note = totals_note(result)
@@ -180,6 +193,8 @@ def tables(result: xr.Dataset) -> Iterator[Table]:
     if result.sizes.get("demand"):
         table = metrics_table(stored_metrics(result))
         yield Table(table.name, table.title, table.frame.dropna(how="all"), table.note, table.shares)
+    if has_triggers(result):
+        yield run_triggers_table(result, shown=True)
     if has_limits(result):
         yield run_limits_table(result, shown=True)
     if "time" in result.dims:
@@ -194,6 +209,13 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
     if result.sizes.get("demand"):
         note = "The share of steps in which each demand is met in full."
         yield Chart("reliability", "Reliability of each demand", plot_policy_reliability, note)
+    if "total_restricted" in result:
+        note = "The share of steps in which each demand gets all that the restrictions leave it."
+        plot = partial(plot_policy_reliability, beyond_restrictions=True)
+        yield Chart(f"reliability{BEYOND}", "Reliability beyond restrictions", plot, note)
+    if has_triggers(result):
+        note = "The share of water years in which each trigger acts. A dash marks a policy without it."
+        yield Chart("triggers", "How often the triggers act", plot_policy_triggers, note)
     if binding := foremost_limits(result):
         note = "The share of its own years, or else of the steps, in which each limit binds."
         shown = binding[:_MOST_LIMITS] if result.sizes["limit"] > _MOST_LIMITS else None

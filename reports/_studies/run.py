@@ -17,17 +17,21 @@ from reports._analysis.joint_limit_words import joint_limits_table, limit_years_
 from reports._analysis.joint_limits import by_weight, has_limits, limit_metrics, price_rounding
 from reports._analysis.limits import missed_limits
 from reports._analysis.metrics import metrics
+from reports._analysis.restrictions import RESTRICTION_NOTE, failures, is_restricted
 from reports._analysis.table import Table
 from reports._analysis.tables import metrics_table, series_tables
 from reports._analysis.transit import has_delays
+from reports._analysis.trigger_words import spells_table, triggers_summary, triggers_table
+from reports._analysis.triggers import has_triggers, watched
 from reports._plots.allocations import plot_allocations
 from reports._plots.duration import plot_duration
 from reports._plots.limits import plot_limits
 from reports._plots.origins import plot_origins
 from reports._plots.power import plot_energy, plot_power, plot_power_duration
 from reports._plots.schematic import plot_schematic
-from reports._plots.series import plot_elevation, plot_storage, plot_supply, plot_water_value
+from reports._plots.series import plot_elevation, plot_supply, plot_water_value
 from reports._plots.shortage import plot_shortage
+from reports._plots.storage import plot_storage, plot_triggers
 from reports._result.dataset import holders, names_of, years_of
 from reports._studies.study import Chart, Study
 
@@ -35,19 +39,23 @@ __all__ = ["STUDY", "charts", "findings", "limit_charts", "summary", "tables"]
 
 #: The most panels that print on one sheet, the most sheets of reservoirs, and the most nodes that can be told apart.
 _PANELS, _SHEETS, _NODES = 18, 3, 400
-#: The most lines in one panel.
-_LINES = 6
+#: The most lines in one panel, and the most panels with triggers on one sheet.
+_LINES, _WATCHED = 6, 4
 
 
 def summary(plan: xr.Dataset) -> dict[str, Any]:
     """A plan's totals and each demand's metrics. `objective` and `solver` may be variables or attributes."""
     columns = {name: plan[name].sum("time", skipna=False).values for name in ("required", "delivered", "shortage")}
+    parts = {"restricted": plan["restricted"], "failed": failures(plan)} if "restricted" in plan else {}
+    columns |= {name: part.sum("time", skipna=False).values for name, part in parts.items()}
     columns |= {str(name): measure.values for name, measure in metrics(plan).items()}
     found = {name: plan[name].item() if name in plan else plan.attrs.get(name) for name in ("objective", "solver")}
     found |= {name: float(plan[name].sum(skipna=False)) for name in ("cost", "penalty", "shortage")}
+    found |= {name: float(columns[name].sum()) for name in parts}
+    found |= {name: plan.attrs[name] for name in ("end_value", "rule") if name in plan.attrs}
     if misses := missed_limits(plan):
         found["missed"] = [miss._asdict() for miss in misses]
-    found |= energy_summary(plan) | limits_summary(plan) | allocations_summary(plan)
+    found |= energy_summary(plan) | limits_summary(plan) | allocations_summary(plan) | triggers_summary(plan)
     return found | {"demands": pd.DataFrame(columns, names_of(plan, "demand")).to_dict("index")}
 
 
@@ -57,6 +65,9 @@ def tables(plan: xr.Dataset) -> Iterator[Table]:
         yield missed
     yield plan_tables.demands_table(plan)
     yield metrics_table(plan)
+    if has_triggers(plan):
+        yield triggers_table(plan)
+        yield spells_table(plan)
     if has_turbines(plan):
         yield hydropower_table(plan)
     if has_limits(plan):
@@ -79,7 +90,7 @@ def charts(plan: xr.Dataset) -> Iterator[Chart]:
     if 0 < plan.sizes["node"] <= _NODES:
         note = "Upstream is at the top. Lines are as wide as their mean flow."
         yield Chart("schematic", "The basin", plot_schematic, note + " Labels are travel times." * has_delays(plan))
-    yield from _reservoir_charts(plan, "storage", "Storage", plot_storage)
+    yield from _storage_charts(plan)
     if "elevation" in plan:
         yield from _reservoir_charts(holders(plan, "elevation"), "elevation", "Water levels", plot_elevation)
     if has_turbines(plan):
@@ -92,7 +103,12 @@ def charts(plan: xr.Dataset) -> Iterator[Chart]:
         yield Chart("allocations", "Yearly allocations", partial(plot_allocations, demands=shown), note)
     yield from limit_charts(plan)
     if plan["shortage"].any():
-        yield Chart("shortage", "When water is short", plot_shortage, "All demands together.")
+        yield Chart(
+            "shortage",
+            "When water is short",
+            plot_shortage,
+            "All demands together." + f" {RESTRICTION_NOTE}" * is_restricted(plan),
+        )
     if plan["delivered"].any():
         note = "Deliveries, traced back to the last reservoir, source, river inflow or return flow that they came from."
         yield Chart("origins", "Supply by origin", plot_origins, note)
@@ -137,12 +153,33 @@ def limit_charts(plan: xr.Dataset, *, worth: bool = True) -> Iterator[Chart]:
     yield Chart("limits", "Use of the joint limits", plot, " ".join(filter(None, notes)))
 
 
-def _reservoir_charts(plan: xr.Dataset, stem: str, heading: str, plot: Callable[..., Any]) -> Iterator[Chart]:
+def _storage_charts(plan: xr.Dataset) -> Iterator[Chart]:
+    """Where reservoirs and totals need more than one sheet, the triggers get a figure of their own."""
+    groups = watched(plan)
+    note = (
+        f"A trigger starts to act when a {plan.attrs['step']} begins with the storage under the top of its band. "
+        "The strip of the same colour marks when it acts."
+    )
+    if len(groups) <= _WATCHED and plan.sizes["reservoir"] <= _PANELS:
+        yield from _reservoir_charts(plan, "storage", "Storage", plot_storage, note * bool(groups))
+        return
+    yield from _reservoir_charts(plan, "storage", "Storage", partial(plot_storage, triggers=()))
+    places, names = list(groups.values()), names_of(plan, "trigger") if groups else []
+    for sheet, first in enumerate(range(0, min(len(places), _WATCHED * _SHEETS), _WATCHED), start=1):
+        shown = [names[at] for own in places[first : first + _WATCHED] for at in own]
+        name, title = ("triggers", "Triggers") if sheet == 1 else (f"triggers_{sheet}", "Triggers, continued")
+        rest = " The table has the triggers that are not drawn." * (len(places) > _WATCHED * _SHEETS)
+        yield Chart(name, title, partial(plot_triggers, triggers=shown), note + rest)
+
+
+def _reservoir_charts(
+    plan: xr.Dataset, stem: str, heading: str, plot: Callable[..., Any], about: str = ""
+) -> Iterator[Chart]:
     shown, note = _foremost(plan, "capacity", "reservoir", _PANELS * _SHEETS, "largest reservoirs")
     sheets = -(-len(shown) // _PANELS)
     for sheet, names in enumerate(np.array_split(shown, sheets) if shown else (), start=1):
         name, title = (stem, heading) if sheet == 1 else (f"{stem}_{sheet}", f"{heading}, continued")
-        yield Chart(name, title, partial(plot, reservoirs=names.tolist()), note)
+        yield Chart(name, title, partial(plot, reservoirs=names.tolist()), note or about)
 
 
 def _power_charts(plan: xr.Dataset) -> Iterator[Chart]:

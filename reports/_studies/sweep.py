@@ -25,9 +25,11 @@ from reports._analysis.runs import (
     missed_limits,
     objective_heading,
     only_power,
+    operation_columns,
     per_run,
     reasons_table,
     run_dims,
+    share_headings,
     solved,
     stored_metrics,
     supply_columns,
@@ -36,6 +38,13 @@ from reports._analysis.runs import (
 )
 from reports._analysis.table import Table
 from reports._analysis.tables import metrics_table
+from reports._analysis.trigger_runs import (
+    run_triggers_table,
+    sweep_trigger_findings,
+    sweep_triggers_summary,
+    trigger_spread_table,
+)
+from reports._analysis.triggers import has_triggers
 from reports._plots.sweeps import ensemble_dims, plot_fan, plot_response, value_text
 from reports._result.dataset import names_of
 from reports._result.words import count, listed
@@ -43,8 +52,10 @@ from reports._studies.study import Chart, Study
 
 #: The summary gives the reasons of this many runs. The result and `runs.csv` hold all.
 _MOST_FAILURES = 100
-#: How many joint limits get figures of their response, and how many a fan.
-_RESPONSES, _FANS = 2, 12
+#: How many joint limits get figures of their response, how many a fan, and how many triggers a response.
+_RESPONSES, _FANS, _TRIGGERS = 2, 12, 3
+#: The summary's keys for these totals. Its `failed` is the count of runs with no plan.
+_JSON_KEYS = {"restricted": "restricted", "failed": "total_failed", "end_value": "end_value"}
 
 
 def summary(result: xr.Dataset) -> dict[str, Any]:
@@ -64,6 +75,12 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
             for name in ("objective", "cost", "penalty", "shortage", *energy_columns(result))
         },
         **({"run_optimality": result["optimality"].where(solved(result), None)} if "optimality" in result else {}),
+        **{
+            _JSON_KEYS[name]: frame[name].values.reshape(result["status"].shape)
+            for name in operation_columns(result)
+            if name in _JSON_KEYS
+        },
+        **sweep_triggers_summary(result),
         **sweep_limits_summary(result),
         "failures": failures,
     }
@@ -85,6 +102,7 @@ def findings(result: xr.Dataset) -> Iterator[str]:
                 yield from _drivers(result, measure)
         if short.any():
             yield from _worst_served(result)
+        yield from sweep_trigger_findings(result)
         yield from sweep_limit_findings(result)
     if len(failed):
         first = f"The first is {_run(result, failed.index[0])}: {in_brief(failed['reason'].iloc[0])}"
@@ -110,7 +128,7 @@ def _name(dim: str) -> str:
 
 def _ranges(result: xr.Dataset, planned: pd.DataFrame) -> Iterator[str]:
     """The spread of each total, and its worst run."""
-    columns = ["shortage", "energy", "firm_energy", "revenue"]
+    columns = ["shortage", "failed", "energy", "firm_energy", "revenue"]
     # With no other costs or penalties, the net gain would only repeat the revenue.
     if "revenue" not in planned or not np.allclose(planned["revenue"], -planned["objective"], rtol=1e-9, atol=0):
         columns.append("objective")
@@ -119,6 +137,8 @@ def _ranges(result: xr.Dataset, planned: pd.DataFrame) -> Iterator[str]:
         values = sign * planned[column].dropna()
         if not values.any():
             yield from ["The turbines make no energy."] * (column == "energy")
+            if column == "failed" and planned["shortage"].any():
+                yield "All of the shortage is cut by plan: nothing fails beyond the restrictions."
         elif amount(values.min()) == amount(values.max()):
             yield f"The {words} is {amount(values.max())} throughout."
         else:
@@ -155,13 +175,16 @@ def _worst_served(result: xr.Dataset) -> Iterator[str]:
 def tables(result: xr.Dataset) -> Iterator[Table]:
     """The spread of the totals, each run, and each demand's metrics. The series are too many for any table."""
     frame, words = totals(result), headings(result)
-    planned, shares = frame[frame["status"] == "solved"], [words["met"], words["reliability"]]
+    planned, shares = frame[frame["status"] == "solved"], share_headings(result)
     if len(planned) > 1:
         levels = {"Least": 0, "10%": 0.1, "Median": 0.5, "90%": 0.9, "Greatest": 1}
         spread = planned[supply_columns(result) + energy_columns(result)].quantile(list(levels.values()))
         spread = spread.set_axis(pd.Index(list(levels), name="Of all plans")).rename(columns=words)
         note = f"Each column is ranked on its own. {totals_note(result)}"
         yield Table("spread", "The range of outcomes", spread, note, shares, terminal=True)
+    if has_triggers(result):
+        yield trigger_spread_table(result)
+        yield run_triggers_table(result, shown=False)
     if has_limits(result):
         yield limit_spread_table(result)
         yield run_limits_table(result, shown=False)
@@ -185,6 +208,8 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
     if not energy_columns(result) or per_run(result, "total_shortage").fillna(0).any():
         yield Chart("response", "Total shortage", plot_response, note)
     for name, title, variable in (
+        ("response_restricted", "Shortage cut by plan", "total_restricted"),
+        ("response_failed", "Shortage beyond restrictions", "total_failed"),
         ("response_cost", objective_heading(result), "objective"),
         ("response_energy", "Total energy", "total_energy"),
         ("response_firm_energy", "Firm energy", "firm_energy"),
@@ -192,6 +217,7 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
     ):
         if per_run(result, variable).fillna(0).any():
             yield Chart(name, title, partial(plot_response, variable=variable), note)
+    yield from _trigger_charts(result, note)
     binding = foremost_limits(result)
     for at, limit in enumerate(binding[:_RESPONSES], start=1):
         for stem, title, variable in (
@@ -216,6 +242,21 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
                 note += f" These are {_FANS} of the {result.sizes['limit']:,} limits: those whose binding differs most."
             plot = partial(_of_limits, partial(plot_fan, variable="limit_use"), shown)
             yield Chart("fan_limits", "Use of the joint limits", plot, note)
+
+
+def _trigger_charts(result: xr.Dataset, note: str) -> Iterator[Chart]:
+    """The response of the first triggers that act more often in some plans than in others."""
+    if not has_triggers(result):
+        return
+    shares = result["acting_year_share"].fillna(0).where(solved(result))
+    differs = (shares.max(run_dims(result)) > shares.min(run_dims(result))).values
+    for number, at in enumerate(np.flatnonzero(differs)[:_TRIGGERS], start=1):
+        title = f"How often {names_of(result, 'trigger')[at]} acts"
+        yield Chart(f"response_trigger_{number}", title, partial(_of_trigger, at), note)
+
+
+def _of_trigger(at: int, result: xr.Dataset) -> Any:
+    return plot_response(result.isel(trigger=[at]), variable="acting_year_share")
 
 
 def _of_limits(plot: Callable[[xr.Dataset], Any], limits: list[str], result: xr.Dataset) -> Any:

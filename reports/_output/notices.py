@@ -1,0 +1,45 @@
+"""What nobody who reads a result should miss: that it had perfect foresight, or followed a rule that is not saved."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from reports._result.dataset import names_of
+from reports._result.words import count, listed
+
+_STEPWISE = '--set "foresight={window: 1}"'
+#: How a study gives the operator's view. Any other needs the whole period in view, so only a run can.
+_CURES = dict.fromkeys(("run", "compare", "sweep"), f"add {_STEPWISE}") | {"firm_yield": "add --reliability"}
+
+
+def notices(result: xr.Dataset) -> Iterator[str]:
+    """A line or two each, for the top of the page and the workbook, and for the terminal."""
+    yield from _foresight(result)
+    if "rule" in result.attrs:
+        yield (
+            f"The Python rule {result.attrs['rule']} was in force. It is not saved with the result, so the scenario "
+            "alone does not give this plan again."
+        )
+
+
+def _foresight(result: xr.Dataset) -> Iterator[str]:
+    views = np.ravel(result["foresight"].values if "foresight" in result else result.attrs.get("foresight", ""))
+    perfect, plans = views == "perfect", np.count_nonzero(views != "")
+    if not perfect.any():
+        return
+    if perfect.sum() == plans:
+        cure = _CURES.get(result.attrs["study"], f"use `planner run` with {_STEPWISE}")
+        yield (
+            "These results assume perfect foresight: every drought is seen coming. "
+            f"For an operator's view, {cure}, set triggers, or use `planner rules`."
+        )
+        return
+    if result.attrs["study"] == "compare":
+        who = listed(np.array(names_of(result, "policy"))[perfect], 3)
+    else:
+        who = f"{perfect.sum():,} of the {count(plans, 'plan')}"
+    yield (
+        f"Only {who} {'has' if perfect.sum() == 1 else 'have'} perfect foresight, which makes the comparison unfair. "
+        f"For an operator's view of all, add {_STEPWISE}, set triggers, or use `planner rules`."
+    )
