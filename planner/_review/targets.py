@@ -9,7 +9,9 @@ from planner._tolerances import NEGLIGIBLE
 
 
 def overridden_targets(subject: Subject) -> Iterator[Remark]:
-    """A price still has a use against a priced demand, a link that earns, or a source that could give more."""
+    """A price still has a use against a priced demand, a link that earns, another reservoir's value, or a source that
+    could give more.
+    """
     scenario = subject.scenario
     for lake in scenario.reservoirs if subject.by_rank else ():
         held = subject.series("storage", lake.name) + NEGLIGIBLE * lake.capacity
@@ -23,6 +25,8 @@ def overridden_targets(subject: Subject) -> Iterator[Remark]:
         if not served or earners or any(user.tiers for user in users):
             continue
         feeding = subject.routes.reached(served, upstream=True)
+        if any(one.value for one in scenario.reservoirs if one is not lake and one.name in reached | feeding):
+            continue
         if not any(
             (subject.series("abstraction", source.name) < source.capacity * (1 - NEGLIGIBLE))[steps].any()
             for source in scenario.sources

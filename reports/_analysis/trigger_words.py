@@ -16,6 +16,8 @@ from reports._result.words import count, how_often, listed, percent
 
 #: How many triggers are told before the rest are left to the table.
 NAMED = 4
+#: A shorter return period than this is not told as "one year in N".
+_RARE = 1.5
 #: The figures that are counts, and those that are shares.
 COUNTS, SHARES = ("acting_years", "spells", "longest_spell"), ("acting_share", "acting_year_share")
 TRIGGER_NOTE = (
@@ -39,8 +41,8 @@ def trigger_headings(result: xr.Dataset) -> dict[str, str]:
 
 
 def one_year_in(period: float) -> str:
-    """A return period, as in "one year in 12". One that would round to 1 is given as a share of the years."""
-    if period < 1.5:
+    """A return period, as in "one year in 12". A short one is given as a share of the years."""
+    if period < _RARE:
         return "every year" if period == 1 else f"{percent(1 / period)} of years"
     return f"one year in {round(period, 1 if period < 10 else 0):,g}"
 
@@ -89,8 +91,9 @@ def _acts(plan: xr.Dataset, name: str, row: Mapping[str, Any]) -> str:
         return f"The trigger {name} acts in every {step}."
     often = how_often(int((stops - firsts).sum()), len(dates), step)
     if row["acting_years"] < years:
-        often = f"{one_year_in(row['return_period'])} ({row['acting_years']:,} of {years:,} water years), and {often}"
-        often = f"in {often}"
+        some = f"{row['acting_years']:,} of {years:,} water years"
+        some = f"{one_year_in(row['return_period'])} ({some})" if row["return_period"] >= _RARE else some
+        often = f"in {some}, and {often}"
     elif years > 1:
         often = f"in every water year, and {often}"
     longest = f"{count(row['longest_spell'], step)}, from {dates[firsts[(stops - firsts).argmax()]]}"

@@ -51,12 +51,13 @@ def draw_bands(axes: "Axes", plan: xr.Dataset, places: Sequence[int]) -> dict[st
         # The edge keeps a spell of one day in sight among a century of them.
         bars = list(zip(firsts, np.subtract(stops, firsts), strict=True))
         axes.broken_barh(bars, (low, high - low), color=colour, lw=0.4)
+        place: dict[str, Any] = {"xycoords": ("axes fraction", "data"), "textcoords": "offset points"}
+        axes.annotate(label(names[at], 18), (0, (low + high) / 2), (-4, 0), ha="right", va="center", size=7.5, **place)
     axes.set_yticks([value for value in MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]).tick_values(0, top) if value <= top])
-    rows = -strip * (np.arange(len(order)) + 0.75)
-    axes.set_yticks(rows, [label(names[at], 18) for at in order], minor=True, size=7.5, parse_math=False, usetex=False)
-    axes.tick_params("y", which="minor", length=0)
     axes.axhline(0, color=GREY, lw=0.8)
-    axes.set_ylim(-strip * (len(order) + 0.35), top)
+    bottom = -strip * (len(order) + 0.35)
+    axes.set_ylim(bottom, top)
+    axes.yaxis.label.set_y((top / 2 - bottom) / (top - bottom))
     return keys
 
 

@@ -154,6 +154,8 @@ def _best(result: xr.Dataset, planned: pd.DataFrame) -> Iterator[str]:
 def _effect(result: xr.Dataset, name: str, change: pd.Series, base: pd.Series, told: list[Measure]) -> str:
     parts = []
     for measure in told:
+        if measure.column == "failed" and not change["restricted"]:  # It would only repeat the shortage.
+            continue
         if (by := measure.sign * change[measure.column]) and np.isfinite(by):
             share = f" ({percent(abs(by) / start)})" if (start := measure.sign * base[measure.column]) > 0 else ""
             parts.append(f"{measure.words} {'rises' if by > 0 else 'falls'} by {measure.amount(abs(by))}{share}")

@@ -3,6 +3,7 @@ import pytest
 import planner
 from tests.reports.basins import AWKWARD, BY_HAND, VALLEY
 from tests.reports.dams import with_turbines
+from tests.reports.operated import DROUGHTS
 from tests.reports.rights import ALLOCATED, BLIND, LIMITED, SLOW
 
 
@@ -39,6 +40,11 @@ def allocated():
 @pytest.fixture(scope="session")
 def slow():
     return planner.run(SLOW, solver="highs")
+
+
+@pytest.fixture(scope="session")
+def droughts():
+    return planner.run(DROUGHTS)
 
 
 @pytest.fixture(scope="session")

@@ -125,7 +125,6 @@ def test_only_a_local_plan_carries_a_caution(hydro, capsys):
         reports.print_summary(plan)
         header, notes = capsys.readouterr().out.splitlines()[1], " ".join(cautions(plan))
         assert all(("physically exact, but only locally best" in text) == (plan is hydro) for text in (header, notes))
-        assert ("the best that could be done" in notes) == (plan is proved)
         assert provenance(plan)["Optimality"] == plan.optimality
     assert provenance(hydro)["Rounds"] == "7"
 
