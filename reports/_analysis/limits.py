@@ -101,6 +101,7 @@ def _reached(plan: xr.Dataset) -> Iterator[tuple[str, str, str, NDArray[np.bool_
         words = f"is below {at} of its targets" if at > 1 else "is below its target"
         yield "reservoir", "target", words, storage < plan[target].values - margin
     yield from _reached_at_dams(plan)
+    yield from _closed_by_triggers(plan)
     for name, limit in plan.data_vars.items():
         if name in _LIMITS or "limits" in limit.attrs:
             of, side, setting = _LIMITS.get(str(name)) or (limit.attrs[key] for key in ("limits", "side", "setting"))
@@ -123,6 +124,17 @@ def _reached_at_dams(plan: xr.Dataset) -> Iterator[tuple[str, str, str, NDArray[
     ):
         if limit in plan:
             yield dim, setting, state, _at_most(plan[name].values, plan[limit].values, _AT_CURVED_LIMIT)
+
+
+def _closed_by_triggers(plan: xr.Dataset) -> Iterator[tuple[str, str, str, NDArray[np.bool_]]]:
+    """A capacity that is nothing whenever some trigger acts, and is something at other times."""
+    if "triggered" not in plan:
+        return
+    acts = plan["triggered"].values > 0
+    for dim in ("link", "source"):
+        is_open = plan[f"{dim}_capacity"].values > 0
+        closes = ~(acts.T @ is_open) & is_open.any(axis=0)
+        yield dim, "capacity", "is closed while a trigger acts", acts @ closes
 
 
 def _at_most(volumes: Floats, limits: Floats, within: float = _AT_LIMIT) -> NDArray[np.bool_]:

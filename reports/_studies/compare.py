@@ -12,6 +12,7 @@ from reports._analysis.joint_limit_runs import foremost_limits, policy_limit_fin
 from reports._analysis.joint_limit_words import limit_records
 from reports._analysis.joint_limits import has_limits
 from reports._analysis.measures import Measure, measures
+from reports._analysis.restrictions import RESTRICTION_NOTE
 from reports._analysis.runs import (
     RUN_VARIABLES,
     energy_columns,
@@ -193,14 +194,24 @@ def tables(result: xr.Dataset) -> Iterator[Table]:
             pd.DataFrame({"Description": described}, frame.index).query("Description != ''"),
         )
     if result.sizes.get("demand"):
-        table = metrics_table(stored_metrics(result))
+        table = metrics_table(stored_metrics(result).drop_vars(list(BEYOND_METRICS), errors="ignore"))
         yield Table(table.name, table.title, table.frame.dropna(how="all"), table.note, table.shares)
+    if "total_restricted" in result:
+        yield _restrictions_table(result)
     if has_triggers(result):
         yield run_triggers_table(result, shown=True)
     if has_limits(result):
         yield run_limits_table(result, shown=True)
     if "time" in result.dims:
         yield from series_tables(result)
+
+
+def _restrictions_table(result: xr.Dataset) -> Table:
+    words = {f"total_{name}": headings(result)[name] for name in ("restricted", "failed")}
+    shares = {name: name.replace("_", " ").capitalize() for name in BEYOND_METRICS}
+    frame = result[[*words, *shares]].reset_coords(drop=True).to_dataframe(["policy", "demand"]).dropna(how="all")
+    frame = frame.rename(columns=words | shares).rename_axis(index=str.capitalize)
+    return Table("restrictions", "Restrictions and failures", frame, RESTRICTION_NOTE, list(shares.values()))
 
 
 def charts(result: xr.Dataset) -> Iterator[Chart]:

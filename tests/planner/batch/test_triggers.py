@@ -44,6 +44,8 @@ def test_a_comparison_says_how_often_triggers_act_and_that_it_is_unfair(policies
     assert saved.identical(policies)
     assert "The trigger late acts in one year in 4 under ban+late." in list(compare.findings(saved))
     assert len((tmp_path / "triggers.csv").read_text().splitlines()) == 1 + 3
+    split = next(table for table in compare.tables(saved) if table.name == "restrictions").frame
+    np.testing.assert_allclose(split.loc["ban", "town"], [30, 5, 47 / 48, 3 / 4, 445 / 450])
     (notice,) = notices(saved)
     assert notice.startswith("Only base has perfect foresight, which makes the comparison unfair")
     assert not list(notices(saved.sel(policy=["ban", "ban+late"])))

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import planner
 import reports
 from reports._analysis.findings import findings
 from reports._analysis.limits import binding_limits
@@ -101,6 +102,29 @@ def test_the_tables_tell_cuts_from_failures(droughts):
         [MATHS, "2001-11", "2001-12", 2, 4],
         [FORMULA, "2003-05", "2003-05", 1, 10],
     ]
+
+
+def test_a_link_that_a_trigger_closes_is_a_limit_that_binds():
+    """The lake starts the months with 20, 10, 10 and 10. The ditch is never open, and the plant only on standby."""
+    changes = {"links.canal.capacity": 0, "sources.plant.capacity": 4}
+    plan = planner.run(
+        {
+            "horizon": {"start": "2020-01", "months": 4},
+            "reservoirs": {"lake": {"capacity": 50, "initial": 20}},
+            "sources": {"plant": {"capacity": 0}},
+            "demands": {"farm": {"demand": 10, "penalty": 9}},
+            "links": {
+                "canal": {"from": "lake", "to": "farm"},
+                "ditch": {"from": "lake", "to": "farm", "capacity": 0},
+                "plant -> farm": None,
+            },
+            "triggers": {"low": {"watch": "lake", "below": 15, "set": changes}},
+        }
+    )
+    assert {(one.item, one.state, one.times, one.in_shortage) for one in binding_limits(plan)} == {
+        ("canal", "is closed while a trigger acts", 3, 1),
+        ("plant", "runs at capacity", 3, 1),
+    }
 
 
 def test_a_limit_that_binds_during_a_cut_is_not_blamed_for_it(droughts):
