@@ -19,6 +19,7 @@ NAMES = (
     "equal_flow",
     "frontier",
     "choose",
+    "rules",
     "balanced_flow",
     "sweep",
     "read_tables",

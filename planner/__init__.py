@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from planner._batch.compare import compare
+    from planner._batch.rules.derive import derive_rules
     from planner._batch.sweep import sweep
     from planner._errors import InfeasibleError, MissedLimit, RuleError
     from planner._solve.best import WarmStart
@@ -34,6 +35,7 @@ __all__ = [
     "WarmStart",
     "choose",
     "compare",
+    "derive_rules",
     "example",
     "expand",
     "export",
@@ -51,6 +53,7 @@ _MODULES = {
     "scenarios": "Scenario ScenarioError ScenarioWarning example load",
     "planner._errors": "InfeasibleError MissedLimit RuleError",
     "planner._studies.expansion": "Expansion expand",
+    "planner._batch.rules.derive": "derive_rules",
     "planner._solve.best": "WarmStart",
     "planner._solve.rule": "RuleState",
     **{f"planner._studies.{name}": name for name in _STUDIES},

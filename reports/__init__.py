@@ -26,6 +26,7 @@ from reports._plots.policies import (
     plot_policy_triggers,
 )
 from reports._plots.power import plot_energy, plot_power, plot_power_duration
+from reports._plots.rule_curves import plot_rule_curves, plot_rule_shortage, plot_rule_storage
 from reports._plots.schematic import plot_schematic
 from reports._plots.series import plot_elevation, plot_supply, plot_water_value
 from reports._plots.service import plot_service, plot_yield_reliability
@@ -69,6 +70,9 @@ __all__ = [
     "plot_power",
     "plot_power_duration",
     "plot_response",
+    "plot_rule_curves",
+    "plot_rule_shortage",
+    "plot_rule_storage",
     "plot_schematic",
     "plot_secure_supply",
     "plot_service",

@@ -31,7 +31,8 @@ def load(
     document, files = read_layers(scenario_form(), source, findings)
     name = "Basin" if isinstance(source, Mapping) else Path(source).stem
     most = MOST_ARCS if max_arcs is None else max_arcs
-    draft = Draft(document, name, files, tuple(findings.errors), tuple(findings.warnings), most)
+    file = None if isinstance(source, Mapping) else Path(source).absolute().as_posix()
+    draft = Draft(document, name, files, tuple(findings.errors), tuple(findings.warnings), most, file)
     return build(draft, (), policy=policy, set=set, scale=scale, remove=remove)
 
 

@@ -54,6 +54,8 @@ class Draft:
     errors: tuple[Problem, ...]
     warnings: tuple[Problem, ...]
     max_arcs: int
+    #: The file that describes `document`, until a change is made.
+    source: str | None = None
     applied: tuple[str, ...] = ()
     cache: TableCache = field(default_factory=TableCache)
     basis: Any = None
@@ -92,6 +94,16 @@ class Scenario(Basin):
     def applied(self) -> tuple[str, ...]:
         """The policies that are in force, in the order in which they were applied."""
         return self._draft.applied
+
+    @property
+    def file(self) -> str | None:
+        """The full path of the file that describes this very scenario. None for a mapping, and after any change."""
+        return self._draft.source
+
+    @property
+    def folder(self) -> str:
+        """The full path of the folder from which `inputs` and `to_json` name their files."""
+        return self._draft.document.place().folder.as_posix()
 
     def modified(
         self,
@@ -164,7 +176,8 @@ def _changed(draft: Draft, **changes: Any) -> Scenario:
     document, applied = apply_changes(top, draft.document, draft.applied, findings, **changes)
     if len(findings.errors) > len(draft.errors):
         findings.raise_errors()
-    changed = replace(draft, document=document, applied=applied, warnings=tuple(findings.warnings))
+    source = draft.source if document is draft.document and applied == draft.applied else None
+    changed = replace(draft, document=document, source=source, applied=applied, warnings=tuple(findings.warnings))
     try:
         with np.errstate(all="ignore"):  # Numbers too large to hold are reported where they are read.
             return _checked(top, changed, findings)

@@ -29,7 +29,9 @@ def write_results(
     They replace the files of an earlier result as a set; after an `OSError` the earlier ones are as they were.
     Files that the planner did not write are left alone. `template` is a Jinja2 file for the page.
     """
-    return publish(Path(folder), [(RESULT, partial(save_result, result)), *_derived(result, report, template)])
+    return publish(
+        Path(folder), [(RESULT, partial(save_result, result)), *_derived(result, Path(folder), report, template)]
+    )
 
 
 def rebuild_report(file: Place, folder: Place | None = None, *, template: Place | None = None) -> list[Path]:
@@ -42,7 +44,7 @@ def rebuild_report(file: Place, folder: Place | None = None, *, template: Place 
     if folder is None:
         folder = file.parent if file.name == RESULT else Path("results") / file.stem
     try:
-        files = list(_derived(result, True, template))
+        files = list(_derived(result, Path(folder), True, template))
     except ReportError:
         raise
     except (LookupError, ValueError, TypeError, AttributeError) as error:
@@ -54,13 +56,15 @@ def rebuild_report(file: Place, folder: Place | None = None, *, template: Place 
     return publish(Path(folder), files, keep=[file.name] if beside else [])
 
 
-def _derived(result: xr.Dataset, report: bool, template: Place | None) -> Iterator[tuple[str, Writer]]:
+def _derived(result: xr.Dataset, folder: Path, report: bool, template: Place | None) -> Iterator[tuple[str, Writer]]:
     """The name and writer of every file but the result itself."""
     study = study_of(result)
     layout = load_template(template) if report else None
     tables = list(study.tables(result))
     for stem, table in zip(_stems([table.name for table in tables]), tables, strict=True):
         yield f"{stem}.csv", partial(write_csv, table)
+    for name, text in study.files(result, folder):
+        yield name, partial(Path.write_bytes, data=text.encode(errors="backslashreplace"))
     if layout is None:
         return
     pictures = [drawn(chart, result) for chart in study.charts(result)]

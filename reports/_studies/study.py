@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from importlib import import_module, util
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -39,7 +40,8 @@ class Study:
 
     `summary` is what `--json` prints; NumPy values are converted, and NaN and infinity become null. The name, solver
     and units are added to it. `findings` are a few plain sentences, the weightiest first, for the page and the
-    terminal. `labels` maps a coordinate to its dimension and its meaning.
+    terminal. `labels` maps a coordinate to its dimension and its meaning. `files` gives the name and text of any other
+    file, for the folder that it is to be in.
     """
 
     heading: str
@@ -49,6 +51,7 @@ class Study:
     charts: Callable[[xr.Dataset], Iterable[Chart]]
     variables: Mapping[str, Variable] = field(default_factory=dict)
     labels: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    files: Callable[[xr.Dataset, Path], Iterable[tuple[str, str]]] = lambda result, folder: ()
 
 
 def study_named(name: str) -> Study:
