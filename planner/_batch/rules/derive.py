@@ -2,8 +2,6 @@
 
 import json
 import warnings
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -12,18 +10,14 @@ import xarray as xr
 
 import solvers
 from planner._batch.rules.curves import by_month, rule_curves, uses_of
-from planner._batch.rules.learning import STAGES, learn
-from planner._batch.rules.scoring import Score, foreseeing, score_of, stepped, without_values
+from planner._batch.rules.folds import tested
+from planner._batch.rules.scoring import OPERATIONS, Score
 from planner._batch.rules.table import Values, one_step
-from planner._batch.rules.years import Fold, Span, folds_of, stretch_of
+from planner._batch.rules.years import Fold, Span, folds_of
 from planner._batch.workers import cores
 from planner._inputs import Basin, as_scenario
 from planner._network.dataset import dataset
-from planner._progress import progress_bar
-from planner._solve.rounds import Settled
 from scenarios import Scenario, ScenarioError, ScenarioWarning
-
-_OPERATIONS = "without", "rules", "perfect"
 
 
 def derive_rules(
@@ -48,8 +42,9 @@ def derive_rules(
     stepwise = scenario.modified(set={"foresight": one_step(scenario)})
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ScenarioWarning)
-        values, scores = _learn_and_score(scenario, folds, solver, workers or cores(), progress)
-    return _result(scenario, stepwise, folds, values, scores)
+        found = tested(scenario, folds, solver, workers or cores(), progress)
+    scores = {span: own for fold in found for span, own in fold.scores.items()}
+    return _result(scenario, stepwise, folds, found[-1].values, scores)
 
 
 def _check_request(scenario: Scenario, solver: str, workers: int | None) -> None:
@@ -61,32 +56,6 @@ def _check_request(scenario: Scenario, solver: str, workers: int | None) -> None
         raise ScenarioError(f"the number of workers must be at least 1, not {workers}")
 
 
-def _learn_and_score(
-    scenario: Scenario, folds: list[Fold], solver: str, workers: int, progress: bool
-) -> tuple[Values, dict[Span, list[Score]]]:
-    """The last fold's values, and each test stretch's scores. Threads will do, since the solvers release the GIL."""
-    pool, bare = ThreadPoolExecutor(workers), without_values(scenario)
-    runs: dict[Span, list[Future[Score]]] = {}
-
-    def scored(operate: Callable[[Scenario, str], Settled], own: Scenario, span: Span) -> Score:
-        found = score_of(operate(stretch_of(own, span), solver))
-        show()
-        return found
-
-    stages = sum(STAGES + len(_OPERATIONS) * len(fold.test) for fold in folds)
-    with progress_bar("Learning and testing rules", stages, progress) as show:
-        try:
-            for fold in folds:
-                values = learn(scenario, fold.train, solver, pool, show)
-                ruled = scenario.modified(set=values.settings(scenario))
-                for span in fold.test:
-                    ways = (stepped, bare), (stepped, ruled), (foreseeing, bare)
-                    runs[span] = [pool.submit(scored, *way, span) for way in ways]
-            return values, {span: [run.result() for run in own] for span, own in runs.items()}
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-
 def _result(
     scenario: Scenario, stepwise: Scenario, folds: list[Fold], values: Values, scores: dict[Span, list[Score]]
 ) -> xr.Dataset:
@@ -96,7 +65,7 @@ def _result(
         scenario.horizon.water_year,
         [*uses_of(scenario)],
     )
-    storage, shortage = (np.full((len(_OPERATIONS), years.size, len(own)), np.nan) for own in (lakes, demands))
+    storage, shortage = (np.full((len(OPERATIONS), years.size, len(own)), np.nan) for own in (lakes, demands))
     for (first, stop), own in scores.items():
         storage[:, first:stop], shortage[:, first:stop] = [one.storage for one in own], [one.shortage for one in own]
     objectives = np.array([[one.objective for one in own] for own in scores.values()])
@@ -113,7 +82,7 @@ def _result(
         "required": np.reshape([one.demand for one in demands], (-1, years.size)).T,
     }
     labels = {
-        "operation": _OPERATIONS,
+        "operation": OPERATIONS,
         "month": np.arange(1, 13),
         "zone": 1 + np.arange(values.tops.shape[1]),
         "reservoir": [lake.name for lake in lakes],

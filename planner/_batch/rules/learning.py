@@ -24,7 +24,7 @@ from planner._solve.past import Past
 from planner._tolerances import EXACT
 from scenarios import Link, Scenario, ScenarioError
 
-ZONES, YEARS_AHEAD = 10, 5
+YEARS_AHEAD = 5
 #: A year counts at a level by a bell curve of this width about its own storage, as a share of the live storage, and
 #: by this much everywhere.
 _WIDTH, _EVERYWHERE = 0.15, 0.02
@@ -62,21 +62,22 @@ def learn(scenario: Scenario, spans: Sequence[Span], solver: str, pool: Executor
             "'priority', in tiers or with an exponent if a deep cut is worse than two shallow ones"
         )
     levels = _levels(stretches)
+    each = range(levels.shares.size)
     months = [one for own in pool.map(partial(_months, levels, dearest, solver), stretches) for one in own]
     calendar = [stretch.horizon.month_number[_openings(stretch)] % 12 for stretch in stretches]
     of_month = [np.flatnonzero(np.concatenate(calendar) == month) for month in range(12)]
     stacks = []
     for own in of_month:
-        stacks.append(list(pool.map(partial(Stack, [months[at] for at in own], levels, solver), range(ZONES))))
+        stacks.append(list(pool.map(partial(Stack, [months[at] for at in own], levels, solver), each)))
         show()
 
-    worth, mean = (np.zeros((count, levels.top.size, ZONES)) for count in (len(months) + 1, 12))
+    worth, mean = (np.zeros((count, levels.top.size, len(each))) for count in (len(months) + 1, 12))
     is_last = np.isin(np.arange(len(months)), np.cumsum([own.size for own in calendar]) - 1)
     for month in (calendar[-1][-1] - np.arange(12 * YEARS_AHEAD)) % 12:
         own = of_month[month]
         # What follows a stretch may be a test year, so the mean year stands in for it.
         left = np.where(is_last[own, None, None], mean[(month + 1) % 12], worth[own + 1])
-        found = np.stack(list(pool.map(Stack.values, stacks[month], [left] * ZONES)), axis=-1)
+        found = np.stack(list(pool.map(Stack.values, stacks[month], [left] * len(each))), axis=-1)
         worth[own] = _falling(found.clip(0, dearest))
         mean[month] = worth[own].mean(axis=0)
         show()
@@ -98,7 +99,7 @@ def _levels(stretches: Sequence[Scenario]) -> Levels:
     lakes = [stretch.reservoirs for stretch in stretches]
     top = np.max([[lake.capacity.max() for lake in own] for own in lakes], axis=0)
     floor = np.min([[max(lake.min_storage.min(), lake.dead_storage) for lake in own] for own in lakes], axis=0)
-    return Levels(np.minimum(floor, top), top, (np.arange(ZONES) + 0.5) / ZONES)
+    return Levels(np.minimum(floor, top), top)
 
 
 def _openings(stretch: Scenario) -> Ints:

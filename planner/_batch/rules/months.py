@@ -20,6 +20,11 @@ _UNBALANCED = 3
 #: The worth of the water left is read in slices: even ones, and finer ones about the starting level, so that a lake
 #: which a month hardly moves still learns from its neighbouring levels. All are shares of the live storage.
 _EVEN, _NEAR = np.linspace(0, 1, 21), np.outer([-1, 1], [0, 0.002, 0.005, 0.012, 0.025]).ravel()
+ZONES = 10
+MIDDLES = (np.arange(ZONES) + 0.5) / ZONES
+#: Water is valued at the middle of each zone, and close to empty and full. Without those, a month in a large lake
+#: would never meet a shortage or a spill.
+_SHARES = np.concatenate([[1e-4, 0.015], MIDDLES, [1 - 1e-4]])
 _ARRAYS = "supply", "tail", "head", "cost", "lower", "upper", "gain", "group", "ratio"
 
 
@@ -28,7 +33,7 @@ class Levels(NamedTuple):
 
     floor: Floats
     top: Floats
-    shares: Floats
+    shares: Floats = _SHARES
 
     def storage(self, share: float) -> Floats:
         return np.asarray(self.floor + share * (self.top - self.floor))

@@ -16,6 +16,8 @@ from planner._solve.stepping import freely_supplied
 from planner._studies.run import plan_of
 from scenarios import Foresight, Scenario
 
+OPERATIONS = "without", "rules", "perfect"
+
 
 class Score(NamedTuple):
     """`missed` is the volume by which hard limits were missed, in all."""

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner._batch.rules.months import Levels
+from planner._batch.rules.months import MIDDLES, ZONES, Levels
 from planner._parts.flow import Floats
 from planner._tolerances import EXACT
 from scenarios import Scenario
@@ -41,14 +41,14 @@ def one_step(scenario: Scenario) -> dict[str, int]:
 
 
 def tabled(worth: Floats, levels: Levels, step: str) -> Values:
-    """The values for the ends of steps, from the `worth` at the start of each month. A level is the middle of its zone.
+    """The values for the ends of steps, from the `worth` at the start of each month.
 
     Prices are rounded down, so that water which is worth just what a use pays is not withheld from it.
     """
+    worth = worth[..., np.isin(levels.shares, MIDDLES)]
     prices = worth + _STEP_ENDS[step] * (np.roll(worth, -1, axis=0) - worth)
     prices = np.where(prices > _SLIGHT * prices.max(axis=(0, 2), keepdims=True), prices, 0.0)
-    zones = levels.shares.size
-    tops = np.transpose([levels.storage((zone + 1) / zones) for zone in range(zones)])
+    tops = np.transpose([levels.storage((zone + 1) / ZONES) for zone in range(ZONES)])
     for own, live in zip(tops, levels.top - levels.floor, strict=True):
         own[:-1] = np.minimum(own[:-1].round(_decimals(live or 1.0)), own[-1])
     return Values(tops, np.minimum.accumulate(np.vectorize(_rounded_down)(prices), axis=2))
