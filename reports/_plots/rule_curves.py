@@ -55,7 +55,7 @@ def plot_rule_curves(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = No
         # Curves often share a zone's top, so each stands a little aside from the others.
         for aside, use in zip(0.07 * (np.arange(len(shown)) - (len(shown) - 1) / 2), shown, strict=True):
             months = np.arange(12) + aside * min(1, 8 / len(shown))
-            look = series_style(cut.index(use)) | {"marker": "o", "ms": 3.5, "clip_on": False}
+            look: dict[str, Any] = series_style(cut.index(use)) | {"marker": "o", "ms": 3.5, "clip_on": False}
             (handles[names[use]],) = own.plot(months, curves[:, lake, use], **look)
         if not shown:
             own.text(0.5, 0.5, "No use is cut while water lasts", ha="center", color=GREY, transform=own.transAxes)

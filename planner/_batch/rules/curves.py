@@ -1,6 +1,7 @@
 """Rule curves: the storage below which the worth of a reservoir's water passes what a use would pay for it."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -57,8 +58,9 @@ def by_month(scenario: Scenario, series: Series) -> Floats:
 
 def _pays(scenario: Scenario, use: Use) -> dict[str, Floats]:
     """What the use pays for a volume at each node, in each month, by the best open route that takes no time."""
+    mean = partial(by_month, scenario)
     ways: list[tuple[str, str | None, Series, Series, Series]] = [
-        (link.tail, link.head, *(by_month(scenario, own) for own in (1 - link.loss, link.cost, link.capacity > 0)))
+        (link.tail, link.head, mean(1 - link.loss), mean(link.cost), mean(np.sign(link.capacity)))
         for link in scenario.links
         if not link.delay
     ]
@@ -66,7 +68,7 @@ def _pays(scenario: Scenario, use: Use) -> dict[str, Floats]:
     ways += [
         (one.name, one.return_to, one.return_fraction, 0.0, 1.0) for one in scenario.demands if not one.return_delay
     ]
-    pays = {use.demand.name: by_month(scenario, use.price)}
+    pays = {use.demand.name: mean(use.price)}
     for _ in scenario.nodes:
         before = dict(pays)
         for tail, head, gain, cost, is_open in ways:

@@ -14,9 +14,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from planner._batch.rules.months import Levels, Month, Stack
+from planner._batch.rules.months import Month, Stack
 from planner._batch.rules.scoring import stepped, unruled
 from planner._batch.rules.table import Values, tabled
+from planner._batch.rules.worth import LEVELS, ZONES, Levels, Worth, from_tangents
 from planner._batch.rules.years import Span, stretch_of
 from planner._network.fold import fold
 from planner._parts.flow import Floats, Ints
@@ -62,37 +63,35 @@ def learn(scenario: Scenario, spans: Sequence[Span], solver: str, pool: Executor
             "'priority', in tiers or with an exponent if a deep cut is worse than two shallow ones"
         )
     levels = _levels(stretches)
-    each = range(levels.shares.size)
     months = [one for own in pool.map(partial(_months, levels, dearest, solver), stretches) for one in own]
     calendar = [stretch.horizon.month_number[_openings(stretch)] % 12 for stretch in stretches]
     of_month = [np.flatnonzero(np.concatenate(calendar) == month) for month in range(12)]
     stacks = []
     for own in of_month:
-        stacks.append(list(pool.map(partial(Stack, [months[at] for at in own], levels, solver), each)))
+        stacks.append(list(pool.map(partial(Stack, [months[at] for at in own], levels, solver), range(LEVELS.size))))
         show()
 
-    worth, mean = (np.zeros((count, levels.top.size, len(each))) for count in (len(months) + 1, 12))
-    is_last = np.isin(np.arange(len(months)), np.cumsum([own.size for own in calendar]) - 1)
+    curves = Worth(np.zeros((len(months) + 1, levels.top.size, 2 * ZONES)), np.zeros((len(months) + 1, ZONES)))
+    mean = np.zeros((12, levels.top.size, ZONES))
+    is_last = np.isin(np.arange(len(months)), np.cumsum([own.size for own in calendar]) - 1)[:, None, None]
     for month in (calendar[-1][-1] - np.arange(12 * YEARS_AHEAD)) % 12:
-        own = of_month[month]
+        own, usual = of_month[month], mean[(month + 1) % 12].repeat(2, axis=-1)
         # What follows a stretch may be a test year, so the mean year stands in for it.
-        left = np.where(is_last[own, None, None], mean[(month + 1) % 12], worth[own + 1])
-        found = np.stack(list(pool.map(Stack.values, stacks[month], [left] * len(each))), axis=-1)
-        worth[own] = _falling(found.clip(0, dearest))
-        mean[month] = worth[own].mean(axis=0)
+        left = Worth(np.where(is_last[own], usual, curves.prices[own + 1]), curves.lower[own + 1])
+        answers = zip(*pool.map(Stack.solved, stacks[month], [left] * LEVELS.size), strict=True)
+        costs, slopes = (np.stack(one, axis=-1) for one in answers)
+        found = from_tangents(costs, slopes.clip(0, dearest), levels)
+        curves.prices[own], curves.lower[own], mean[month] = *found, found.by_zone.mean(axis=0)
         show()
 
     step = scenario.horizon.step
     first = scenario.modified(set=tabled(mean, levels, step).settings(scenario))
     ruled = [replace(stretch_of(first, span), triggers=()) for span in spans]
     fullness = np.concatenate(list(pool.map(partial(_fullness, levels, solver), ruled)))
-    weights = (np.exp(-0.5 * ((fullness[:, None] - levels.shares) / _WIDTH) ** 2) + _EVERYWHERE)[:, None]
+    worth, middles = curves.by_zone, (LEVELS[:-1] + LEVELS[1:]) / 2
+    weights = (np.exp(-0.5 * ((fullness[:, None] - middles) / _WIDTH) ** 2) + _EVERYWHERE)[:, None]
     mean = np.array([(worth[own] * weights[own]).sum(axis=0) / weights[own].sum(axis=0) for own in of_month])
-    return tabled(_falling(mean), levels, step)
-
-
-def _falling(worth: Floats) -> Floats:
-    return -np.sort(-worth, axis=-1)
+    return tabled(-np.sort(-mean, axis=-1), levels, step)
 
 
 def _levels(stretches: Sequence[Scenario]) -> Levels:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import solvers
+from planner._batch.rules.worth import LEVELS, ZONES, Levels, Worth
 from planner._network.model import Model, build_model
 from planner._parts.estimate import Estimate
 from planner._parts.flow import Floats, Ints, Item
@@ -17,26 +18,7 @@ from scenarios import Reservoir, Scenario
 
 #: Water that must be invented, or that has no way out, costs this many times what a ranked shortage does.
 _UNBALANCED = 3
-#: The worth of the water left is read in slices: even ones, and finer ones about the starting level, so that a lake
-#: which a month hardly moves still learns from its neighbouring levels. All are shares of the live storage.
-_EVEN, _NEAR = np.linspace(0, 1, 21), np.outer([-1, 1], [0, 0.002, 0.005, 0.012, 0.025]).ravel()
-ZONES = 10
-MIDDLES = (np.arange(ZONES) + 0.5) / ZONES
-#: Water is valued at the middle of each zone, and close to empty and full. Without those, a month in a large lake
-#: would never meet a shortage or a spill.
-_SHARES = np.concatenate([[1e-4, 0.015], MIDDLES, [1 - 1e-4]])
 _ARRAYS = "supply", "tail", "head", "cost", "lower", "upper", "gain", "group", "ratio"
-
-
-class Levels(NamedTuple):
-    """The levels at which water is valued: `shares` of the way from each reservoir's `floor` to its `top`."""
-
-    floor: Floats
-    top: Floats
-    shares: Floats = _SHARES
-
-    def storage(self, share: float) -> Floats:
-        return np.asarray(self.floor + share * (self.top - self.floor))
 
 
 class _Piece(NamedTuple):
@@ -59,9 +41,9 @@ class Month:
 
     def __init__(self, window: Scenario, sent: dict[str, Floats], levels: Levels, dearest: float) -> None:
         curved = has_curves(window)
-        shares = levels.shares if curved else levels.shares[-1:]
+        shares = LEVELS if curved else LEVELS[-1:]
         own = [_piece(window, sent, levels.storage(share), dearest) for share in shares]
-        self.pieces = own if curved else own * levels.shares.size
+        self.pieces = own if curved else own * LEVELS.size
 
 
 def _piece(window: Scenario, sent: dict[str, Floats], initial: Floats, dearest: float) -> _Piece:
@@ -104,32 +86,36 @@ class Stack:
     """Months side by side, which all start with every reservoir at one level."""
 
     def __init__(self, months: Sequence[Month], levels: Levels, solver: str, level: int) -> None:
-        pieces, share = [month.pieces[level] for month in months], float(levels.shares[level])
-        self._solver = solver
+        pieces, self._levels, self._solver = [month.pieces[level] for month in months], levels, solver
         self._last: solvers.Lexicographic | None = None
         self._kept, self._head = np.array([one.kept for one in pieces]), np.array([one.head for one in pieces])
         arrays, first = _joined(pieces)
         self._starts, ends = (np.array([getattr(one, name) for one in pieces]) + first for name in ("starts", "ends"))
-        arrays["supply"][self._starts] += self._kept * (levels.storage(share) - [one.initial for one in pieces])
+        more = levels.storage(LEVELS[level]) - [one.initial for one in pieces]
+        arrays["supply"][self._starts] += self._kept * more
 
-        edges = np.unique(np.clip(np.append(_EVEN, share + _NEAR), 0, 1).round(9))
-        self._reading = _interpolation(levels.shares, (edges[:-1] + edges[1:]) / 2)
-        widths = np.outer(levels.top - levels.floor, np.diff(edges))
-        widths[:, 0] += levels.floor
-        widths[:, -1] = np.inf
-        slices = {"tail": ends[..., None], "head": solvers.OUTSIDE, "upper": widths, "gain": 1.0, "ratio": 1.0}
-        shape, self._own = (*ends.shape, edges.size - 1), arrays["cost"]
-        for name, values in (slices | {"cost": 0.0, "lower": 0.0, "group": -1}).items():
+        # What is left goes out through an arc for each half of each zone, which `solved` sizes and prices.
+        shape, self._own = (*ends.shape, 2 * ZONES), slice(arrays["cost"].size)
+        slices = {"tail": ends[..., None], "head": solvers.OUTSIDE, "group": -1, "gain": 1.0, "ratio": 1.0}
+        for name, values in (slices | dict.fromkeys(("cost", "lower", "upper"), 0.0)).items():
             arrays[name] = np.append(arrays[name], np.broadcast_to(values, shape))
-        self._network = solvers.Network(**arrays)
+        self._network, each = solvers.Network(**arrays), np.arange(len(pieces))
         self._convex = _convex(pieces, self._network.arcs)
+        own = np.repeat(each, [one.arrays["cost"].size for one in pieces])
+        self._month = np.append(own, np.repeat(each, shape[1] * shape[2]))
 
-    def values(self, left: Floats) -> Floats:
-        """What a unit more at the start is worth, by month and reservoir, if what is `left` has this worth by level."""
-        search = solvers.Lexicographic(self._network, method=self._solver, after=self._last)
-        potential = search.minimise_priced(np.append(self._own, -(left @ self._reading)), self._convex)
-        self._last = search
-        return np.asarray(self._head - self._kept * potential[self._starts])
+    def solved(self, left: Worth) -> tuple[Floats, Floats]:
+        """Each month's cost less the worth of what is `left`, and the worth of one more unit in each reservoir."""
+        net, own, curve = self._network, self._own, self._convex
+        cost, upper = np.append(net.cost[own], -left.prices), np.append(net.upper[own], left.volumes(self._levels))
+        search = solvers.Lexicographic(net.replace(upper=upper), method=self._solver, after=self._last)
+        potential = search.minimise_priced(cost, curve)
+        flow, self._last = search.solution(potential).flow, search
+        spent = cost * flow
+        if curve is not None:
+            short = np.divide(np.abs(curve.full - flow), curve.size, out=np.zeros(flow.size), where=curve.size > 0)
+            spent += curve.price * curve.size * short**curve.exponent
+        return np.bincount(self._month, spent).astype(float), self._head - self._kept * potential[self._starts]
 
 
 def _joined(pieces: Sequence[_Piece]) -> tuple[dict[str, Any], Ints]:
@@ -148,8 +134,3 @@ def _convex(pieces: Sequence[_Piece], arcs: int) -> solvers.Convex | None:
         return None
     joined = (np.concatenate([getattr(one.convex, entry.name) for one in pieces]) for entry in fields(solvers.Convex))
     return solvers.Convex(*(np.pad(values, (0, arcs - values.size)) for values in joined))
-
-
-def _interpolation(known: Floats, wanted: Floats) -> Floats:
-    """The matrix that reads values at the `known` levels along straight lines."""
-    return np.array([np.interp(wanted, known, unit) for unit in np.eye(known.size)])

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner._batch.rules.months import MIDDLES, ZONES, Levels
+from planner._batch.rules.worth import ZONES, Levels
 from planner._parts.flow import Floats
 from planner._tolerances import EXACT
 from scenarios import Scenario
@@ -45,7 +45,6 @@ def tabled(worth: Floats, levels: Levels, step: str) -> Values:
 
     Prices are rounded down, so that water which is worth just what a use pays is not withheld from it.
     """
-    worth = worth[..., np.isin(levels.shares, MIDDLES)]
     prices = worth + _STEP_ENDS[step] * (np.roll(worth, -1, axis=0) - worth)
     prices = np.where(prices > _SLIGHT * prices.max(axis=(0, 2), keepdims=True), prices, 0.0)
     tops = np.transpose([levels.storage((zone + 1) / ZONES) for zone in range(ZONES)])

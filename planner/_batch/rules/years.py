@@ -103,5 +103,5 @@ def _begun(limit: Limit, whole: Limit, first: int) -> Limit:
         least[: limit.rolling - 1] = -np.inf
     elif limit.per == "year" and first and whole.year[first] == whole.year[first - 1]:
         least[limit.year == limit.year[0]] = -np.inf
-    settings = {entry.name: getattr(limit, entry.name) for entry in fields(Limit)}
-    return Limit(**settings | {"min": least, "used": 0.0 if first else limit.used})
+    settings: dict[str, Any] = {entry.name: getattr(limit, entry.name) for entry in fields(Limit)}
+    return replace(Limit(**settings), min=least, used=0.0 if first else limit.used)

@@ -2,12 +2,12 @@
 
 import json
 import os
-import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 import yaml
 
 import planner
@@ -81,7 +81,7 @@ def test_the_score_is_that_of_an_operator_who_follows_the_values(learned):
 
 def test_the_rules_come_close_to_a_dynamic_programme_that_knows_the_odds(learned):
     without, rules, _ = learned.objective.values
-    assert without - rules > 0.9 * (without - operate(TEST, best_worth())) > 0
+    assert without - rules > 0.95 * (without - operate(TEST, best_worth())) > 0
     assert (learned.zone_price.diff("zone") <= 0).all()
 
 
@@ -98,9 +98,15 @@ def test_neither_the_test_years_nor_the_workers_change_the_rules():
     )
     assert "The record is too short" in said(one)
     assert "The test is too short" in said(one)
-    assert "The rules do worse than none" in said(one)
     assert "no gap to close" in said(other)
     assert reports.summary(other)["gap_closed"] is None
+
+
+def test_rules_that_do_harm_are_said_to(learned):
+    assert said(learned).startswith("The rules close")
+    harmful = learned.assign(objective=("operation", [10.0, 12.0, 6.0]))
+    assert said(harmful).startswith("The rules do worse than none")
+    assert reports.summary(harmful)["gap_closed"] == -0.5
 
 
 def test_weekly_water_is_worth_what_it_saves_until_the_lake_refills():
@@ -108,10 +114,10 @@ def test_weekly_water_is_worth_what_it_saves_until_the_lake_refills():
     basin["reservoirs"]["lake"] = {"capacity": 100, "initial": 0, "inflow": {"monthly": [2000] + [0] * 11}}
     basin["demands"]["town"]["penalty"] = 5
     basin["links"]["main"] |= {"loss": "20%", "cost": 1}
-    june = planner.derive_rules(basin, train=(2001, 2002)).zone_price.sel(month=6).values[0]
+    june = planner.derive_rules(basin, train=(2001, 2002), workers=1).zone_price.sel(month=6).values[0]
     # From mid-June the town draws 10 a month, 65 in all. Each unit saves 80% of 5, and costs 1 to send.
-    assert june[:4] == pytest.approx(3, rel=0.01)
-    assert june[-1] == pytest.approx(0, abs=0.03)
+    assert june[:5].tolist() == [3] * 5
+    assert june[8:].tolist() == [0] * 2
 
 
 def test_priced_uses_are_cut_to_protect_a_ranked_one():
@@ -120,7 +126,7 @@ def test_priced_uses_are_cut_to_protect_a_ranked_one():
     basin["links"]["lake -> farm"] = {}
     basin["reservoirs"]["lake"]["value"] = 1000
     basin["triggers"] = {"low": {"watch": "lake", "below": 2, "restrict": {"farm": "10%"}}}
-    result = planner.derive_rules(basin, train=(2001, 2004))
+    result = planner.derive_rules(basin, train=(2001, 2004), workers=1)
     town = reports.summary(result)["ranked_shortage"]["town"]
     assert town["perfect"] <= town["rules"] < town["without"]
     assert result.shortage.sel(operation="without", demand="farm")[48:60].sum() == 0
@@ -171,7 +177,8 @@ def test_cross_validation_tests_every_year_and_then_learns_from_all(tmp_path):
     basin = valley([100, 20, 60])
     lake = basin["reservoirs"]["lake"]
     lake["inflow"] = pd.Series(lake["inflow"], pd.period_range("2001-01", periods=36, freq="M"))
-    result = planner.derive_rules(basin)
+    result = planner.derive_rules(basin, workers=1)
+    xr.testing.assert_identical(result, planner.derive_rules(basin, workers=2))
     summary = reports.summary(result)
     assert (summary["train"], summary["test"]) == ([2001, 2003], [[2001, 2001], [2002, 2002], [2003, 2003]])
     assert result.storage.notnull().all()
@@ -200,8 +207,7 @@ def test_a_basin_with_curves_limits_and_delays_scores_as_it_runs():
         "pond -> sea": {},
     }
     basin["limits"] = {"licence": {"of": "main", "per": "year", "max": 70}}
-    with warnings.catch_warnings(record=True):
-        result = planner.derive_rules(basin, train=(2002, 2003))
+    result = planner.derive_rules(basin, train=(2002, 2003), workers=1)
     assert "is not shorter than the foresight window" in result.warnings
     inflow = basin["reservoirs"]["lake"]["inflow"]
     test = planner.load(basin, set={"horizon.years": 1, "reservoirs.lake.inflow": inflow[:12]})
@@ -258,4 +264,4 @@ def test_bad_training_years_are_refused(train, words):
 )
 def test_a_basin_that_can_teach_nothing_is_refused(basin, words):
     with pytest.raises(planner.ScenarioError, match=words):
-        planner.derive_rules(basin)
+        planner.derive_rules(basin, workers=1)
