@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from reports._analysis.joint_limit_words import limit_state
 from reports._analysis.joint_limits import has_limits, limit_periods, period_noun
 from reports._analysis.metrics import Floats, failing_fraction
+from reports._analysis.restrictions import failures
 from reports._result.dataset import missed_variables, names_of, step_labels, target_variables
 
 #: A volume within this share of its limit is at the limit.
@@ -34,7 +35,7 @@ _LIMITS = {
 class Binding(NamedTuple):
     """`state` completes a sentence about the item. It is so in `times` of the `out_of` periods named by `period`.
 
-    `in_shortage` is the share of the periods with any shortage in which it is so.
+    `in_shortage` is the share of the periods with any shortage beyond restrictions in which it is so.
     """
 
     item: str
@@ -58,7 +59,7 @@ class Miss(NamedTuple):
 
 def binding_limits(plan: xr.Dataset, *, joint: bool = True) -> list[Binding]:
     """Every limit that the plan reaches, the most often reached first. `joint` includes those under `limits`."""
-    short = failing_fraction(plan["required"].values, plan["shortage"].values).sum(axis=1) > 0
+    short = failing_fraction(plan["required"].values, failures(plan).values).sum(axis=1) > 0
     found = [
         binding
         for dim, setting, state, reached in _reached(plan)
@@ -100,6 +101,7 @@ def _reached(plan: xr.Dataset) -> Iterator[tuple[str, str, str, NDArray[np.bool_
         words = f"is below {at} of its targets" if at > 1 else "is below its target"
         yield "reservoir", "target", words, storage < plan[target].values - margin
     yield from _reached_at_dams(plan)
+    yield from _closed_by_triggers(plan)
     for name, limit in plan.data_vars.items():
         if name in _LIMITS or "limits" in limit.attrs:
             of, side, setting = _LIMITS.get(str(name)) or (limit.attrs[key] for key in ("limits", "side", "setting"))
@@ -122,6 +124,17 @@ def _reached_at_dams(plan: xr.Dataset) -> Iterator[tuple[str, str, str, NDArray[
     ):
         if limit in plan:
             yield dim, setting, state, _at_most(plan[name].values, plan[limit].values, _AT_CURVED_LIMIT)
+
+
+def _closed_by_triggers(plan: xr.Dataset) -> Iterator[tuple[str, str, str, NDArray[np.bool_]]]:
+    """A capacity that is nothing whenever some trigger acts, and is something at other times."""
+    if "triggered" not in plan:
+        return
+    acts = plan["triggered"].values > 0
+    for dim in ("link", "source"):
+        is_open = plan[f"{dim}_capacity"].values > 0
+        closes = ~(acts.T @ is_open) & is_open.any(axis=0)
+        yield dim, "capacity", "is closed while a trigger acts", acts @ closes
 
 
 def _at_most(volumes: Floats, limits: Floats, within: float = _AT_LIMIT) -> NDArray[np.bool_]:
