@@ -69,7 +69,7 @@ def sweep(
         gathering = Gathering("sweep", base, grid.coordinates())
         _check_changes(grid)
         grid.read_tables()
-        engine = stack.enter_context(engine_for(grid, workers, scheduler))
+        stack.enter_context(engine := engine_for(grid, workers, scheduler))
         saved = None if checkpoint is None else stack.enter_context(Checkpoint(checkpoint, job))
         advance = stack.enter_context(progress_bar("Runs", grid.size, progress))
 

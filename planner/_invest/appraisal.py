@@ -18,8 +18,8 @@ def plans(futures: Futures, sizes: Floats, operated: bool) -> Iterator[dict[str,
     """Each future's plan with the works and without them; and the same as it is `operated`."""
     for prefix in ("future", "operated")[: 1 + operated]:
         for suffix, built in (("", sizes), ("_unbuilt", 0 * sizes)):
-            words, asked = f"Planning with{'out' * bool(suffix)} the works", (built, prefix == "operated")
-            columns = np.array(futures.ask(words, Future.figures, lambda _, asked=asked: asked), dtype=float).T
+            words = f"Planning with{'out' * bool(suffix)} the works"
+            columns = np.transpose(futures.ask(words, Future.figures, (built, prefix == "operated")))
             yield {f"{prefix}_{name}{suffix}": own for name, own in zip(Figures._fields, columns, strict=True)}
 
 

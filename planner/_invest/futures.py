@@ -40,12 +40,13 @@ class Futures:
         self,
         words: str,
         method: Callable[..., Any],
-        arguments: Callable[[int], tuple[Any, ...]] = lambda _: (),
+        arguments: tuple[Any, ...] | Callable[[int], tuple[Any, ...]] = (),
         only: Sequence[int] | None = None,
     ) -> list[Any]:
         """Each future's answer, in order. Of several errors the first future's is raised, with its name."""
         numbers, answers = range(self._grid.size) if only is None else only, {}
-        tasks = ((number, (method, self.change(number), arguments(number))) for number in numbers)
+        own = arguments if callable(arguments) else lambda _: arguments
+        tasks = ((number, (method, self.change(number), own(number))) for number in numbers)
         with progress_bar(words, len(numbers), self._progress) as advance:
             try:
                 for number, answer in self._engine.run(self._job, tasks):

@@ -1,6 +1,6 @@
 """A basin's network in which the options' sizes are only the capacities of some arcs."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,7 @@ class Gated(NamedTuple):
 
 
 def gated(model: Model, scenario: Scenario) -> Gated:
-    """The `model` has every option built in full. A gate before each part lets through what the part can take as it is."""
+    """The `model` has every option built in full. A gate before each part has the capacity of the part as it is."""
     net, steps = model.network, scenario.horizon.steps
     items = list(dict.fromkeys(Item(option.section, option.item) for option in scenario.options))
     gates = np.arange(len(items) * steps).reshape(-1, steps)
@@ -40,7 +40,14 @@ def gated(model: Model, scenario: Scenario) -> Gated:
             tail[block.arcs] = net.nodes + gates[at]
         for number, option in enumerate(scenario.options):
             growth[number, at] = option.added / volume * ((option.section, option.item) == item)
-    new = {"head": net.nodes + gates, "upper": upper, "lower": 0.0, "gain": 1.0, "group": -1, "ratio": 1.0}
+    new: dict[str, Any] = {
+        "head": net.nodes + gates,
+        "upper": upper,
+        "lower": 0.0,
+        "gain": 1.0,
+        "group": -1,
+        "ratio": 1.0,
+    }
     arrays = {name: np.append(getattr(net, name), np.broadcast_to(own, gates.shape)) for name, own in new.items()}
     network = solvers.Network(np.append(net.supply, np.zeros(gates.size)), np.append(tail, entries), **arrays)
     costs = [

@@ -44,8 +44,8 @@ def invest(
     """One `size` for each of the scenario's options, for all futures.
 
     The futures are the runs that `sweep` would make with the same arguments, or the scenario alone, and are equally
-    likely. Ranks come first, by their mean shortage. Then capital, of at most `budget`, plus the mean objective is least.
-    `sizes_only` leaves out the regrets, the totals at nearby sizes and the break-even costs, which take most of the time.
+    likely. Ranks come first, by their mean shortage. Then capital, of at most `budget`, plus the mean objective is
+    least. `sizes_only` leaves out the regrets, nearby sizes and break-even costs, which take most of the time.
     After Ctrl-C or a lost worker the best sizes so far are returned, with a warning, and `finished` is 0.
     """
     base, most = as_scenario(basin), _budget(budget)
@@ -58,7 +58,8 @@ def invest(
         warnings.simplefilter("ignore", ScenarioWarning)  # The result issues each of them once.
         grid = Grid(base, axes, paths)
         grid.read_tables()
-        futures = Futures(grid, stack.enter_context(engine_for(grid, workers, scheduler)), solver, progress)
+        stack.enter_context(engine := engine_for(grid, workers, scheduler))
+        futures = Futures(grid, engine, solver, progress)
         study = _Study(base, futures, most)
         try:
             study.carry_out(sizes_only)
@@ -140,14 +141,15 @@ class _Study:
 
     def _explain(self) -> NoReturn:
         """Raise the error that says why no sizes will do."""
-        sizes, lead = np.ones(self._up_to.size), "Even with every option built in full"
+        sizes, lead = np.ones(self._up_to.size), "even with every option built in full"
         if np.isfinite(self._sizing.values(sizes)).all() and (least := self._sizing.cheapest()):
-            lead = f"The budget is too small: it takes {least.total:,.6g} {self._base.currency} to give every future a plan. Without works"
+            needed = f"{least.total:,.6g} {self._base.currency}"
+            lead = f"the budget is too small: it takes {needed} to give every future a plan. Without works"
             self._sizing.values(sizes := 0 * sizes)
         (cuts,) = (cuts for tried, cuts in self._sizing.trials if np.array_equal(tried, sizes))
         first = int(np.argmax([np.isinf(own.values).any() for own in cuts]))
         try:
-            self._futures.ask("Finding why there is no plan", Future.diagnose, lambda _: (sizes,), [first])
+            self._futures.ask("Finding why there is no plan", Future.diagnose, (sizes,), [first])
         except InfeasibleError as error:
             raise InfeasibleError(f"{lead}, {error}", limits=error.limits, loop=error.loop) from None
         raise AssertionError

@@ -1,8 +1,8 @@
 """How one network's least costs change with the capacities of some arcs.
 
 A least cost is convex in the capacities, and the reduced costs of full arcs are its slopes (Benders, "Partitioning
-procedures for solving mixed-variables programming problems"). A later objective is not convex while the earlier ones are
-held, but its sum with them is, whatever their weights. So the weights are raised until that sum keeps the earlier ones.
+procedures for solving mixed-variables programming problems"). A later objective is not convex while the earlier ones
+are held, but its sum with them is, whatever their weights. So those are raised until the sum keeps the earlier ones.
 """
 
 import zlib
@@ -29,7 +29,7 @@ RAISED, RAISES = 4.0, 14
 
 @dataclass(frozen=True, eq=False)
 class Cuts:
-    """At some sizes, each objective's least value in turn, and the size of its `terms`. Without a flow they are infinite.
+    """At some sizes, each objective's least value in turn, or infinity without a flow, and the size of its `terms`.
 
     At any other sizes, `weights @ values` is at least `heights + slopes @ (those sizes - these)`, row by row. A row
     without weights says which sizes have a flow at all.

@@ -1,7 +1,7 @@
 """The sizes that are best by the cuts found so far: a small mixed-integer programme for HiGHS."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -66,9 +66,7 @@ def best_by_cuts(trials: Sequence[Trial], question: Question, spent: Capital) ->
     )
     # The columns are the sizes, whether each is built, and each future's objectives in their units.
     own = 2 * count + np.arange(futures * levels).reshape(futures, levels)
-    rows: list[tuple[Sequence[int], Sequence[float], float]] = [
-        ([k, count + k], [-1.0, 1.0], 0.0) for k in range(count)
-    ]
+    rows: list[tuple[Any, Any, float]] = [([k, count + k], [-1.0, 1.0], 0.0) for k in range(count)]
     if np.isfinite(question.budget):
         size = max(spent.cost.max(), spent.fixed.max()) or 1.0
         rows.append((range(2 * count), list(-np.append(spent.cost, spent.fixed) / size), -question.budget / size))
@@ -92,7 +90,7 @@ def best_by_cuts(trials: Sequence[Trial], question: Question, spent: Capital) ->
     if whole.any():
         lp.integrality_ = [highspy.HighsVarType(int(one)) for one in whole]
     model = _highs.loaded(lp, _OPTIONS)
-    if (status := _highs.run(model, whole.any())) == "kInfeasible":
+    if (status := _highs.run(model, bool(whole.any()))) == "kInfeasible":
         return None
     if status != "kOptimal":
         raise _highs.failure(status)

@@ -35,8 +35,8 @@ class Sized(NamedTuple):
 class Sizing:
     """Each size is from 0 to 1, and costs its share of `cost`, and `fixed_cost` unless it is 0.
 
-    `evaluate` gives every network's `cuts_at` some sizes. The means of their earlier objectives come first, whatever the
-    capital. `trials` are sizes with their cuts, which are known already. `history` has each stage of the search so far.
+    `evaluate` gives every network's `cuts_at` some sizes. The means of their earlier objectives come first, whatever
+    the capital. `trials` are sizes whose cuts are known already. `history` has each stage of the search so far.
     """
 
     def __init__(
