@@ -16,7 +16,7 @@ from planner._inputs import Basin, as_scenario
 from planner._invest import appraisal
 from planner._invest.future import Future, capital_costs
 from planner._invest.futures import Futures, Lost
-from planner._network.dataset import dataset, warned
+from planner._network.dataset import dataset, warned, whereabouts
 from planner._parts.flow import Floats
 from scenarios import Scenario, ScenarioError, ScenarioWarning
 
@@ -189,6 +189,7 @@ class _Study:
         }
         notes = {"capital": capital, "objective": objective, "lower_bound": bound, "solver": solver}
         notes |= {"optimality": "proved" if proved and self._finished else "local", "finished": int(self._finished)}
+        notes |= whereabouts(base)
         notes |= {"budget": self._budget} if np.isfinite(self._budget) else {}
         if "operated_objective" in values:
             notes["operated_objective"] = capital + float(values["operated_objective"].mean())

@@ -55,6 +55,11 @@ def dataset(
     )
 
 
+def whereabouts(scenario: Scenario) -> dict[str, Any]:
+    """The attributes by which a study's own scenario file finds the one that it extends."""
+    return {"scenario_file": scenario.file or "", "scenario_folder": scenario.folder}
+
+
 def warned(plan: xr.Dataset, texts: Iterable[str], stacklevel: int) -> xr.Dataset:
     """The plan with these further warnings, which are issued too."""
     said = list(texts)

@@ -16,7 +16,7 @@ from planner._batch.rules.table import Values, one_step
 from planner._batch.rules.years import Fold, Span, folds_of
 from planner._batch.workers import cores
 from planner._inputs import Basin, as_scenario
-from planner._network.dataset import dataset
+from planner._network.dataset import dataset, whereabouts
 from scenarios import Scenario, ScenarioError, ScenarioWarning
 
 
@@ -102,8 +102,7 @@ def _result(
         "first_year_learned": int(years[first]),
         "last_year_learned": int(years[stop - 1]),
         "rules": json.dumps(values.settings(scenario), ensure_ascii=False),
-        "scenario_file": scenario.file or "",
-        "scenario_folder": scenario.folder,
+        **whereabouts(scenario),
         "trigger_names": json.dumps([one.name for one in scenario.triggers], ensure_ascii=False),
         "values_set_aside": json.dumps([lake.name for lake in lakes if lake.value], ensure_ascii=False),
     }
