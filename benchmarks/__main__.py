@@ -22,6 +22,7 @@ NAMES = (
     "rules",
     "balanced_flow",
     "sweep",
+    "invest",
     "read_tables",
     "report",
 )

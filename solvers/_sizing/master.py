@@ -9,9 +9,9 @@ from solvers import _highs
 from solvers._arrays import Floats
 from solvers._sizing.cuts import Cuts
 
-#: Sizes this near to an end are at it, and an earlier objective is held to within this share of its terms.
+#: Sizes this near to an end are at it. The tolerances on objectives, as shares of their terms, follow from it.
 NEAR = 1e-9
-_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": NEAR, "mip_feasibility_tolerance": NEAR}
+_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": NEAR, "mip_feasibility_tolerance": NEAR / 10}
 _OPTIONS |= {"primal_feasibility_tolerance": NEAR / 10, "dual_feasibility_tolerance": NEAR}
 
 
@@ -71,7 +71,7 @@ def best_by_cuts(trials: Sequence[Trial], question: Question, spent: Capital) ->
         size = max(spent.cost.max(), spent.fixed.max()) or 1.0
         rows.append((range(2 * count), list(-np.append(spent.cost, spent.fixed) / size), -question.budget / size))
     for level, held in enumerate(question.held):
-        rows.append((own[:, level], [-1 / futures] * futures, -held / unit[level] - NEAR))
+        rows.append((own[:, level], [-1 / futures] * futures, -held / unit[level] - NEAR / 100))
     for future in range(futures):
         for weights, slopes, height in _rows(trials, future, levels):
             size = (weights * unit)[weights != 0][-1] if weights.any() else np.abs(slopes).max() or 1.0

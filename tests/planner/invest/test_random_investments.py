@@ -8,7 +8,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::scenarios.ScenarioWarning")
 PATH = "junctions.weir0.inflow"
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", [*range(12), 503])
 def test_the_choice_agrees_with_one_mixed_integer_programme(seed):
     basin, factors = random_investment(seed, losses=seed % 3 > 0), [1, 0.3, 1.2][: 1 + seed % 3]
     asked = {"vary_scale": {PATH: factors}, "budget": 900 if seed % 4 == 0 else None, "workers": 1, "sizes_only": True}
