@@ -58,7 +58,7 @@ def plot_rule_curves(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = No
             look: dict[str, Any] = series_style(cut.index(use)) | {"marker": "o", "ms": 3.5, "clip_on": False}
             (handles[names[use]],) = own.plot(months, curves[:, lake, use], **look)
         if not shown:
-            own.text(0.5, 0.5, "No use is cut while water lasts", ha="center", color=GREY, transform=own.transAxes)
+            own.text(0.5, 0.5, "No demand is cut while water lasts", ha="center", color=GREY, transform=own.transAxes)
         own.set_xticks(range(12), [MONTHS[month][:3] for month in order])
         own.set(xlim=(-0.5, 11.5), ylim=(0, 1.04 * capacity[:, lake].max() or 1))
         own.set_title(label(names_of(result, "reservoir")[lake]))

@@ -229,7 +229,8 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
     )
     note = (
         "Below a curve, the reservoir's water is worth more than that use would pay for it, after the costs and losses "
-        "on the way. Another reservoir or a source may still serve the use. Uses that are never cut are left out."
+        "on the way. Another reservoir or a source may still serve the use. Uses that are never cut are left out. "
+        "Turbines and sources follow the values too, but have no curve."
     )
     yield Chart("rule_curves", "Rule curves: the storage below which each use is cut", plot_rule_curves, note + lakes)
     note = "At a dotted line, a new stretch starts from the initial storage." * (result.sizes["stretch"] > 1)
