@@ -42,8 +42,11 @@ def misses(model: Model, flow: Floats) -> tuple[dict[str, xr.Variable], list[str
             column = columns.column(name, item.noun, item.name, setting=limit.setting)
             column += (-1.0 if stranded else 1.0) * slack.missed(flow)
             words.setdefault(name, limit.setting)
+    ending = {lake.name for lake in model.scenario.reservoirs if lake.final > lake.min_storage[-1]}
     said = [
         f"with limited foresight, the {words[name]} of '{own}' is missed {when}"
+        + "; in the last step the least is its 'final'"
+        * bool(name == "missed_storage" and own in ending and volumes[-1])
         for name, variable in columns.variables.items()
         for own, volumes in zip(columns.places[str(variable.dims[1])], np.abs(variable.values.T), strict=True)
         if (when := _when(model, volumes, "by"))

@@ -79,6 +79,8 @@ def _exchange(folder: Path, written: Hashes, keep: Collection[str]) -> tuple[lis
     """Move the earlier files out and the new ones in. Returns the new files' names, and what the user should know."""
     new, old = folder / _ASIDE / "new", folder / _ASIDE / "old"
     earlier = {name: digest for name, digest in _read_names(folder / LIST).items() if (folder / name).is_file()}
+    # A scenario that a study wrote is the input of later runs, so only its like replaces it.
+    keep = {*keep, *(name for name in earlier if name.endswith(".yaml") and name not in written)}
     incoming, outgoing, notices = _settle_names(folder, written, earlier, keep)
     ours = {name: digest for name, digest in incoming.items() if digest}
     in_place = {RESULT} & set(incoming) & set(outgoing)

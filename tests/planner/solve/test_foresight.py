@@ -62,7 +62,7 @@ def test_a_licence_carries_from_window_to_window_and_renews():
 
 
 def test_final_storage_binds_only_at_the_true_end_and_is_missed_by_the_least():
-    with pytest.warns(planner.ScenarioWarning, match="least storage of 'lake'.*2020-04, by up to 7 hm3"):
+    with pytest.warns(planner.ScenarioWarning, match="least storage of 'lake'.*2020-04, by up to 7 hm3.*'final'"):
         plan = planner.run(basin(1, lake={"final": 9, "inflow": [0, 0, 0, 2]}))
     assert plan.delivered.values[:, 0] == pytest.approx([5, 5, 2, 0])
     assert plan.missed_storage.values[:, 0] == pytest.approx([0, 0, 0, 7])

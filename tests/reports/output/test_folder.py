@@ -181,3 +181,11 @@ def test_something_in_the_way_is_refused_from_the_command_line(cli):
     assert outcome.status == 2
     assert "storage.csv: cannot be written (a folder has this name)" in outcome.err
     assert os.listdir("out") == ["storage.csv"]
+
+
+def test_a_scenario_that_a_study_wrote_outlasts_other_results(tmp_path):
+    put(tmp_path, OLD | {"rules.yaml": "old"})
+    put(tmp_path, NEW)
+    assert held(tmp_path) == NEW | {"rules.yaml": "old"}
+    put(tmp_path, NEW | {"rules.yaml": "new"})
+    assert held(tmp_path) == NEW | {"rules.yaml": "new"}
