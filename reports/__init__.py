@@ -33,6 +33,7 @@ from reports._plots.service import plot_service, plot_yield_reliability
 from reports._plots.shortage import plot_shortage
 from reports._plots.storage import plot_storage, plot_triggers
 from reports._plots.sweeps import plot_fan, plot_response
+from reports._plots.works import plot_nearby_sizes, plot_net_benefit, plot_own_sizes, plot_regret, plot_works
 from reports._result.dataset import RESULT_FORMAT
 from reports._result.errors import ReportError, ReportWarning
 from reports._studies.firm_yield import plot_drawdown, plot_firm_cost, plot_storage_yield
@@ -60,7 +61,10 @@ __all__ = [
     "plot_frontier",
     "plot_limiting_links",
     "plot_limits",
+    "plot_nearby_sizes",
+    "plot_net_benefit",
     "plot_origins",
+    "plot_own_sizes",
     "plot_policies",
     "plot_policy_energy",
     "plot_policy_limits",
@@ -69,6 +73,7 @@ __all__ = [
     "plot_policy_triggers",
     "plot_power",
     "plot_power_duration",
+    "plot_regret",
     "plot_response",
     "plot_rule_curves",
     "plot_rule_shortage",
@@ -83,6 +88,7 @@ __all__ = [
     "plot_triggers",
     "plot_water_value",
     "plot_who_is_short",
+    "plot_works",
     "plot_yield_reliability",
     "print_summary",
     "rebuild_report",

@@ -10,7 +10,8 @@ from reports._result.words import count, listed
 
 _STEPWISE = '--set "foresight={window: 1}"'
 #: How a study gives the operator's view. Any other needs the whole period in view, so only a run can.
-_CURES = dict.fromkeys(("run", "compare", "sweep"), f"add {_STEPWISE}") | {"firm_yield": "add --reliability"}
+_CURES = dict.fromkeys(("run", "compare", "sweep", "invest"), f"add {_STEPWISE}")
+_CURES["firm_yield"] = "add --reliability"
 
 
 def notices(result: xr.Dataset) -> Iterator[str]:
@@ -27,6 +28,12 @@ def _foresight(result: xr.Dataset) -> Iterator[str]:
     views = np.ravel(result["foresight"].values if "foresight" in result else result.attrs.get("foresight", ""))
     perfect, plans = views == "perfect", np.count_nonzero(views != "")
     if not perfect.any():
+        return
+    if "operated_objective" in result.attrs:
+        yield (
+            "The works are chosen with perfect foresight: every drought is seen coming. "
+            'For an operator\'s view of them, see the figures marked "as operated".'
+        )
         return
     if perfect.sum() == plans:
         cure = _CURES.get(result.attrs["study"], f"use `planner run` with {_STEPWISE}")

@@ -22,6 +22,8 @@ _LONGEST_LIST, _MOST_ITEMS = 12, 300
 def subtitle(result: xr.Dataset) -> str:
     """The kind of study and its period."""
     heading = study_of(result).heading
+    if not result.attrs.get("finished", True):
+        heading = f"Unfinished study: {heading[0].lower()}{heading[1:]}"
     if policies := _stored(result, "applied_policies", []):
         heading += f" under {listed(policies)}"
     if "time" not in result.dims:
@@ -36,10 +38,15 @@ def how_solved(result: xr.Dataset) -> str:
     words = f", solved by {notes['solver']}" if "solver" in notes else ""
     if notes.get("linearised"):
         return f"{words}, on the basin linearised about its best plan"
-    if notes.get("optimality") != "local":
+    if not _has_local_plans(result):
         return words
     words += f" in {count(notes['rounds'], 'round')}" if "rounds" in notes else ""
     return f"{words}. {_local_plans(result)} physically exact, but only locally best."
+
+
+def _has_local_plans(result: xr.Dataset) -> bool:
+    """In a choice of works, `optimality` is that of the sizes, of which its findings speak."""
+    return bool(result.attrs.get("optimality") == "local" and result.attrs["study"] != "invest")
 
 
 def _local_plans(result: xr.Dataset) -> str:
@@ -52,7 +59,7 @@ def _local_plans(result: xr.Dataset) -> str:
 
 def cautions(result: xr.Dataset) -> Iterator[str]:
     """What a reader must know before trusting the findings, beside the `notices`."""
-    foresight, local = result.attrs.get("foresight", "perfect"), result.attrs.get("optimality") == "local"
+    foresight, local = result.attrs.get("foresight", "perfect"), _has_local_plans(result)
     if local and not result.attrs.get("linearised"):
         yield (
             f"{_local_plans(result)} physically exact, but only locally best: every balance and limit holds on the "

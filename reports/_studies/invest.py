@@ -1,7 +1,20 @@
 """The works that are best over many futures."""
 
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from reports._analysis.built_file import built_files
+from reports._analysis.works import options_of, outcomes, regrets
+from reports._analysis.works_tables import tables
+from reports._analysis.works_words import findings
+from reports._plots.works import plot_nearby_sizes, plot_net_benefit, plot_own_sizes, plot_regret, plot_works
+from reports._result.dataset import names_of
 from reports._result.variables import Variable
-from reports._studies.study import Study
+from reports._studies.study import Chart, Study
 
 _MONEY, _VOLUME = "{currency}", "{volume}"
 _OF_PLANS = {
@@ -43,4 +56,47 @@ LABELS = {
     "future": ("future", "future"),
 }
 
-STUDY = Study("What to build", lambda _: {}, lambda _: (), lambda _: (), lambda _: (), VARIABLES, LABELS)
+
+def summary(result: xr.Dataset) -> dict[str, Any]:
+    """The sizes and the two bounds, and each future's figures as lists in the order of `futures`."""
+    notes, options = result.attrs, options_of(result)
+    found = {
+        "finished": bool(notes["finished"]),
+        "sizes": {one.name: one.size for one in options},
+        "size_units": {one.name: one.unit for one in options},
+        "option_capital": {one.name: one.capital for one in options},
+        **{key: notes[key] for key in ("capital", "objective", "lower_bound")},
+        **{key: notes[key] for key in ("operated_objective", "budget", "discount_rate") if key in notes},
+    }
+    if "break_even" in result:
+        found["break_even"] = {one.name: one.break_even for one in options if not one.size}
+    found["futures"] = names_of(result, "future")
+    found |= {name: result[name] for name in VARIABLES if name in result and result[name].dims == ("future",)}
+    return found | {"findings": list(findings(result))}
+
+
+def charts(result: xr.Dataset) -> Iterator[Chart]:
+    """The works, what they gain, and what other sizes would do."""
+    builds = bool(result["size"].any())
+    yield Chart("works", "What to build" if result.attrs["finished"] else "The best sizes found", plot_works)
+    title = "Net benefit and shortage" + " in each future" * (result.sizes["future"] > 1)
+    if builds and outcomes(result):
+        note = (
+            "Net benefit is what the works save in running costs and penalties for shortage, less their capital."
+        )
+        yield Chart("net_benefit", title, plot_net_benefit, note)
+    if builds and outcomes(result, operated=True):
+        note = "The same works, run with the scenario's own triggers, foresight and sharing."
+        yield Chart("operated_net_benefit", f"{title}, as operated", partial(plot_net_benefit, operated=True), note)
+    if (regret := regrets(result)) is not None and np.nan_to_num(regret).any():
+        note = "Regret is how much more a future costs with this choice than with the works that suit it best."
+        yield Chart("regret", "The price of not knowing the future", plot_regret, note)
+        yield Chart("own_sizes", "What would be built if each future were certain", plot_own_sizes)
+    if builds and "nearby_size" in result:
+        note = "One size changes at a time. Where the line is flat, the exact size matters little."
+        if ((result["option_fixed_cost"] > 0) & (result["size"] > 0)).any():
+            note += " A point at 0 stands apart where building none also saves a fixed cost."
+        yield Chart("nearby", "Total cost around each chosen size", plot_nearby_sizes, note)
+
+
+STUDY = Study("What to build", summary, findings, tables, charts, VARIABLES, LABELS, built_files)

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from reports._analysis.rules_file import RULES, holds_objects, rules_files
+from reports._analysis.rules_file import rules_files
+from reports._analysis.scenario_file import RULES, holds_objects
 from reports._analysis.table import Table
 from reports._plots.rule_curves import MOST_PANELS, OPERATIONS, plot_rule_curves, plot_rule_shortage, plot_rule_storage
 from reports._result.dataset import names_of
