@@ -12,6 +12,7 @@ import numpy as np
 
 from scenarios._changes.policies import apply_changes, capital_cost, check_policies
 from scenarios._checks.errors import check_basin
+from scenarios._checks.options import warn_of_options, warn_of_steep_discount, warn_of_unpaid_works
 from scenarios._checks.size import check_size
 from scenarios._checks.warnings import warn_of_basin
 from scenarios._document.document import Document
@@ -46,8 +47,8 @@ class TableCache:
 class Draft:
     """A scenario before it is checked. `errors` and `warnings` were met on the way to `document`.
 
-    `parts` were last read on `basis`: the units, the horizon and the nodes. While that stays the same, a change
-    to the scenario reads again only the parts that it touches.
+    `parts` were last read on `basis`: the units, the horizon, the nodes and the room that options add. While that
+    stays the same, a change to the scenario reads again only the parts that it touches.
     """
 
     document: Document
@@ -82,7 +83,8 @@ class Scenario(Basin):
 
     `foresight` is None where it is perfect. `foresight_given` says whether the key was written; without it, triggers
     make it one step. `sharing` is `efficient` or `fair`. `discount` has each step's factor, and is None where the
-    `discount_rate` is 0. `capital_cost` is that of the policies in force. `options` are those that are still on offer.
+    `discount_rate` is 0. `capital_cost` is that of the policies in force. `options` are those that are still on offer,
+    and `works` those whose `built_share` is in the capacities.
     """
 
     _draft: Draft
@@ -209,11 +211,12 @@ def _checked(top: Fields, draft: Draft, findings: Findings) -> Scenario:
         check_policies(top, root["policies"])
     context = read_context(root, dict(draft.cache.tables))
     check_size(root, context.horizon.steps, draft.max_arcs)
-    basis = root["units"].value, root["horizon"].value, {name: kind.cls for name, kind in context.nodes.items()}
+    nodes = {name: kind.cls for name, kind in context.nodes.items()}
+    basis = root["units"].value, root["horizon"].value, nodes, context.raised
     parts = read_parts(root, context, draft.parts if not findings.errors and basis == draft.basis else {})
     stepped = not root["foresight"].given and bool(context.parts["triggers"])
     rate = top.get(root, "discount_rate")
-    scenario = Scenario(
+    bare = Scenario(
         **contents(parts, context, draft.files),
         name=root["name"].read(Setting.text, draft.name),
         description=top.get(root, "description").strip(),
@@ -226,12 +229,16 @@ def _checked(top: Fields, draft: Draft, findings: Findings) -> Scenario:
         warnings=(),
         _draft=replace(draft, basis=basis, parts=parts),
     )
-    scenario = replace(scenario, **with_works(scenario, built_in_the_file(scenario)))
+    scenario = replace(bare, **with_works(bare, built_in_the_file(bare)))
+    largest = replace(scenario, **with_works(scenario, {one.name: 1.0 for one in scenario.options if one.added.size}))
     # Objects from Python stay out of the cache, which would otherwise grow with each run of a loop over them.
     draft.cache.tables.update({path: table for path, table in context.tables.items() if isinstance(path, Path)})
-    check_basin(scenario, root)
+    check_basin(scenario, largest, root)
     findings.raise_errors()
-    warn_of_basin(scenario, root)
+    warn_of_basin(largest, root)
+    warn_of_options(bare, scenario, largest, root)
+    warn_of_unpaid_works(scenario, draft.applied, root["policies"])
+    warn_of_steep_discount(scenario, root["discount_rate"])
     return replace(scenario, warnings=tuple(dict.fromkeys(findings.warnings)))
 
 

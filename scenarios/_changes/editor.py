@@ -6,7 +6,7 @@ from typing import Any
 
 from scenarios._changes.mentions import parts_named
 from scenarios._changes.merge import merge
-from scenarios._changes.paths import find, link_ends, links_named, no_such_item, same_link, sections
+from scenarios._changes.paths import find, link_ends, links_named, no_such_item, part_and_setting, same_link, sections
 from scenarios._document.document import Document, Key, Keys, from_python
 from scenarios._document.form import Fields, Form
 from scenarios._document.problems import Invalid
@@ -47,6 +47,7 @@ class Editor:
         nodes = dict.fromkeys((node for keys in found for node in self._nodes_under(keys)), entry)
         if nodes:
             found += [link for link, ends in self._links().items() if any(end in nodes for end in ends)]
+        found += self._dependants(found)
         self.removed |= nodes
         self.unlinked |= dict.fromkeys((link for keys in found for link in self._links_under(keys)), entry)
         for keys in reversed(found):
@@ -55,6 +56,19 @@ class Editor:
             if len(keys) == 2 and keys[0] in sections(self.top):
                 self.gone.setdefault(keys[0], {})[keys[1]] = {}
             self.document = self.document.without(keys)
+
+    def _dependants(self, going: list[Keys]) -> list[Keys]:
+        """The items that have no meaning without one of these, as an option has none without its part."""
+        forms, gone, found = sections(self.top), set(going), set()
+        root = Setting(self.document.data, (), self.document, Findings())
+        for key, section in forms.items():
+            for own in (own for own, form in section.item.keys.items() if form.names_its_part):
+                for name in self.document.at(key).names:
+                    kind, _, rest = str(root[key][name][own].value).strip().partition(".")
+                    if kind in forms:
+                        part, _ = part_and_setting(forms[kind], rest, self.document.at(kind).names)
+                        found |= {(key, name)} if {(kind,), (kind, part)} & gone else set()
+        return sorted(found - gone)
 
     def _went_earlier(self, path: str) -> bool:
         """Whether the item is already out: taken along by its node, or by another of the combined policies."""

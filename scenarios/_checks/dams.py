@@ -20,21 +20,21 @@ Lakes = Mapping[str, Reservoir]
 _ONE = Curve(x=np.zeros(1), y=np.ones(1), extends=False)
 
 
-def check_dams(basin: Basin, root: Setting) -> None:
-    """Record the faults and warnings."""
-    lakes = {lake.name: lake for lake in basin.reservoirs}
+def check_dams(basin: Basin, largest: Basin, root: Setting) -> None:
+    """Record the faults and warnings. Curves and turbines may be meant for the `largest` lakes that options make."""
+    lakes, raised = ({lake.name: lake for lake in one.reservoirs} for one in (basin, largest))
     for section, parts in basin.parts.items():
         for part in parts:
             for name, limit in vars(part).items():
                 if isinstance(limit, ByStorage):
                     setting = root[section][part.name][name.removesuffix("_by_storage")]
-                    _check_storages(limit.curve, lakes[limit.reservoir], setting["points"])
+                    _check_storages(limit.curve, raised[limit.reservoir], setting["points"])
     for link in basin.links:
         setting = root["links"][link.name]
         if link.min_flow_by_storage or link.capacity_by_storage:
             _check_floor(link, lakes, setting["min_flow"])
         if link.tail and link.hydropower and link.hydropower.tailwater is not None:
-            _check_tailwater(basin, link.tail, link.hydropower.tailwater, setting["hydropower"]["tailwater"])
+            _check_tailwater(largest, link.tail, link.hydropower.tailwater, setting["hydropower"]["tailwater"])
 
 
 def _check_storages(curve: Curve, lake: Reservoir, setting: Setting) -> None:

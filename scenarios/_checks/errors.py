@@ -11,12 +11,12 @@ from scenarios._parts.basin import Basin
 from scenarios._parts.demand import Demand
 
 
-def check_basin(basin: Basin, root: Setting) -> None:
-    """Record the faults and warnings that no single part shows."""
+def check_basin(basin: Basin, largest: Basin, root: Setting) -> None:
+    """Record the faults and warnings that no single part shows. `largest` is the basin with all its options built."""
     _check_ranks(basin, root["demands"])
     _check_groups(basin, root["demands"])
     _check_returns(basin, root["demands"])
-    check_dams(basin, root)
+    check_dams(basin, largest, root)
     check_limits(basin, root["limits"])
     check_triggers(basin, root["triggers"])
 

@@ -25,7 +25,7 @@ Fed = dict[str, tuple[Any, Setting]]
 
 
 def warn_of_basin(basin: Basin, root: Setting) -> None:
-    """Record the warnings about a basin that has no faults."""
+    """Record the warnings about a basin that has no faults, and in which every option is built."""
     following = onward(basin)
     fed = {
         part.name: (part, root[section][part.name]["inflow"])

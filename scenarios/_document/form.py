@@ -19,6 +19,8 @@ MOST_COUNTED = 999_999_999
 #: Other words for a key, which no likeness of spelling would find.
 _MEANT = {
     **dict.fromkeys(("max_flow", "max_storage", "max_volume", "volume"), "capacity"),
+    **dict.fromkeys(("size", "max_size"), "up_to"),
+    "capex": "capital_cost",
     "min_volume": "min_storage",
     "rank": "priority",
     "price": "cost",

@@ -14,7 +14,7 @@ from scenarios._parts.format import Foresight
 from scenarios._parts.junction import Junction
 from scenarios._parts.limit import Limit
 from scenarios._parts.link import Link
-from scenarios._parts.option import Option
+from scenarios._parts.option import Option, most_raised
 from scenarios._parts.part import KINDS, OUTLET, Kind, Part
 from scenarios._parts.reservoir import Reservoir
 from scenarios._parts.source import Source
@@ -50,6 +50,7 @@ class Basin:
     triggers: tuple[Trigger, ...] = ()
     foresight_given: bool = False
     options: tuple[Option, ...] = ()
+    works: tuple[Option, ...] = ()
     discount_rate: float = 0.0
     discount: Floats | None = None
     capital_cost: float = 0.0
@@ -84,10 +85,12 @@ ReadParts = Mapping[tuple[str, str], ReadPart]
 
 
 def read_context(root: Setting, tables: dict[Any, Any]) -> Context:
-    """The nodes, the units and the horizon, which every part is read with."""
+    """The nodes, the units, the horizon and the room that options add, which every part is read with."""
     nodes, units, horizon = _read_nodes(root), read_units(root["units"]), read_horizon(root["horizon"])
     any_year = Horizon(np.arange("2001-01", "2002-02", dtype="datetime64[M]").astype("datetime64[D]"), "month", 1)
-    return Context(units, horizon or any_year, horizon is not None, nodes, tables)
+    context = Context(units, horizon or any_year, horizon is not None, nodes, tables)
+    context.raised = most_raised(root["options"], context)
+    return context
 
 
 def read_parts(root: Setting, context: Context, earlier: ReadParts) -> ReadParts:

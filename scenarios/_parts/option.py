@@ -1,5 +1,6 @@
 """Options: works that may be built."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -8,7 +9,7 @@ import numpy as np
 from scenarios._changes.paths import no_such_item, part_and_setting
 from scenarios._document.form import Schema, Text
 from scenarios._document.problems import Invalid, nearest
-from scenarios._document.setting import Setting, name_fault
+from scenarios._document.setting import Findings, Setting, name_fault
 from scenarios._parts.part import KINDS, Part, check_magnitude, part, setting
 from scenarios._series.reader import Context
 from scenarios._values.horizon import ONE_MONTH, Date, Floats
@@ -58,6 +59,19 @@ class _Expands(Text):
         return {"type": ["string"], "pattern": rf"^\s*({'|'.join(EXPANDABLE)})\..+\.\s*capacity\s*$"}
 
 
+def most_raised(options: Setting, context: Context) -> dict[str, float]:
+    """The most that options add to each reservoir, told before any part is read. A faulty option adds nothing."""
+    raised: dict[str, float] = {}
+    for option in replace(options, findings=Findings()).named().values():
+        with suppress(Invalid):
+            section, _, rest = option["expands"].text().strip().partition(".")
+            if section == "reservoirs":
+                name, _ = part_and_setting(KINDS[section].section, rest, context.nodes)
+                size, _ = _SIZES["up_to"].of(option["up_to"], section, context)
+                raised[name] = raised.get(name, 0.0) + size
+    return raised
+
+
 def _path_meant(path: str, context: Context) -> str:
     paths = {name: f"{section}.{name}.capacity" for section in EXPANDABLE for name in context.parts[section]}
     if meant := paths.get(path.removesuffix(".capacity")):
@@ -80,6 +94,11 @@ class _Size(Quantity):
         return Quantity((EXPANDABLE[section],)).with_unit(setting, context.units, bare)
 
 
+class _Largest(_Size):
+    def schema(self, shared: Schema) -> Schema:
+        return super().schema(shared) | {"exclusiveMinimum": 0, "pattern": r"^\s*\+?[0._]*[1-9]"}
+
+
 class _From(Date):
     """The first step that starts on or after a date."""
 
@@ -100,7 +119,7 @@ class _From(Date):
 
 
 _SIZES = {
-    "up_to": _Size(required=True, help="The largest size that can be added. Sizes are reported in its unit."),
+    "up_to": _Largest(required=True, help="The largest size that can be added. Sizes are reported in its unit."),
     "built": _Size(
         help="A size from 0 to `up_to`, in whose unit a bare number is. It is then part of the basin for every study, "
         "and no longer on offer."
@@ -168,7 +187,10 @@ class Option(Part):
             raise Invalid("cannot be unlimited, since 'cost' is that of this size; give the most that could be built")
         if split_quantity(setting.value)[0] <= 0:
             raise Invalid(f"must be above 0, but is {setting.value}; give the most that could be added to the capacity")
-        return _SIZES["up_to"].of(setting, self.section, context)
+        size, unit = _SIZES["up_to"].of(setting, self.section, context)
+        if not size:
+            raise Invalid(f"{setting.value} is too small to compute with; check its unit")
+        return size, unit
 
     def _share(self, setting: Setting, largest: float, unit: Unit, context: Context) -> float:
         if (number := split_quantity(setting.value)[0]) < 0:

@@ -139,9 +139,10 @@ class Reservoir(Part):
 
     Evaporation in a step is `evaporation`, a volume per km2, times the area at the mean storage. That is
     `area_curve`, or where there is none exactly `area_when_empty + area_slope * storage`. Beside a curve these two
-    give a line fitted to it. `elevation` is in metres. Where the outlets depend on storage, `outlet_capacity` holds
-    their greatest value. `targets` has every target, and `target`, `target_penalty` and `target_rank` describe the
-    first. `value` has the zones from the bottom up: in each step their tops do not fall, and their prices do not rise.
+    give a line fitted to it, and `area_known_to` is the storage of the last of several points. `elevation` is in
+    metres. Where the outlets depend on storage, `outlet_capacity` holds their greatest value. `targets` has every
+    target, and `target`, `target_penalty` and `target_rank` describe the first. `value` has the zones from the bottom
+    up: in each step their tops do not fall, and their prices do not rise.
     """
 
     capacity: Floats = setting(Series("volume", required=True, help="The most stored, or a flood-control curve."))
@@ -150,9 +151,10 @@ class Reservoir(Part):
     dead_storage: float = setting(_DEAD_STORAGE)
     final: float = setting(_FINAL)
     evaporation: Floats = setting(_EVAPORATION)
-    area_when_empty: float = setting(AREA, key="area", also=("area_slope", "area_curve"))
+    area_when_empty: float = setting(AREA, key="area", also=("area_slope", "area_curve", "area_known_to"))
     area_slope: float = 0.0
     area_curve: Curve | None = None
+    area_known_to: float | None = None
     elevation: Curve | None = setting(ELEVATION)
     inflow: Floats = setting(INFLOW)
     downstream: str | None = setting(_DOWNSTREAM)
@@ -177,12 +179,9 @@ class Reservoir(Part):
 
     def _checked(self, setting: Setting, context: Context) -> Self:
         initial, capacity, least = self.initial, self.capacity, self.min_storage
-        if initial > capacity[0] * (1 + SAME_VOLUME):
-            setting["initial"].warn(
-                f"{initial:g} is above the capacity of {capacity[0]:g}, so the excess must go in the first step; "
-                "check its unit, or write a share with the percent sign"
-            )
-        elif initial < least[0] * (1 - SAME_VOLUME):
+        if self.name not in context.raised:  # Otherwise it waits until the options are read.
+            warn_of_overfull_start(self, setting["initial"])
+        if initial < least[0] * (1 - SAME_VOLUME):
             setting["initial"].warn(
                 f"{initial:g} is below the min_storage of {least[0]:g}, so the first step must make up the rest"
             )
@@ -194,7 +193,8 @@ class Reservoir(Part):
                 f"is twice the lake's depth in {context.first(drastic)}; check its unit and the area's"
             )
         if setting["evaporation"].given:
-            warn_of_odd_area(setting["area"], context, float(self.area_at(capacity.max())), capacity.max())
+            most = float(context.raised_capacity.max())
+            warn_of_odd_area(setting["area"], context, float(self.area_at(most)), most)
         if self.elevation:
             # One area says too little of the lake's shape.
             area = self.area_at if self.area_slope else None
@@ -211,3 +211,11 @@ class Reservoir(Part):
     @staticmethod
     def _series(setting: Setting) -> int:
         return len(setting["value"].value) if has_zones(setting["value"].value) else 0
+
+
+def warn_of_overfull_start(lake: Reservoir, setting: Setting) -> None:
+    if lake.initial > lake.capacity[0] * (1 + SAME_VOLUME):
+        setting.warn(
+            f"{lake.initial:g} is above the capacity of {lake.capacity[0]:g}, so the excess must go in the first step; "
+            "check its unit, or write a share with the percent sign"
+        )

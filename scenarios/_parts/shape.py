@@ -34,10 +34,11 @@ class _Shape(Points):
     def points(self, setting: Setting, context: Context, unit: Unit | None = None) -> Read | None:
         read, lake = super().points(setting, context, unit), context.part
         low, most = max(lake["min_storage"].min(), lake["dead_storage"]), lake["capacity"].max()
-        if read and read[0].size > 1 and most > low and (misfit := _misfit(read[0], low, most)):
+        raised = context.raised_capacity.max()
+        if read and read[0].size > 1 and most > low and (misfit := _misfit(read[0], low, most, raised)):
             # Swapped columns were typed in the unit of the other.
             typed = read[1] / context.units.factor(read[2])
-            if not _misfit(typed, low, most) and typed[-1] * REACH <= most:
+            if not _misfit(typed, low, most, raised) and typed[-1] * REACH <= most:
                 cure = f"its columns look swapped, so give each point as [storage, {self.noun}]"
             else:
                 cure = "check the unit of its storages, or add points"
@@ -45,13 +46,13 @@ class _Shape(Points):
         return read
 
 
-def _misfit(x: Floats, low: float, most: float) -> str:
-    """How these storages fail to span those that the lake can have."""
+def _misfit(x: Floats, low: float, most: float, raised: float) -> str:
+    """How these storages fail to span those that the lake can have. Options may take it from `most` to `raised`."""
     if x[-1] < REACH * most:
         return f"stops at a storage of {x[-1]:g}, well short of the capacity of {most:g}"
     if x[0] > low + START * (most - low):
         return f"starts at a storage of {x[0]:g}, though the lake can be drawn down to {low:g}"
-    return f"runs to a storage of {x[-1]:g}, far past the capacity of {most:g}" * bool(x[-1] > TOO_LONG * most)
+    return f"runs to a storage of {x[-1]:g}, far past the capacity of {most:g}" * bool(x[-1] > TOO_LONG * raised)
 
 
 class _Elevation(_Shape):
@@ -61,16 +62,19 @@ class _Elevation(_Shape):
 
 
 class _Area(_Shape):
-    """The intercept and slope of the least-squares line through the lowest point, and the curve if that is not it."""
+    """The intercept and slope of the least-squares line through the lowest point, and the curve if that is not it.
+
+    Last comes the storage at which its points end, if there are several.
+    """
 
     def read(self, setting: Setting, context: Any = None) -> Any:
-        return setting.read(lambda given: self.parse(given, context), (0.0, 0.0, None))
+        return setting.read(lambda given: self.parse(given, context), (0.0, 0.0, None, None))
 
     def parse(self, setting: Setting, context: Any) -> Any:
         if not isinstance(setting.value, list | dict):
-            return self.value.parse(setting, context), 0.0, None
+            return self.value.parse(setting, context), 0.0, None, None
         if not (read := self.points(setting, context)):
-            return 0.0, 0.0, None
+            return 0.0, 0.0, None, None
         x, y, _ = read
         run, rise = x - x[0], y - y[0]
         slope = float(run @ rise / (run @ run)) if x.size > 1 else 0.0
@@ -78,7 +82,8 @@ class _Area(_Shape):
             raise Invalid("has numbers too large or too close to fit a line to")
         empty = float(y[0] - slope * x[0])
         exact = max(np.abs(rise - slope * run).max(), -empty) <= ON_THE_LINE * y[-1]
-        return empty, slope, None if exact else Curve(x=x, y=y, extends=True, least=0.0)
+        curve = None if exact else Curve(x=x, y=y, extends=True, least=0.0)
+        return empty, slope, curve, float(x[-1]) if x.size > 1 else None
 
     def schema(self, shared: Schema) -> Schema:
         curve, one = super().schema(shared), self.value.schema(shared)

@@ -34,8 +34,11 @@ def with_works(basin: Basin, shares: Mapping[str, float]) -> dict[str, Any]:
                 sections[option.section] = {part.name: part for part in getattr(basin, option.section)}
             part = sections[option.section][option.item]
             sections[option.section][option.item] = replace(part, capacity=part.capacity + share * option.added)
-    offered = tuple(option for option in basin.options if option.name not in shares)
-    return {section: tuple(parts.values()) for section, parts in sections.items()} | {"options": offered}
+    built = (replace(option, built_share=shares[option.name]) for option in basin.options if option.name in shares)
+    return {section: tuple(parts.values()) for section, parts in sections.items()} | {
+        "options": tuple(option for option in basin.options if option.name not in shares),
+        "works": (*basin.works, *built),
+    }
 
 
 def noting_works(document: Document, basin: Basin, shares: Mapping[str, float]) -> Document:

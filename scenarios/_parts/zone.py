@@ -83,7 +83,7 @@ def has_zones(value: Any) -> bool:
 
 
 def _zones(entries: list[Setting], context: Context) -> tuple[Zone, ...]:
-    capacity = context.part["capacity"]
+    capacity, raised = context.part["capacity"], context.raised_capacity
     zones = [Zone(np.zeros_like(capacity), np.full_like(capacity, np.inf))]
     for entry in entries:
         faults, below = len(entry.findings.errors), zones[-1]
@@ -92,9 +92,11 @@ def _zones(entries: list[Setting], context: Context) -> tuple[Zone, ...]:
             check_magnitude(values, entry)
         if len(entry.findings.errors) > faults:
             continue
-        _warn_of_odd_top(entry["up_to"], values["up_to"], capacity, context)
-        top, price = np.minimum(values["up_to"], capacity), values["price"]
-        if (falls := top < below.up_to * (1 - SAME_VOLUME)).any():
+        _warn_of_odd_top(entry["up_to"], values["up_to"], raised, context)
+        top, price = np.minimum(values["up_to"], raised), values["price"]
+        # A zone that ends at the capacity is in order, even if the one before it reaches into what options add.
+        full = np.isclose(top, capacity, SAME_VOLUME, 0)
+        if (falls := (top < below.up_to * (1 - SAME_VOLUME)) & ~full).any():
             entry["up_to"].error(
                 f"is {top[falls][0]:g} in {context.first(falls)}, under the {below.up_to[falls][0]:g} of the zone "
                 "before it; list zones from the bottom up, each with the storage at its top"

@@ -38,7 +38,7 @@ class Context:
     `tables` holds each data file whole, so a changed scenario that is given the same `tables` needs no file again.
     Where the horizon is faulty, any year stands in and `dated` is False, so that the rest is still checked.
     `nodes` has the kind of each node, and `part` the settings of the present part that are read so far.
-    `parts` has the parts before it, by section and name.
+    `parts` has the parts before it, by section and name. `raised` has the most that options add to each reservoir.
     """
 
     units: Units
@@ -48,6 +48,7 @@ class Context:
     tables: dict[Any, Source]
     part: dict[str, Any] = field(default_factory=dict)
     parts: dict[str, dict[str, Any]] = field(default_factory=dict)
+    raised: Mapping[str, float] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
     inputs: dict[tuple[str, str], None] = field(default_factory=dict)
 
@@ -58,6 +59,12 @@ class Context:
     @cached_property
     def span(self) -> str:
         return f"{self.horizon.label(0)} to {self.horizon.label(self.horizon.steps - 1)}"
+
+    @property
+    def raised_capacity(self) -> Floats:
+        """The capacity of the present reservoir, with the largest size of every option on it."""
+        capacity: Floats = self.part["capacity"] + self.raised.get(self.part["name"], 0.0)
+        return capacity
 
     def first(self, steps: np.ndarray) -> str:
         """The label of the first marked step."""

@@ -28,6 +28,14 @@ MONTHS = "jan: 1, Feb: 1, march: 1, 4: 1, may: 1, jun: 1, jul: 1, aug: 1, Sept.:
 PROBES = {
     "format": ("1 | '1' | 1.0", "2 | 0 | one"),
     "name": ("2024 | true | NO | null", "[a] | {a: 1}"),
+    "discount_rate": ("0 | 0.035 | 3.5% | 100 %", "5 | '1' | -1% | 4 EUR | [1]"),
+    "options.dam": (
+        "{expands: reservoirs.lake.capacity, up_to: 2 TAF, cost: 9 EUR, fixed_cost: 1e3, from: 2020-03, built: 0}",
+        "null | {expands: reservoirs.lake.capacity} | {expands: reservoirs.lake.initial, up_to: 1}"
+        " | {expands: reservoirs.lake.capacity, up_to: 0 hm3}"
+        " | {expands: reservoirs.lake.capacity, up_to: 1, from: 2020}",
+    ),
+    "policies.works.capital_cost": ("0 | 5e6 | 12.5 EUR", "-1 | 5% | 2 EUR/m3 | '1,000' | [1]"),
     "colour": ("", "blue"),
     "units": ("{volume: TAF, flow: cfs} | {volume: acre-feet} | {currency: 978}", "{volume: m3/s} | {flow: hm3} | hm3"),
     "units.flow": ("mgd | USMGD | ImpMGD | MIGD | UK mgd | ImpMG/d", "ImpMG | gallons"),

@@ -15,17 +15,18 @@ from planner._cli.options import Json
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from scenarios import Change, Limit, Reservoir, Trigger
+    from scenarios import Change, Limit, Option, Reservoir, Trigger
 
 
 @command()
 def check(basin: "planner.Scenario", as_json: Json = False) -> None:
     """Validate a scenario and each of its policies, and show how every series was read and what was guessed."""
-    messages = [*map(str, basin.warnings), *_try_policies(basin)]
+    brought, capital = _try_policies(basin)
+    messages, rules = [*map(str, basin.warnings), *brought], [*_rules(basin), *_investments(basin, capital)]
     if as_json:
-        print_json(_summary(basin, messages))
+        print_json(_summary(basin, rules, messages))
     else:
-        _show(basin, len(messages))
+        _show(basin, rules, len(messages))
 
 
 @command()
@@ -36,12 +37,12 @@ def schema() -> None:
     print_json(scenarios.schema())
 
 
-def _try_policies(basin: "planner.Scenario") -> list[str]:
-    """The warnings that the policies bring. Raises one `ScenarioError` with the faults of them all."""
+def _try_policies(basin: "planner.Scenario") -> tuple[list[str], dict[str, float]]:
+    """The warnings and the capital cost that the policies bring. Raises one `ScenarioError` with all their faults."""
     from scenarios import Problem, ScenarioError, ScenarioWarning
 
     faults: list[Problem] = []
-    messages, seen = [], {*basin.warnings}
+    messages, seen, capital = [], {*basin.warnings}, {}
     for name in basin.policies:
         try:
             with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
@@ -51,21 +52,22 @@ def _try_policies(basin: "planner.Scenario") -> list[str]:
         else:
             messages += [f"{message} [with policy '{name}']" for message in changed.warnings if message not in seen]
             seen.update(changed.warnings)
+            capital[name] = changed.capital_cost - basin.capital_cost
     for message in messages:
         tell(f"Warning: {message}")
     if faults:
         raise ScenarioError(dict.fromkeys(faults))
-    return messages
+    return messages, capital
 
 
 def _counts(basin: "planner.Scenario") -> dict[str, int]:
     counts = {section: len(parts) for section, parts in basin.parts.items()} | {"outlets": len(basin.outlets)}
     for section in ("links", "limits", "triggers"):  # They come after all the nodes.
         counts[section] = counts.pop(section)
-    return counts
+    return counts | {"options": len(basin.options)}
 
 
-def _summary(basin: "planner.Scenario", messages: list[str]) -> dict[str, Any]:
+def _summary(basin: "planner.Scenario", rules: list[tuple[str, str]], messages: list[str]) -> dict[str, Any]:
     horizon = basin.horizon
     first, last = horizon.label(0), horizon.label(horizon.steps - 1)
     return {
@@ -77,13 +79,14 @@ def _summary(basin: "planner.Scenario", messages: list[str]) -> dict[str, Any]:
             asdict(reading) | {"mean": reading.mean if math.isfinite(reading.mean) else None}
             for reading in basin.readings
         ],
-        "rules": dict(_rules(basin)),
+        "rules": dict(rules),
+        "discount_rate": basin.discount_rate,
         "policies": dict(basin.policies),
         "warnings": messages,
     }
 
 
-def _show(basin: "planner.Scenario", messages: int) -> None:
+def _show(basin: "planner.Scenario", rules: list[tuple[str, str]], messages: int) -> None:
     """Plain lines, since a table as narrow as the terminal would cut the names that are to be checked."""
     horizon = basin.horizon
     print(_plain(basin.name))
@@ -98,7 +101,7 @@ def _show(basin: "planner.Scenario", messages: int) -> None:
     ]
     _print_table(("Series", "Mean", "Unit", "Period", "Read from"), rows)
     _print_table(("Series", "Guessed"), _guesses(basin))
-    _print_table(("Rule", "Read as"), list(_rules(basin)))
+    _print_table(("Rule", "Read as"), rules)
     _print_table(("Policy", "Description"), list(basin.policies.items()))
     print(f"\nThe scenario is valid, with {_counted(messages, 'warning')}." if messages else "\nThe scenario is valid.")
 
@@ -141,6 +144,34 @@ def _rules(basin: "planner.Scenario") -> Iterator[tuple[str, str]]:
         yield "foresight", "perfect, so the triggers are set aside"
     elif basin.triggers and not basin.foresight_given:
         yield "foresight", f"one {step} at a time, since there are triggers"
+
+
+def _investments(basin: "planner.Scenario", capital: dict[str, float]) -> Iterator[tuple[str, str]]:
+    """In words, the options, the `capital` that each policy adds, and the discount rate."""
+    for option in (*basin.works, *basin.options):
+        yield f"options.{option.name}", _option_in_words(option, basin)
+    if basin.capital_cost:
+        yield "capital_cost", f"{_money(basin.capital_cost, basin)} for the policies in force, paid at the start"
+    for name, cost in capital.items():
+        if cost:
+            yield f"policies.{name}.capital_cost", f"{_money(cost, basin)} in all, paid at the start"
+    if basin.discount is not None:
+        last = f"money in {basin.horizon.label(basin.horizon.steps - 1)} counts for {100 * basin.discount[-1]:.3g}%"
+        yield "discount_rate", f"{100 * basin.discount_rate:.6g}% a year, so {last}"
+
+
+def _option_in_words(option: "Option", basin: "planner.Scenario") -> str:
+    where = f"to the capacity of [{option.item}]" + f" from {basin.horizon.label(option.first)}" * bool(option.first)
+    if option.built_share is not None:
+        return f"is built: adds {option.built_share * option.up_to:.6g} {option.unit} {where}"
+    costs = [f"{_money(option.cost, basin)} at full size"] * bool(option.cost)
+    costs += [f"{_money(option.fixed_cost, basin)} if any is built"] * bool(option.fixed_cost)
+    paid = f", discounted to {100 * option.discount:.3g}%" * bool(costs and option.discount < 1)
+    return f"may add up to {option.up_to:.6g} {option.unit} {where}, for {' plus '.join(costs) or 'nothing'}{paid}"
+
+
+def _money(amount: float, basin: "planner.Scenario") -> str:
+    return f"{amount:,.12g} {basin.currency}"
 
 
 def _value_in_words(lake: "Reservoir", basin: "planner.Scenario") -> str:

@@ -13,7 +13,7 @@ reservoirs:
     final: 50%
     inflow: {file: synthetic-inflows.csv, column: monte_alto}
     evaporation: &open_water {monthly: [5, 15, 40, 70, 120, 170, 210, 190, 110, 45, 5, 0]}
-    area: [[15, 1.2], [290, 9]]
+    area: [[15, 1.2], [290, 9], [565, 16.8]]
     downstream: Gola
   Gola:
     capacity: 120
@@ -32,7 +32,7 @@ reservoirs:
     final: 30%
     inflow: {file: synthetic-inflows.csv, column: pianura}
     evaporation: *open_water
-    area: [[3, 0.6], [45, 4.5]]
+    area: [[3, 0.6], [45, 4.5], [87, 8.4]]
     downstream: Sea
   Rio Verde:
     capacity: 70
@@ -86,22 +86,31 @@ links:
   Wells -> Orchards:
   Weir -> Sea:
 
+options:   # what `planner invest` may build; every other study builds nothing
+  higher_dam: {expands: reservoirs.Monte Alto.capacity, up_to: 200, cost: 20000, fixed_cost: 500}
+  dredging: {expands: reservoirs.Pianura.capacity, up_to: 15, cost: 1200}
+  city_main: {expands: links.Gola -> Porto Grande.capacity, up_to: 0.5 m3/s, cost: 1000, fixed_cost: 1000}
+  more_desalination: {expands: sources.Desalination.capacity, up_to: 100 Ml/d, cost: 60000, fixed_cost: 5000}
+
 policies:
   dry_future:
     description: A fifth less runoff and a tenth more evaporation.
     scale: {reservoirs.*.inflow: 0.8, reservoirs.*.evaporation: 1.1}
   raise_dam:
     description: Raise Monte Alto to hold 60 hm3 more. It starts and ends with the same water as before.
+    capital_cost: 6500
     set:
       reservoirs.Monte Alto: {capacity: 350, initial: 203, final: 145}
   fix_leaks:
     description: Line the irrigation canals, which halves their losses.
+    capital_cost: 12000
     scale:
       links.Weir -> Orchards.loss: 0.5
       links.Weir -> Field crops.loss: 0.5
       links.Pianura -> Field crops.loss: 0.5
   reuse:
     description: Treat the city's waste water and pipe it to the orchards.
+    capital_cost: 6000
     set:
       sources.Reuse plant: {capacity: 1.5, cost: 110}
       links.Reuse plant -> Orchards: {loss: 3%}

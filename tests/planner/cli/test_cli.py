@@ -117,6 +117,22 @@ def test_check_puts_values_and_triggers_in_words(cli, tmp_path):
     }
 
 
+def test_check_puts_options_capital_and_the_rate_in_words(cli, tmp_path):
+    more = (
+        "discount_rate: 25%\npolicies: {lining: {capital_cost: 12000}}\noptions:\n"
+        "  deeper: {expands: sources.well.capacity, up_to: 9 Ml/d, cost: 5000, fixed_cost: 70, from: 2021-03}\n"
+        "  main: {expands: links.St. Anne -> town.capacity, up_to: 4, built: 1}\n"
+    )
+    write(tmp_path, VALLEY.replace("years: 1", "years: 2").replace("[1, 2, 3, 4, 5, 6, 6, 5, 4, 3, 2, 1]", "3") + more)
+    assert json.loads(cli("check", "basin.yaml", "--json").out)["rules"] == {
+        "options.main": "is built: adds 1 hm3/month to the capacity of [St. Anne -> town]",
+        "options.deeper": "may add up to 9 Ml/d to the capacity of [well] from 2021-03, for 5,000 EUR at full size "
+        "plus 70 EUR if any is built, discounted to 80%",
+        "policies.lining.capital_cost": "12,000 EUR in all, paid at the start",
+        "discount_rate": "25% a year, so money in 2021-12 counts for 80%",
+    }
+
+
 def test_the_schema_names_the_keys_and_allows_no_others(cli):
     schema = json.loads(cli("schema").out)
     assert {"extends", "horizon", "reservoirs", "policies"} <= set(schema["properties"])
