@@ -19,6 +19,7 @@ from reports._plots.limits import plot_limits
 from reports._plots.origins import plot_origins
 from reports._plots.policies import (
     plot_policies,
+    plot_policy_benefit,
     plot_policy_energy,
     plot_policy_limits,
     plot_policy_reliability,
@@ -66,6 +67,7 @@ __all__ = [
     "plot_origins",
     "plot_own_sizes",
     "plot_policies",
+    "plot_policy_benefit",
     "plot_policy_energy",
     "plot_policy_limits",
     "plot_policy_reliability",

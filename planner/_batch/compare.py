@@ -2,10 +2,11 @@
 
 import warnings
 from collections.abc import Iterable
+from functools import partial
 
-import numpy as np
 import xarray as xr
 
+from planner._batch.benefit import benefits
 from planner._batch.gather import Gathering
 from planner._batch.grid import BASE, POLICY, Axis
 from planner._batch.outcome import Change, Job
@@ -20,7 +21,8 @@ def compare(
     """The best plan for the basin as it is, called `base`, and under each policy, over the dimension `policy`.
 
     `policies` defaults to all of the scenario's, and `"a+b"` combines two. A part or a step that a policy does not
-    have is NaN. A policy with no plan is NaN throughout, and its `status` and `reason` say why.
+    have is NaN. A policy with no plan is NaN throughout, and its `status` and `reason` say why. `net_benefit`
+    is the base's objective less the policy's own and the `capital_cost` that it adds.
     """
     base = as_scenario(basin)
     asked = base.policies if policies is None else [policies] if isinstance(policies, str) else policies
@@ -29,11 +31,12 @@ def compare(
     job = Job(base, solver)
     with warnings.catch_warnings(), progress_bar("Policies", len(names), progress) as advance:
         warnings.simplefilter("ignore", ScenarioWarning)  # The result issues each of them once.
-        for number, scenario in enumerate(_scenarios(base, names)):
+        scenarios = _scenarios(base, names)
+        for number, scenario in enumerate(scenarios):
             gathering.add(number, job.solve(scenario, first=number == 0))
             advance()
-    descriptions = np.array([_description(base, name) for name in names])
-    return gathering.result({"policy_description": xr.Variable(POLICY, descriptions, {"long_name": "what it does"})})
+    descriptions = xr.Variable(POLICY, [_description(base, name) for name in names], {"long_name": "what it does"})
+    return gathering.result({"policy_description": descriptions}, partial(benefits, scenarios))
 
 
 def _scenarios(base: Scenario, names: list[str]) -> list[Scenario]:

@@ -4,7 +4,7 @@ import json
 import math
 import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 from itertools import chain, islice
@@ -28,6 +28,7 @@ _IMPLIED = {
     "total_revenue": {"total_flow": 0},
     "firm_energy": {"objective": 0},
     "firm_power": {"objective": 0},
+    "run_discount_rate": {"objective": 0},
     "dead_storage": {"storage": 0},
     "unmet_loss": {"inflow": 0},
     "arrived": {"flow": 1, "loss": -1},
@@ -45,6 +46,10 @@ _IMPLIED = {
 #: What a label is in a run that does not have it.
 _UNSET = {"link_delay": 0, "return_delay": 0, "loss_to": "", "supply_period": "horizon"}
 
+Variables = Mapping[str, xr.Variable]
+#: A study's further variables, from the variables and the labels of all its runs.
+Derive = Callable[[Variables, Variables], Variables]
+
 
 class Gathering:
     """The runs of a study, numbered in the order of the grid that `axes` span, the last axis fastest."""
@@ -59,7 +64,7 @@ class Gathering:
         notes = {name: sys.intern(text) for name, text in outcome.notes.items()}
         self._outcomes[number] = replace(outcome, layout=sys.intern(outcome.layout), notes=notes, fingerprint="")
 
-    def result(self, labels: Mapping[str, xr.Variable] | None = None) -> xr.Dataset:
+    def result(self, labels: Variables | None = None, derive: Derive | None = None) -> xr.Dataset:
         """The Dataset. Warnings that the base scenario did not have are issued, each once."""
         runs = [self._outcomes.pop(number) for number in range(math.prod(self._shape))]
         notes = {name: [run.notes.get(name, "") for run in runs] for name in ("solver", "foresight", "solver_fallback")}
@@ -73,9 +78,10 @@ class Gathering:
                 del words[name]
         union = _Union([run.layout for run in runs], self._axes)
         values = union.variables(runs) | {name: union.on_grid(np.array(texts, object)) for name, texts in words.items()}
+        names = {**self._axes, **(labels or {}), **union.labels()}
         result = reports.build_dataset(
-            values,
-            {**self._axes, **(labels or {}), **union.labels()},
+            {**values, **(derive(values, names) if derive else {})},
+            names,
             edges=union.edges.astype("datetime64[D]") if union.edges.size else None,
             water_year=union.water_year(),
             volume_unit=self._base.volume_unit,
@@ -121,6 +127,10 @@ class Gathering:
             found["foresight"] = "perfect"
         if fair := [run for run in runs if run.notes.get("sharing")]:
             found["sharing"] = "fair" + " in some runs" * (len(fair) < sum(bool(run.notes) for run in runs))
+        if rates := {run.notes.get("discount_rate", "") for run in runs if run.notes}:
+            found.pop("discount_rate", None)
+            if len(rates) == 1 and (rate := rates.pop()):
+                found["discount_rate"] = float(rate)
         if steps := {run.notes["step"] for run in runs if run.notes}:
             found["step"] = steps.pop() if len(steps) == 1 else "step"
         return found
@@ -187,6 +197,8 @@ class _Union:
             for name in _IMPLIED.keys() & (arrays.keys() - moves[run.layout].keys()) if run.layout else ():
                 terms = _IMPLIED[name].items()
                 arrays[name][len(runs)] = sum(weight * arrays[other][len(runs)] for other, weight in terms)
+            if run.layout and "discount_factor" in arrays.keys() - moves[run.layout].keys():
+                arrays["discount_factor"][len(runs)] = 1 + 0 * arrays["cost"][len(runs)]
         found = {name: self.on_grid(arrays[name], *own) for name, own in dims.items()}
         for name, about in notes.items():
             found[name].attrs = about

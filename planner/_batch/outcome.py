@@ -23,7 +23,7 @@ _TOTALLED = ("cost", "penalty", "required", "delivered", "shortage", "abstractio
 #: Totalled too, where the basin has turbines, joint limits or restrictions.
 _WHERE_HELD = ("energy", "revenue", "limit_flow", "restricted")
 _NOTES = (
-    *("step", "solver", "solver_fallback", "optimality", "foresight", "sharing"),
+    *("step", "solver", "solver_fallback", "optimality", "foresight", "sharing", "discount_rate"),
     *("warnings", "review", "input_hashes"),
 )
 
@@ -135,6 +135,8 @@ def _reduced(plan: xr.Dataset, scenario: Scenario, totals_only: bool) -> Outcome
     if "restricted" in series:
         variables["total_failed"] = _over_time(np.sum, reports.failures(plan).variable)
     variables |= {name: xr.Variable((), plan.attrs[name]) for name in ("rounds", "end_value") if name in plan.attrs}
+    if scenario.discount_rate:
+        variables["run_discount_rate"] = xr.Variable((), scenario.discount_rate)
     layout: dict[str, Any] = {}
     if not totals_only:
         variables |= series

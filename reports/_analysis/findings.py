@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from reports._analysis.allocations import allocation_findings
+from reports._analysis.discounting import discounted_years
 from reports._analysis.energy import has_turbines
 from reports._analysis.energy_words import earns, energy_findings
 from reports._analysis.joint_limit_words import limit_findings
@@ -133,8 +134,15 @@ def _earnings(plan: xr.Dataset) -> Iterator[str]:
     if penalty:
         parts.append(f"shortages cost {money(plan, penalty)}")
     net = f": a net {'gain' if gain > 0 else 'cost'} of {money(plan, abs(gain))}" if len(parts) > 1 else ""
-    yearly = f", or {money(plan, abs(gain) / years_of(plan))} a year" if years_of(plan) > 1.5 else ""
-    yield f"{listed(parts)}{net}{yearly}."
+    yield f"{listed(parts)}{net}{_yearly(plan, abs(gain))}."
+
+
+def _yearly(plan: xr.Dataset, total: float) -> str:
+    """A total as an even sum a year, which with discounting has the same present value."""
+    if years_of(plan) <= 1.5:
+        return ""
+    words = ", as much in present value as" if "discount_factor" in plan else ", or"
+    return f"{words} {money(plan, total / discounted_years(plan))} a year"
 
 
 def _costs(plan: xr.Dataset) -> Iterator[str]:
@@ -148,5 +156,5 @@ def _costs(plan: xr.Dataset) -> Iterator[str]:
         total = (
             f": a net cost of {money(plan, cost + penalty)}" if cost < 0 else f": {money(plan, cost + penalty)} in all"
         )
-        yearly = f", or {money(plan, (cost + penalty) / years_of(plan))} a year" if years_of(plan) > 1.5 else ""
+        yearly = _yearly(plan, cost + penalty)
         yield " and ".join(parts) + (total if len(parts) > 1 else "") + (yearly if cost + penalty > 0 else "") + "."

@@ -49,6 +49,7 @@ RUN_VARIABLES = {
     **TRIGGER_METRICS,
     **BEYOND_METRICS,
     "end_value": Variable((), "{currency}", "worth of the water left at the end"),
+    "run_discount_rate": Variable((), "1", "yearly rate at which the run's money is discounted"),
     "total_failed": Variable(("demand",), "{volume}", "shortage beyond restrictions, in all", "time: sum"),
     "foresight": Variable((), "", "how far ahead the plan could see", dtype=object),
     "step_days": Variable(("time",), "1", "days in the run's own step that starts here"),

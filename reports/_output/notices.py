@@ -1,10 +1,11 @@
-"""What nobody who reads a result should miss: that it had perfect foresight, or followed a rule that is not saved."""
+"""What nobody who reads a result should miss: present values, perfect foresight, or a rule that is not saved."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
 
+from reports._analysis.discounting import rate_words, rates_of
 from reports._result.dataset import names_of
 from reports._result.words import count, listed
 
@@ -16,12 +17,23 @@ _CURES["firm_yield"] = "add --reliability"
 
 def notices(result: xr.Dataset) -> Iterator[str]:
     """A line or two each, for the top of the page and the workbook, and for the terminal."""
+    yield from _present_values(result)
     yield from _foresight(result)
     if "rule" in result.attrs:
         yield (
             f"The Python rule {result.attrs['rule']} was in force. It is not saved with the result, so the scenario "
             "alone does not give this plan again."
         )
+
+
+def _present_values(result: xr.Dataset) -> Iterator[str]:
+    if len(rates := rates_of(result)) > 1:
+        yield (
+            f"Money is present value, but at rates from {rate_words(rates[0])} to {rate_words(rates[-1])} a year, so "
+            "the sums of runs with different rates cannot be set against each other."
+        )
+    elif rates[0] and result.attrs["study"] != "security":  # That study has no money in it.
+        yield f"All money is present value at the start, discounted at {rate_words(rates[0])} a year."
 
 
 def _foresight(result: xr.Dataset) -> Iterator[str]:

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from reports._analysis.discounting import rate_words, rates_of
 from reports._analysis.table import Table
 from reports._result.dataset import step_labels
 from reports._result.words import MONTHS, count, listed
@@ -85,6 +86,7 @@ def provenance(result: xr.Dataset) -> dict[str, str]:
     facts = {
         "Volumes": notes.get("volume_unit"),
         "Currency": notes.get("currency"),
+        "Discount rate": any(rates := rates_of(result)) and f"{listed(map(rate_words, rates))} a year",
         "Step": notes.get("step"),
         "Water year starts in": opening and MONTHS[int(opening) - 1],
         "Foresight": notes.get("foresight"),

@@ -18,7 +18,7 @@ from reports._studies.study import study_of
 
 __all__ = ["print_summary", "summary"]
 
-_NOTES = ("solver", "solver_fallback", "optimality", "rounds", "linearised", "foresight", "sharing")
+_NOTES = ("solver", "solver_fallback", "optimality", "rounds", "linearised", "foresight", "sharing", "discount_rate")
 _MOST_ROWS = 40
 #: Output that goes to a file or a pipe has no edge to wrap at.
 _FILE_WIDTH = 240

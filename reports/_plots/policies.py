@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from reports._analysis.benefits import benefits, has_capital
 from reports._analysis.metrics import Floats
 from reports._analysis.runs import objective_heading, only_power, per_run, solved
 from reports._plots.style import (
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "plot_policies",
+    "plot_policy_benefit",
     "plot_policy_energy",
     "plot_policy_limits",
     "plot_policy_reliability",
@@ -75,6 +77,29 @@ def plot_policies(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None)
         short.set(title="Shortage", xlabel=result.attrs["volume_unit"], yticks=[])
         _label_bars(short, result, shortage, shortage, shortage)
     legend(paid, list(bars.values()), list(bars), own_figure=ax is None)
+    return figure
+
+
+@styled
+def plot_policy_benefit(result: xr.Dataset, ax: "Axes | None" = None) -> "Figure":
+    """For each policy that has a capital cost, that beside what it saves on the base, labelled with the difference."""
+    if not has_capital(result) or (frame := benefits(result).query("capital_cost > 0").dropna()).empty:
+        raise ReportError("no policy of this result has both a capital cost and a net benefit to show")
+    figure, axes = canvas(ax, height=1.0 + 0.5 * len(frame))
+    rows, capital, net = np.arange(len(frame)), frame["capital_cost"].to_numpy(), frame["net_benefit"].to_numpy()
+    bars = {
+        "saving on the base": axes.barh(rows - 0.18, net + capital, 0.36, color=GREEN),
+        "capital cost": axes.barh(rows + 0.18, capital, 0.36, color=GREY),
+    }
+    ends, low = np.maximum(net + capital, capital), (net + capital).min(initial=0)
+    for row in rows:
+        words = f"net {'+' * bool(net[row] > 0)}{number(net[row])}"
+        axes.annotate(words, (ends[row], row), (4, 0), textcoords="offset points", va="center")
+    axes.grid(False)
+    axes.axvline(0, color=INK, lw=0.8)
+    axes.set(xlabel=result.attrs["currency"], xlim=(low, low + 1.2 * (ends.max() - low)), ylim=(rows.size - 0.5, -0.5))
+    name_ticks(axes.yaxis, list(frame.index))
+    legend(axes, list(bars.values()), list(bars), own_figure=ax is None)
     return figure
 
 

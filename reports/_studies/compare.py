@@ -8,6 +8,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from reports._analysis.benefits import (
+    BENEFIT_NOTE,
+    BENEFIT_VARIABLES,
+    benefit_findings,
+    benefit_headings,
+    benefits,
+    has_capital,
+)
 from reports._analysis.joint_limit_runs import foremost_limits, policy_limit_findings, run_limits_table
 from reports._analysis.joint_limit_words import limit_records
 from reports._analysis.joint_limits import has_limits
@@ -35,6 +43,7 @@ from reports._analysis.trigger_words import triggers_summary
 from reports._analysis.triggers import has_triggers
 from reports._plots.policies import (
     plot_policies,
+    plot_policy_benefit,
     plot_policy_energy,
     plot_policy_limits,
     plot_policy_reliability,
@@ -71,12 +80,16 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
     frame, change = _totals(result)
     policies, figures = {}, _MEASURES[:4] + energy_columns(result)
     figures += [name for name in operation_columns(result) if not name.endswith(BEYOND)]
+    worth = benefits(result)
     for at, (name, row) in enumerate(frame.iterrows()):
         own = result.isel(policy=at)
         policies[name] = {
             "status": row["status"],
             **({"reason": row["reason"]} if row["reason"] else {}),
             **{key: row[key] for key in figures},
+            **worth.iloc[at].to_dict(),
+            **({"discount_rate": own["run_discount_rate"]} if "run_discount_rate" in own else {}),
+            **({"ranked_shortage": own["ranked_shortage"]} if "ranked_shortage" in own else {}),
             **{key: own[key].item() or None for key in ("solver", "foresight", "optimality") if key in own},
             **({"rounds": int(own["rounds"])} if "rounds" in own and own["rounds"].notnull() else {}),
             "difference": change.iloc[at][figures].to_dict(),
@@ -119,6 +132,7 @@ def findings(result: xr.Dataset) -> Iterator[str]:
         yield _effect(result, name, change.loc[name], base, told)
     if len(changed) > _MOST_TOLD:
         yield f"The tables have {count(len(changed) - _MOST_TOLD, 'more policy', 'more policies')}."
+    yield from benefit_findings(result)
     yield from policy_trigger_findings(result)
     yield from policy_limit_findings(result)
     for name, row in frame[frame["status"] != "solved"].iterrows():
@@ -179,8 +193,11 @@ def tables(result: xr.Dataset) -> Iterator[Table]:
     shares = share_headings(result)
     shown = supply_columns(result) + energy_columns(result)
     status = ["status"] if (frame["status"] != "solved").any() else []
-    note = totals_note(result)
-    yield Table("policies", "Policies", frame[shown + status].rename(columns=words), note, shares, terminal=True)
+    main, note = frame[shown + status].rename(columns=words), totals_note(result)
+    if has_capital(result):
+        after, worth = shown.index("objective") + 1, benefits(result).rename(columns=benefit_headings(result))
+        main, note = pd.concat([main.iloc[:, :after], worth, main.iloc[:, after:]], axis=1), f"{note} {BENEFIT_NOTE}"
+    yield Table("policies", "Policies", main, note, shares, terminal=True)
     if len(frame) > 1 and frame["status"].iloc[0] == "solved":
         differences = change[shown].iloc[1:].dropna(how="all").rename(columns=words)
         note = "" if only_power(result) else "Shares differ by percentage points."
@@ -217,6 +234,8 @@ def _restrictions_table(result: xr.Dataset) -> Table:
 def charts(result: xr.Dataset) -> Iterator[Chart]:
     """The figures that these policies have something to show in."""
     yield Chart("policies", "Policies side by side", plot_policies)
+    if has_capital(result) and result["net_benefit"].notnull().any():
+        yield Chart("net_benefit", "Is the capital repaid?", plot_policy_benefit, BENEFIT_NOTE)
     if energy_columns(result):
         yield Chart("energy", "Hydropower", plot_policy_energy, "Firm energy is the least of any whole water year.")
     if result.sizes.get("demand"):
@@ -239,4 +258,4 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
         yield Chart("storage", "Water in store", plot_policy_storage, "All reservoirs together.")
 
 
-STUDY = Study("Policies compared", summary, findings, tables, charts, RUN_VARIABLES)
+STUDY = Study("Policies compared", summary, findings, tables, charts, RUN_VARIABLES | BENEFIT_VARIABLES)

@@ -80,6 +80,7 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
             for name in operation_columns(result)
             if name in _JSON_KEYS
         },
+        **({"run_discount_rate": result["run_discount_rate"]} if "run_discount_rate" in result else {}),
         **sweep_triggers_summary(result),
         **sweep_limits_summary(result),
         "failures": failures,
