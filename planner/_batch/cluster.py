@@ -19,7 +19,7 @@ from scenarios import ScenarioError
 CONNECT_TIMEOUT, LOOK_AGAIN = 4, 2.0
 #: Seconds for which a sweep bears with a scheduler that is silent, or that has lost its last worker.
 PATIENCE = 120.0
-_AGAIN = "and run the sweep again; it resumes from its checkpoint, if it has one"
+_AGAIN = "and run the study again; a sweep resumes from its checkpoint, if it has one"
 
 
 class DaskEngine:

@@ -81,9 +81,7 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
     yield Chart("works", "What to build" if result.attrs["finished"] else "The best sizes found", plot_works)
     title = "Net benefit and shortage" + " in each future" * (result.sizes["future"] > 1)
     if builds and outcomes(result):
-        note = (
-            "Net benefit is what the works save in running costs and penalties for shortage, less their capital."
-        )
+        note = "Net benefit is what the works save in running costs and penalties for shortage, less their capital."
         yield Chart("net_benefit", title, plot_net_benefit, note)
     if builds and outcomes(result, operated=True):
         note = "The same works, run with the scenario's own triggers, foresight and sharing."

@@ -17,6 +17,7 @@ from planner._batch.rules.years import Fold, Span, folds_of
 from planner._batch.workers import cores
 from planner._inputs import Basin, as_scenario
 from planner._network.dataset import dataset, whereabouts
+from planner._solve.operator import warning
 from scenarios import Scenario, ScenarioError, ScenarioWarning
 
 
@@ -40,9 +41,14 @@ def derive_rules(
     folds = folds_of(scenario.horizon, train)
     # One step of foresight brings warnings of its own, such as of delays.
     stepwise = scenario.modified(set={"foresight": one_step(scenario)})
+    if scenario.discount_rate:
+        stepwise = warning(
+            stepwise, "the discount rate is set aside: rules are learned and scored with all years alike"
+        )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ScenarioWarning)
-        found = tested(scenario, folds, solver, workers or cores(), progress)
+        level = scenario.modified(set={"discount_rate": 0}) if scenario.discount_rate else scenario
+        found = tested(level, folds, solver, workers or cores(), progress)
     scores = {span: own for fold in found for span, own in fold.scores.items()}
     return _result(scenario, stepwise, folds, found[-1].values, scores)
 
@@ -106,4 +112,6 @@ def _result(
         "trigger_names": json.dumps([one.name for one in scenario.triggers], ensure_ascii=False),
         "values_set_aside": json.dumps([lake.name for lake in lakes if lake.value], ensure_ascii=False),
     }
-    return dataset(replace(scenario, warnings=stepwise.warnings), "rules", variables, labels, attributes)
+    return dataset(
+        replace(scenario, warnings=stepwise.warnings, discount_rate=0.0), "rules", variables, labels, attributes
+    )

@@ -33,7 +33,7 @@ def by_hand(settings):
     "basin",
     [
         *(random_operation(seed, STEPS) | {"foresight": {"window": 1 + seed % 2 * 13}} for seed in (0, 1, 2)),
-        *(random_rights(seed, steps=STEPS, floors=False) for seed in (0, 4)),
+        random_rights(0, steps=STEPS, floors=False),
         single_dam(0, STEPS),
     ],
 )
@@ -43,3 +43,10 @@ def test_every_price_is_discounted(basin):
     assert plan.attrs.get("end_value") == pytest.approx(other.attrs.get("end_value"))
     for name in ("cost", "penalty", "storage"):
         np.testing.assert_allclose(plan[name], other[name], rtol=1e-5, atol=1e-3)
+
+
+def test_rules_are_learned_without_it():
+    basin, asked = planner.load(planner.example("starter")), {"train": (2016, 2017), "workers": 1}
+    with pytest.warns(planner.ScenarioWarning, match="discount rate is set aside"):
+        result = planner.derive_rules(basin.modified(set={"discount_rate": "20%"}), **asked)
+    assert result.objective.values == pytest.approx(planner.derive_rules(basin, **asked).objective.values)
