@@ -30,7 +30,7 @@ def scenario_files(
     folder, file = folder.resolve(), result.attrs["scenario_file"]
     if holds_objects(result):
         extends = "# The scenario held objects from Python. Add 'extends:' and the name of a file that describes it."
-    elif file and not _is_replaced(result, folder):
+    elif file and not _reads(result, {folder / name, folder / _BASINS[name]}):
         extends = f"extends: {scalar(_named_from(folder, Path(file)))}"
     else:
         extends = f"extends: {_BASINS[name]}"
@@ -39,11 +39,10 @@ def scenario_files(
     yield name, "\n".join([*(f"# {comment}" for comment in comments), extends, *settings, ""])
 
 
-def _is_replaced(result: xr.Dataset, folder: Path) -> bool:
-    """Whether the scenario is, or extends, a file of the result that this one is about to replace."""
+def _reads(result: xr.Dataset, files: set[Path]) -> bool:
+    """Whether the scenario is, or extends, one of these files, which are about to be written."""
     home = Path(result.attrs["scenario_folder"])
-    read = {(home / name).resolve() for name in json.loads(result.attrs["input_hashes"])}
-    return any(folder / name in read for name in (*_BASINS, *_BASINS.values()))
+    return any((home / name).resolve() in files for name in json.loads(result.attrs["input_hashes"]))
 
 
 def _named_from(folder: Path, path: Path) -> str:

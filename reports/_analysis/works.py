@@ -13,7 +13,7 @@ from reports._result.words import number
 #: A difference under this share of what is compared is rounding.
 ROUNDING = 1e-7
 #: Each search may end this share above the least total, so two searches may differ by it.
-_SEARCH_GAP = 1e-4
+SEARCH_GAP = 1e-4
 #: Why a size beside the chosen one is out of the question, whatever its total.
 NO_PLAN, OVER_BUDGET, RANKS_SHORT = "some future has no plan", "over the budget", "ranked needs go shorter"
 
@@ -77,6 +77,17 @@ def options_of(result: xr.Dataset) -> list[Option]:
     return [Option._make(row) for row in zip(*columns, factors, strict=True)]
 
 
+def dearest_first(options: list[Option]) -> list[Option]:
+    """Those that are built, by their capital cost, and then the others."""
+    return sorted(options, key=lambda one: (not one.size, -one.capital))
+
+
+def is_settled(result: xr.Dataset) -> bool:
+    """Whether the search for sizes ended, though the study may not have."""
+    total, bound = result.attrs["objective"], result.attrs["lower_bound"]
+    return bool("future_objective" in result or total - bound <= SEARCH_GAP * abs(total))
+
+
 def outcomes(result: xr.Dataset, operated: bool = False) -> Outcomes | None:
     """With perfect foresight or as `operated`. None if the works were not run that way."""
     prefix, benefit = ("operated", "operated_net_benefit") if operated else ("future", "net_benefit")
@@ -91,7 +102,7 @@ def regrets(result: xr.Dataset) -> Floats | None:
     if "regret" not in result or len(names_of(result, "future")) == 1:
         return None
     regret, scale = result["regret"].values, _scale(result, result["future_objective"].values)
-    return np.where((-_SEARCH_GAP * scale <= regret) & (regret <= ROUNDING * scale), 0.0, regret)
+    return np.where((-SEARCH_GAP * scale <= regret) & (regret <= ROUNDING * scale), 0.0, regret)
 
 
 def nearby(result: xr.Dataset) -> Iterator[tuple[Option, list[Nearby]]]:

@@ -8,7 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from reports._analysis.table import Table
-from reports._analysis.works import Option, Outcomes, nearby, options_of, outcomes, regrets
+from reports._analysis.works import Option, Outcomes, dearest_first, nearby, options_of, outcomes, regrets
+from reports._analysis.works_words import running_costs
 from reports._result.dataset import names_of
 
 #: With more futures than these, the terminal shows only their range. The page lists up to the second number.
@@ -37,7 +38,7 @@ def tables(result: xr.Dataset) -> Iterator[Table]:
 def _works(result: xr.Dataset, options: list[Option]) -> Table:
     rows = [
         (one.name, one.adds_to, one.size, one.up_to, one.unit, one.start if one.size else None, one.capital)
-        for one in sorted(options, key=lambda one: not one.size)
+        for one in dearest_first(options)
     ]
     capital = f"Capital cost ({result.attrs['currency']})"
     frame = pd.DataFrame(rows, columns=["Option", "Adds to the", "Size", "Largest size", "Unit", "From", capital])
@@ -94,10 +95,12 @@ def _futures(result: xr.Dataset, own: Outcomes, operated: bool) -> Iterator[Tabl
     details = [heading for heading in columns if heading.startswith(("Ranked", "Gain"))]
     if not few:
         spread = frame.agg(["mean", "min", "median", "max"])
-        spread.index = pd.Index(["Mean", "Least", "Median", "Greatest"], name=f"Of {len(frame):,} futures")
-        note = "Each column is ranked on its own" + ", among the futures that have a plan" * gaps + "."
-        yield Table(f"{stem}spread", f"The range of outcomes{how}", spread, note, terminal=True, details=details)
-    note = "Total cost is running costs and penalties for shortage" + ", and the capital cost of the works" * builds
+        spread.index = pd.Index(["Mean", "Least", "Median", "Greatest"], name="Futures")
+        note = "The figures in a row may come from different futures." + " Those with no plan are left out." * gaps
+        yield Table(
+            f"{stem}spread", f"Outcomes over {len(frame):,} futures{how}", spread, note, terminal=True, details=details
+        )
+    note = f"Total cost is {running_costs(result)}" + ", plus the capital cost of the works" * builds
     note += "." + " A dash means that there is no plan: the hard limits cannot be kept." * gaps
     title = f"{'Each future' if len(frame) > 1 else 'The outcome'}{how}"
     yield Table(f"{stem}futures", title, frame, note, terminal=few, most=_MOST_FUTURES, details=details)

@@ -1,5 +1,6 @@
 """A choice of works in plain sentences, for people who are not hydrologists."""
 
+import json
 import math
 from collections.abc import Iterable, Iterator
 
@@ -8,7 +9,20 @@ import xarray as xr
 
 from reports._analysis.metrics import Floats
 from reports._analysis.scenario_file import BUILT, holds_objects
-from reports._analysis.works import ROUNDING, Option, Outcomes, nearby, options_of, outcomes, regrets
+from reports._analysis.works import (
+    OVER_BUDGET,
+    RANKS_SHORT,
+    ROUNDING,
+    SEARCH_GAP,
+    Option,
+    Outcomes,
+    dearest_first,
+    is_settled,
+    nearby,
+    options_of,
+    outcomes,
+    regrets,
+)
 from reports._result.dataset import names_of
 from reports._result.words import count, listed, money, number, percent, volume
 
@@ -24,7 +38,7 @@ def findings(result: xr.Dataset) -> Iterator[str]:
     if not result.attrs["finished"]:
         yield (
             "The study did not finish. The sizes are settled, but some figures are missing."
-            if "future_objective" in result
+            if is_settled(result)
             else "The study did not finish, so other sizes may be better. Run it again before deciding."
         )
     yield _decision(result, options)
@@ -38,6 +52,7 @@ def findings(result: xr.Dataset) -> Iterator[str]:
         yield from _as_operated(result, foreseen, any(one.size for one in options))
     yield from _regret(result)
     yield from _sensitivity(result)
+    yield from _missed(result)
     yield from _left_out(result, [one for one in options if not one.size])
     yield _certainty(result)
     yield _terms(result)
@@ -47,18 +62,27 @@ def findings(result: xr.Dataset) -> Iterator[str]:
         yield f"The basin with this choice is in {BUILT}, which 'planner run' and 'planner sweep' take as it is."
 
 
+def running_costs(result: xr.Dataset) -> str:
+    """What a plan's objective is made of."""
+    links = json.loads(result.attrs["scenario"]).get("links") or {}
+    sells = any(isinstance(link, dict) and link.get("hydropower") for link in links.values())
+    return "running costs and penalties for shortage" + ", net of revenue from power" * sells
+
+
 def _decision(result: xr.Dataset, options: list[Option]) -> str:
-    built, notes = sorted((one for one in options if one.size), key=lambda one: -one.capital), result.attrs
+    built, notes = [one for one in dearest_first(options) if one.size], result.attrs
     budget = f"the budget of {money(result, notes['budget'])}" if "budget" in notes else ""
-    settled = notes["finished"] or "future_objective" in result
+    settled = is_settled(result)
     if not built:
         if not settled:
             return "Nothing better than building nothing had been found."
         within = f" that fits {budget}" * bool(budget)
         return f"Build nothing: no work on offer{within} saves more than it costs{_on_average(result)}."
     named = built if len(built) <= _MOST_NAMED + 1 else built[:_MOST_NAMED]
-    works = [f"'{one.name}' at {one.amount(one.size)}{' (its largest)' * (one.size == one.up_to)}" for one in named]
-    works += [f"{len(built) - len(named)} more"] * (len(named) < len(built))
+    works = [
+        f"'{one.name}' ({one.amount(one.size)} more{', its largest size' * (one.size == one.up_to)})" for one in named
+    ]
+    works += [f"{len(built) - len(named)} other works"] * (len(named) < len(built))
     spent = ""
     if budget:
         spent = f", which is all of {budget}" if notes["capital"] >= notes["budget"] * 0.9999 else f", within {budget}"
@@ -84,7 +108,7 @@ def _gains(result: xr.Dataset, own: Outcomes) -> Iterator[str]:
     saved = 0.0 if abs(net + capital) <= ROUNDING * capital else net + capital
     effect = f"save {money(result, saved)} in" if saved >= 0 else f"add {money(result, -saved)} to"
     yield (
-        f"{lead} {effect} running costs and penalties for shortage. After paying for them, "
+        f"{lead} {effect} {running_costs(result)}. After paying for them, "
         f"{'the net benefit is' if net >= 0 else 'that is a net loss of'} {money(result, abs(net))}."
     )
     if known.sum() > 1:
@@ -97,16 +121,22 @@ def _shortage(result: xr.Dataset, own: Outcomes) -> Iterator[str]:
     before, after = own.shortage_unbuilt[known], own.shortage[known]
     if not (before.any() or own.shortage.any()):
         yield "No demand goes short with the works" + ", or without them." * bool(known.all()) + "." * (not known.all())
-    elif not known.any():
-        yield f"With the works, the shortage is {volume(result, own.shortage.mean())}{_on_average(result)}."
+    elif not known.all():
+        text = f"With the works, the shortage is {volume(result, own.shortage.mean())}{_on_average(result)}."
+        if known.any():
+            text += f" Where building nothing is possible, it {_change(result, before.mean(), after.mean())}."
+        yield text
     else:
         text = f"The shortage, or water asked for and not delivered, {_change(result, before.mean(), after.mean())}"
-        text += _on_average(result) if known.all() else ", on average where both have a plan"
-        if known.sum() > 1 and np.ptp(before):
+        text += _on_average(result)
+        rises = after.mean() > before.mean()
+        if np.ptp(before):
             worst = int(np.nanargmax(own.shortage_unbuilt))
             change = _change(result, own.shortage_unbuilt[worst], own.shortage[worst])
             text += f". In the future that is shortest of water, '{names_of(result, 'future')[worst]}', it {change}"
-        yield f"{text}."
+            rises |= own.shortage[worst] > own.shortage_unbuilt[worst]
+        why = " It can rise because the choice weighs each shortage by its rank or penalty, and not by its volume."
+        yield f"{text}.{why * bool(rises and not np.allclose(before, after, rtol=1e-4))}"
 
 
 def _beyond_money(result: xr.Dataset, own: Outcomes) -> Iterator[str]:
@@ -115,13 +145,15 @@ def _beyond_money(result: xr.Dataset, own: Outcomes) -> Iterator[str]:
         return
     before, after = own.ranked_shortage_unbuilt[known].mean(), own.ranked_shortage[known].mean()
     left = (own.end_value - own.end_value_unbuilt)[known].mean()
-    noise = ROUNDING * (abs(own.objective).mean() + result.attrs["capital"])
+    scale = abs(own.objective).mean() + result.attrs["capital"]
     ranks = "come first at any cost, so works may be built that save no money, and the net benefit may be negative"
     if before - after > ROUNDING * before:
         yield f"Demands with a rank {ranks}. Their shortage has no price; it {_change(result, before, after)}."
-    elif known.all() and result.attrs["optimality"] == "proved" and own.net_benefit.mean() + left < -1e3 * noise:
+    elif any(point.against == RANKS_SHORT for _, points in nearby(result) for point in points) or (
+        known.all() and result.attrs["optimality"] == "proved" and own.net_benefit.mean() + left < -SEARCH_GAP * scale
+    ):
         yield f"Demands and storage targets with a rank {ranks}."
-    if abs(left) > noise:
+    if abs(left) > ROUNDING * scale:
         yield (
             f"With the works, the water left at the end is worth {money(result, abs(left))} "
             f"{'more' if left > 0 else 'less'}{_on_average(result)}. The choice counts that; the net benefit does not."
@@ -193,9 +225,21 @@ def _sensitivity(result: xr.Dataset) -> Iterator[str]:
     for against in dict.fromkeys(point.against for point, one in close if point.against and point.size < one.size):
         names = [one.name for point, one in close if point.against == against]
         said.append(f"With a fifth less of {'any of ' * (len(names) > 1)}{_quoted(names)}, {against}.")
-    if wanted := [one.name for point, one in close if point.size > one.size and point.against and point.extra < 0]:
+    if wanted := [one.name for point, one in close if point.against == OVER_BUDGET and point.extra < 0]:
         said.append(f"With a larger budget, more of {_quoted(wanted)} would pay.")
     yield from [" ".join(said)] * bool(said)
+
+
+def _missed(result: xr.Dataset) -> Iterator[str]:
+    """On curves, a size nearby may beat the one that the search chose."""
+    tried = [(point, one) for one, points in nearby(result) for point in points if not point.against]
+    if tried:
+        point, one = min(tried, key=lambda pair: pair[0].extra)
+        if point.extra < -SEARCH_GAP * abs(result.attrs["objective"]):
+            yield (
+                f"A check beside the chosen sizes found a cheaper one: '{one.name}' at {one.amount(point.size)} "
+                f"lowers the total cost by {money(result, -point.extra)}."
+            )
 
 
 def _left_out(result: xr.Dataset, unbuilt: list[Option]) -> Iterator[str]:
@@ -222,10 +266,8 @@ def _left_out(result: xr.Dataset, unbuilt: list[Option]) -> Iterator[str]:
 
 def _certainty(result: xr.Dataset) -> str:
     notes = result.attrs
-    total = (
-        f"The total cost, of building, running and shortage, is {money(result, notes['objective'])}"
-        f"{_on_average(result)}."
-    )
+    total = f"The total cost, of building, running and shortage, is {money(result, notes['objective'])}"
+    total += _on_average(result) + (": the basin earns more than it spends." if notes["objective"] < 0 else ".")
     if not math.isfinite(bound := notes["lower_bound"]):
         return f"{total} The search stopped before it could say how much lower that might go."
     if not notes["finished"]:
@@ -235,18 +277,17 @@ def _certainty(result: xr.Dataset) -> str:
             f"{total} The sizes are only locally best: the basin has curves, so quite different sizes might do better, "
             f"and the search's lower bound of {number(bound)} is no proof."
         )
-    if notes["objective"] - bound > 1e-4 * abs(notes["objective"]) + ROUNDING:
+    if notes["objective"] - bound > SEARCH_GAP * abs(notes["objective"]) + ROUNDING:
         return f"{total} The search stopped short of a proof, but the best choice costs at least {number(bound)}."
     return f"{total} The choice is proved best, to within 0.01%: the lower bound on that total is {number(bound)}."
 
 
 def _terms(result: xr.Dataset) -> str:
-    rate, many = result.attrs.get("discount_rate", 0), result.sizes["future"] > 1
     return (
-        "Sums are for the whole period"
-        + (f", in today's money at a discount rate of {percent(rate)} a year" if rate else ", and are not discounted")
-        + ". The works get no credit for any years after it."
-        + " All futures count as equally likely." * many
+        f"Sums are for the whole period{', and are not discounted' * ('discount_rate' not in result.attrs)}. "
+        "Works get no credit for any years after it."
+        + " All futures count as equally likely."
+        * (result.sizes["future"] > 1)
     )
 
 

@@ -8,7 +8,17 @@ import numpy as np
 import xarray as xr
 
 from reports._analysis.metrics import Floats
-from reports._analysis.works import NO_PLAN, OVER_BUDGET, RANKS_SHORT, Option, nearby, options_of, outcomes, regrets
+from reports._analysis.works import (
+    NO_PLAN,
+    OVER_BUDGET,
+    RANKS_SHORT,
+    Option,
+    dearest_first,
+    nearby,
+    options_of,
+    outcomes,
+    regrets,
+)
 from reports._plots.style import (
     AMBER,
     BLUE,
@@ -18,6 +28,7 @@ from reports._plots.style import (
     ORANGE,
     PALE,
     PINK,
+    SKY,
     label,
     legend,
     panels,
@@ -43,7 +54,7 @@ _MARKS = {NO_PLAN: ("X", ORANGE), OVER_BUDGET: ("s", AMBER), RANKS_SHORT: ("^", 
 @styled
 def plot_works(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = None) -> "Figure":
     """Each option's chosen size against its largest, and its capital cost."""
-    options = sorted(options_of(result), key=lambda one: not one.size)
+    options = dearest_first(options_of(result))
     names, rows = [one.name for one in options], np.arange(len(options))
     figure, (sizes, costs) = panels(2, ax, height=_height(names), columns=2)
     sizes.barh(rows, 1.0, 0.7, color=PALE)
@@ -69,7 +80,9 @@ def _size_words(option: Option) -> str:
     if math.isnan(option.break_even):
         return "ruled out by the budget"
     return (
-        f"not built above {percent(option.break_even)} of its cost" if option.break_even else "not built, even for free"
+        f"would be built under {percent(option.break_even)} of its cost"
+        if option.break_even
+        else "not built, even for free"
     )
 
 
@@ -95,7 +108,7 @@ def plot_net_benefit(
         _in_order(gain, own.net_benefit, GREEN, currency)
         order = np.lexsort([own.shortage, own.shortage_unbuilt])
         handles = [
-            short.plot(np.arange(1, order.size + 1), volumes[order], ".", color=colour, ms=4)[0]
+            short.plot(np.arange(1, order.size + 1), volumes[order], ".", color=colour, ms=4, clip_on=False)[0]
             for volumes, colour in zip((own.shortage_unbuilt, own.shortage), colours, strict=True)
         ]
         short.set(xlabel="Futures, by their shortage with nothing built", ylabel=unit)
@@ -128,10 +141,11 @@ def plot_own_sizes(result: xr.Dataset, ax: "Axes | None" = None) -> "Figure":
     names = [one.name for one in options]
     figure, (axes,) = panels(1, ax, height=_height(names, 0.42) - 0.2)
     shares, rows = result["own_size"].values / result["up_to"].values, np.arange(len(options))
+    axes.barh(rows, 1.0, 0.76, color=PALE, alpha=0.5)
     # Each future has its own height within a row, so that equal sizes can be counted.
     heights = rows + np.linspace(-1, 1, futures)[:, None] * min(0.3, 0.04 * futures)
-    dots = axes.scatter(shares, heights, 16 if futures <= MOST_NAMED else 6, GREY, alpha=0.7, linewidths=0, zorder=3)
-    chosen = axes.vlines([one.size / one.up_to for one in options], rows - 0.42, rows + 0.42, BLUE, lw=2.5)
+    dots = axes.scatter(shares, heights, 16 if futures <= MOST_NAMED else 6, INK, alpha=0.7, linewidths=0, zorder=3)
+    chosen = axes.vlines([one.size / one.up_to for one in options], rows - 0.42, rows + 0.42, SKY, lw=6)
     axes.set(xlabel="Share of the largest size", xlim=(-0.02, 1.02))
     axes.xaxis.set_major_formatter(lambda share, _: percent(share))
     _rows(axes, names)
@@ -146,7 +160,8 @@ def plot_nearby_sizes(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = N
         raise ReportError("this result has no nearby sizes: nothing is built, or they were not tried")
     figure, all_axes = panels(len(built), ax, height=2.1, columns=min(len(built), 2 if len(built) == 4 else 3))
     handles: dict[str, Any] = {}
-    for axes, (option, points) in zip(all_axes, built, strict=True):
+    titles = _labels([option.name for option, _ in built], 28 if len(built) > 2 else 40, 3)
+    for axes, title, (option, points) in zip(all_axes, titles, built, strict=True):
         sizes, extra, against = (np.array(column) for column in zip(*points, strict=True))
         # A fixed cost makes a jump between none and any.
         joined = sizes > 0 if option.fixed_cost else sizes >= 0
@@ -155,12 +170,15 @@ def plot_nearby_sizes(result: xr.Dataset, ax: "Axes | Sequence[Axes] | None" = N
         (handles["chosen"],) = axes.plot(option.size, 0, "o", color=INK, ms=8, zorder=4)
         for words, (marker, colour) in {"": ("o", BLUE), **_MARKS}.items():
             if (own := against == words).any():
+                # A size with no plan has no cost to show, so it goes along the top.
+                heights = np.where(np.isnan(extra), 0.95, extra)[own]
+                place = axes.get_xaxis_transform() if words == NO_PLAN else axes.transData
                 (handles[words or "tried"],) = axes.plot(
-                    sizes[own], np.nan_to_num(extra[own]), marker, color=colour, ms=7 if words else 4
+                    sizes[own], heights, marker, color=colour, ms=7 if words else 4, transform=place
                 )
-        axes.set(title=label(option.name, 28 if len(built) > 2 else 40, 2), xlabel=with_unit("Size", option.unit))
+        axes.set(title=title, xlabel=with_unit("Size", option.unit))
         axes.locator_params(nbins=5)
-        if axes is all_axes[0] or ((place := axes.get_subplotspec()) and place.is_first_col()):
+        if axes is all_axes[0] or ((cell := axes.get_subplotspec()) and cell.is_first_col()):
             axes.set_ylabel(label(with_unit("Added cost", result.attrs["currency"]), 24, 2))
     legend(all_axes[0], list(handles.values()), list(handles), own_figure=ax is None)
     return figure
@@ -177,11 +195,15 @@ def _height(names: Sequence[str], row: float = 0.3) -> float:
     return 0.35 + len(names) * max(row, 0.38 * (max(map(len, names)) > _NAME_WIDTH))
 
 
+def _labels(names: Sequence[str], width: int, lines: int) -> list[str]:
+    """Names that are alike once shortened are numbered, in the order of the tables."""
+    texts = [label(name, width, lines) for name in names]
+    return texts if len(set(texts)) == len(texts) else [f"{at}. {text}" for at, text in enumerate(texts, start=1)]
+
+
 def _rows(axes: "Axes", names: Sequence[str], named: bool = True) -> None:
-    """Make the axes a row for each name, from the top. Names that are alike once shortened get their numbers."""
-    texts = [label(name, _NAME_WIDTH, 2) for name in names] * named
-    if len(set(texts)) < len(texts):
-        texts = [f"{at}. {text}" for at, text in enumerate(texts, start=1)]
+    """Make the axes a row for each name, from the top."""
+    texts = _labels(names, _NAME_WIDTH, 2) * named
     axes.set_yticks(range(len(texts)), texts, parse_math=False, usetex=False)
     axes.set_ylim(len(names) - 0.45, -0.55)
     axes.grid(False)
@@ -203,7 +225,7 @@ def _bars(
     bars = axes.barh(rows, lengths, thickness, color=colour)
     for row, value, end in zip(rows, values, lengths.clip(0), strict=True):
         text = missing if np.isnan(value) else number(value)
-        axes.annotate(text, (end, row), (3, 0), textcoords="offset points", va="center", fontsize=8)
+        axes.annotate(text, (end, row), (5, 0), textcoords="offset points", va="center", fontsize=8)
     known = lengths if among is None else np.nan_to_num(among)
     low, high = known.min(initial=0), known.max(initial=0)
     room = (high - low or 1.0) * 0.28

@@ -10,7 +10,7 @@ import xarray as xr
 from reports._analysis.built_file import built_files
 from reports._analysis.works import options_of, outcomes, regrets
 from reports._analysis.works_tables import tables
-from reports._analysis.works_words import findings
+from reports._analysis.works_words import findings, running_costs
 from reports._plots.works import plot_nearby_sizes, plot_net_benefit, plot_own_sizes, plot_regret, plot_works
 from reports._result.dataset import names_of
 from reports._result.variables import Variable
@@ -58,7 +58,7 @@ LABELS = {
 
 
 def summary(result: xr.Dataset) -> dict[str, Any]:
-    """The sizes and the two bounds, and each future's figures as lists in the order of `futures`."""
+    """The sizes and the two bounds, and each future's figures under `by_future`, as lists in the order of `futures`."""
     notes, options = result.attrs, options_of(result)
     found = {
         "finished": bool(notes["finished"]),
@@ -66,12 +66,12 @@ def summary(result: xr.Dataset) -> dict[str, Any]:
         "size_units": {one.name: one.unit for one in options},
         "option_capital": {one.name: one.capital for one in options},
         **{key: notes[key] for key in ("capital", "objective", "lower_bound")},
-        **{key: notes[key] for key in ("operated_objective", "budget", "discount_rate") if key in notes},
+        **{key: notes[key] for key in ("operated_objective", "budget") if key in notes},
     }
     if "break_even" in result:
         found["break_even"] = {one.name: one.break_even for one in options if not one.size}
     found["futures"] = names_of(result, "future")
-    found |= {name: result[name] for name in VARIABLES if name in result and result[name].dims == ("future",)}
+    found["by_future"] = {name: own for name, own in result.data_vars.items() if own.dims == ("future",)}
     return found | {"findings": list(findings(result))}
 
 
@@ -81,7 +81,7 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
     yield Chart("works", "What to build" if result.attrs["finished"] else "The best sizes found", plot_works)
     title = "Net benefit and shortage" + " in each future" * (result.sizes["future"] > 1)
     if builds and outcomes(result):
-        note = "Net benefit is what the works save in running costs and penalties for shortage, less their capital."
+        note = f"Net benefit is what the works save in {running_costs(result)}, less their capital cost."
         yield Chart("net_benefit", title, plot_net_benefit, note)
     if builds and outcomes(result, operated=True):
         note = "The same works, run with the scenario's own triggers, foresight and sharing."
@@ -91,7 +91,7 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
         yield Chart("regret", "The price of not knowing the future", plot_regret, note)
         yield Chart("own_sizes", "What would be built if each future were certain", plot_own_sizes)
     if builds and "nearby_size" in result:
-        note = "One size changes at a time. Where the line is flat, the exact size matters little."
+        note = "One size changes at a time. The less cost that adds, the less the exact size matters."
         if ((result["option_fixed_cost"] > 0) & (result["size"] > 0)).any():
             note += " A point at 0 stands apart where building none also saves a fixed cost."
         yield Chart("nearby", "Total cost around each chosen size", plot_nearby_sizes, note)
