@@ -9,7 +9,8 @@ ROOT = Path(__file__).parents[1]
 
 
 def is_private(name):
-    return name.startswith("_") and not name.startswith("__") and name not in ("_replace", "_asdict", "_exit")
+    public = "_replace", "_asdict", "_fields", "_make", "_exit"  # of named tuples, and of os
+    return name.startswith("_") and not name.startswith("__") and name not in public
 
 
 @pytest.mark.parametrize("package", ["planner", "reports", "scenarios", "solvers"])

@@ -31,7 +31,6 @@ class Figures(NamedTuple):
     shortage: float = np.nan
     ranked_shortage: float = np.nan
     end_value: float = 0.0
-    proved: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +94,7 @@ class Future:
         values, cuts = _values(found), self._cuts_of(scenario, found.about, sizes)
         if np.isinf(cuts.values).any():
             return _only(cuts, values)
-        return replace(cuts, values=values, heights=cuts.weights @ values, bases=())
+        return replace(cuts, values=values, heights=cuts.weights @ values, bases=(), exact=found.proved)
 
     def _if_linear(self, scenario: Scenario, sizes: Floats, after: solvers.Cuts | None) -> solvers.Cuts | None:
         """The cuts, unless some lake or reach may need a state of its own."""
@@ -141,7 +140,7 @@ class Future:
             return Figures()
         plan, ranked = subject.plan, [one.name for one in subject.scenario.demands if one.rank is not None]
         short = float(plan["shortage"].sum()), float(plan["shortage"].sel(demand=ranked).sum())
-        return Figures(plan.attrs["objective"], *short, plan.attrs.get("end_value", 0.0), plan.optimality == "proved")
+        return Figures(plan.attrs["objective"], *short, plan.attrs.get("end_value", 0.0))
 
     def diagnose(self, sizes: Floats) -> None:
         """Raise the error that says why there is no plan with these works."""
@@ -173,4 +172,6 @@ def _values(found: Settled) -> Floats:
 
 def _only(cuts: solvers.Cuts, values: Floats | float) -> solvers.Cuts:
     """These values, of which the linearised basin has nothing more to say."""
-    return solvers.Cuts(0 * cuts.terms + values, cuts.terms, cuts.weights[:0], cuts.heights[:0], cuts.slopes[:0])
+    return solvers.Cuts(
+        0 * cuts.terms + values, cuts.terms, cuts.weights[:0], cuts.heights[:0], cuts.slopes[:0], exact=False
+    )

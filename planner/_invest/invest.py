@@ -89,11 +89,12 @@ class _Study:
         self._best: solvers.Sized | None = None
         self._values: dict[str, Any] = {}
         self._said: list[str] = []
-        self._finished = False
+        self._exact, self._finished = True, False
 
     def carry_out(self, sizes_only: bool) -> None:
         futures, sizing, operated = self._futures, self._sizing, self._check_futures()
         best = self._best = sizing.best() or self._explain()
+        self._exact = sizing.exact
         for values in appraisal.plans(futures, best.sizes, operated):
             self._values |= values
         if not sizes_only:
@@ -158,8 +159,7 @@ class _Study:
         base, best, values, said = self._base, self._best, dict(self._values), self._said
         assert best is not None
         capital, (cost, fixed), history = self._sizing.capital(best.sizes), capital_costs(base), self._sizing.history
-        proved = all(values.pop(name).all() for name in list(values) if name.startswith("future_proved"))
-        values = {name: own for name, own in values.items() if "proved" not in name}
+        proved = self._exact
         objective, bound = best.total, best.bound
         if "future_objective" in values:
             objective = capital + float(values["future_objective"].mean())

@@ -42,6 +42,8 @@ class Cuts:
     slopes: Floats
     #: A few bits an arc, from which a later call starts.
     bases: tuple[bytes, ...] = ()
+    #: False where the network only stands in for something that is not convex, so that the cuts may not hold far away.
+    exact: bool = True
 
 
 def cuts_at(

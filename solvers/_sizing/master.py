@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers import _highs
 from solvers._arrays import Floats
+from solvers._highs import failure, loaded, run
 from solvers._sizing.cuts import Cuts
 
 #: Sizes this near to an end are at it. The tolerances on objectives, as shares of their terms, follow from it.
@@ -89,11 +89,11 @@ def best_by_cuts(trials: Sequence[Trial], question: Question, spent: Capital) ->
     whole = np.concatenate([np.zeros(count), spent.fixed, np.zeros(own.size)]) > 0
     if whole.any():
         lp.integrality_ = [highspy.HighsVarType(int(one)) for one in whole]
-    model = _highs.loaded(lp, _OPTIONS)
-    if (status := _highs.run(model, bool(whole.any()))) == "kInfeasible":
+    model = loaded(lp, _OPTIONS)
+    if (status := run(model, bool(whole.any()))) == "kInfeasible":
         return None
     if status != "kOptimal":
-        raise _highs.failure(status)
+        raise failure(status)
     sizes, built = np.array(model.getSolution().col_value[: 2 * count]).reshape(2, count)
     sizes = np.where((sizes < NEAR) | ((built < 0.5) & (spent.fixed > 0)), 0.0, np.where(sizes > 1 - NEAR, 1.0, sizes))
     return scale * model.getObjectiveValue(), sizes

@@ -3,7 +3,7 @@
 This is the multicut method of Birge and Louveaux, "A multicut algorithm for two-stage stochastic linear programs".
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ __all__ = ["Sized", "Sizing"]
 GAP, MOST_TRIALS = 2e-5, 300
 #: Sizes that rounding has left just too small are raised by these shares in turn.
 NUDGES = (1e-9, 1e-7, 1e-5)
+#: Where cuts are not exact, each size is also moved by these strides. One this near to an end is tried at it.
+STRIDES, ALMOST = (0.5, 0.2), 0.02
 #: An option that barely pays is tried at this size or more, for at most so many prices.
 SMALLEST, PRICES = 1e-3, 12
 
@@ -80,7 +82,31 @@ class Sizing:
             if found is None:
                 return None
             self._held += (found.total,)
-        return self._search(Question(self._capital, self._held, self._none, self._budget), self.history)
+        question = Question(self._capital, self._held, self._none, self._budget)
+        best = self._search(question, self.history)
+        for stride in () if self.exact else STRIDES:
+            while best and self._improved(
+                best, question, np.clip(best.sizes + np.kron([[stride], [-stride]], np.eye(best.sizes.size)), 0, 1)
+            ):
+                best = self._search(question, self.history)
+        if best and self._improved(
+            best, question, [np.where(np.abs(best.sizes - 0.5) > 0.5 - ALMOST, best.sizes.round(), best.sizes)]
+        ):
+            best = self._search(question, self.history)
+        return best
+
+    @property
+    def exact(self) -> bool:
+        """Whether every cut holds everywhere, so that a bound is a proof."""
+        return all(own.exact for trial in self._trials.values() for own in trial.cuts)
+
+    def _improved(self, best: Sized, question: Question, others: Iterable[Floats]) -> bool:
+        """Whether any of these sizes is better."""
+        for sizes in others:
+            if self.capital(sizes) <= self._budget and len(self._trials) < MOST_TRIALS:
+                self.values(sizes)
+        found = self._incumbent(question)
+        return found is not None and found.total < best.total
 
     def so_far(self) -> Sized | None:
         """The best sizes that a search which was cut short has found."""

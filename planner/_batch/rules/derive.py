@@ -42,9 +42,7 @@ def derive_rules(
     # One step of foresight brings warnings of its own, such as of delays.
     stepwise = scenario.modified(set={"foresight": one_step(scenario)})
     if scenario.discount_rate:
-        stepwise = warning(
-            stepwise, "the discount rate is set aside: rules are learned and scored with all years alike"
-        )
+        stepwise = warning(stepwise, "the discount rate is set aside: rules are learned and scored without it")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ScenarioWarning)
         level = scenario.modified(set={"discount_rate": 0}) if scenario.discount_rate else scenario

@@ -26,8 +26,11 @@ class Values(NamedTuple):
     def settings(self, scenario: Scenario) -> dict[str, Any]:
         """What makes the scenario follow these values, as `set` takes it."""
         volume, lakes = scenario.volume_unit, {}
+        raised = {work.item for work in scenario.works if work.section == "reservoirs"}
         for at, lake in enumerate(scenario.reservoirs):
-            prices, tops = self.prices[:, at].T, [f"{_plain(top)} {volume}" for top in self.tops[at, :-1]] + ["100%"]
+            prices, tops = self.prices[:, at].T, [f"{_plain(top)} {volume}" for top in self.tops[at]]
+            if lake.name not in raised:  # whose shares are those of the lake as it was
+                tops[-1] = "100%"
             # A zone whose prices are those of the one above is part of it.
             ends = np.flatnonzero(np.diff(prices, axis=0, append=0.0).any(axis=1))
             zones = [{"up_to": tops[zone], "price": {"monthly": list(map(_plain, prices[zone]))}} for zone in ends]
