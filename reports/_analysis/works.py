@@ -74,7 +74,7 @@ def options_of(result: xr.Dataset) -> list[Option]:
     names = "option option_expands option_unit option_from size up_to option_capital option_cost option_fixed_cost"
     columns = [result[name].values.tolist() for name in names.split()]
     factors = result["break_even"].values.tolist() if "break_even" in result else [None] * result.sizes["option"]
-    return [Option._make(row) for row in zip(*columns, factors, strict=True)]
+    return [Option(*row) for row in zip(*columns, factors, strict=True)]
 
 
 def dearest_first(options: list[Option]) -> list[Option]:
@@ -93,8 +93,9 @@ def outcomes(result: xr.Dataset, operated: bool = False) -> Outcomes | None:
     prefix, benefit = ("operated", "operated_net_benefit") if operated else ("future", "net_benefit")
     if f"{prefix}_objective" not in result or benefit not in result:
         return None
-    *figures, net = (result[name].values for name in (*(f"{prefix}_{own}" for own in Outcomes._fields[:-1]), benefit))
-    return Outcomes._make([*figures, np.where(abs(net) <= ROUNDING * _scale(result, figures[0]), 0.0, net)])
+    figures = {name: result[f"{prefix}_{name}"].values for name in Outcomes.__annotations__ if name != "net_benefit"}
+    net, noise = result[benefit].values, ROUNDING * _scale(result, figures["objective"])
+    return Outcomes(**figures, net_benefit=np.where(abs(net) <= noise, 0.0, net))
 
 
 def regrets(result: xr.Dataset) -> Floats | None:

@@ -207,7 +207,6 @@ def _rows(axes: "Axes", names: Sequence[str], named: bool = True) -> None:
     axes.set_yticks(range(len(texts)), texts, parse_math=False, usetex=False)
     axes.set_ylim(len(names) - 0.45, -0.55)
     axes.grid(False)
-    axes.locator_params(axis="x", nbins=5)
 
 
 def _bars(
@@ -231,6 +230,7 @@ def _bars(
     room = (high - low or 1.0) * 0.28
     axes.set_xlim(low - 0.1 * room * (low < 0), max(high + room, 3.5 * room * bool(np.isnan(values).any())))
     axes.axvline(0, color=GREY, lw=0.8)
+    axes.locator_params(axis="x", nbins=5 if high - low < 1e6 else 3)
     if not known.any():
         axes.xaxis.set_ticks([0])
     return bars

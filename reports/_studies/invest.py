@@ -84,7 +84,10 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
         note = f"Net benefit is what the works save in {running_costs(result)}, less their capital cost."
         yield Chart("net_benefit", title, plot_net_benefit, note)
     if builds and outcomes(result, operated=True):
-        note = "The same works, run with the scenario's own triggers, foresight and sharing."
+        note = (
+            "The same works, run with the scenario's own triggers, foresight and sharing. With limited foresight a "
+            "hard limit may be missed, which these figures do not count; 'planner run' on built.yaml shows any."
+        )
         yield Chart("operated_net_benefit", f"{title}, as operated", partial(plot_net_benefit, operated=True), note)
     if (regret := regrets(result)) is not None and np.nan_to_num(regret).any():
         note = "Regret is how much more a future costs with this choice than with the works that suit it best."

@@ -86,7 +86,7 @@ def test_ranks_explain_a_loss():
 def test_works_that_a_future_needs_have_no_net_benefit_there():
     result = invest({"demands.town.min_supply": "50%"}, vary={"demands.town.demand": [3, 10]})
     assert "hard limits cannot be kept in 1 of the 2 futures ('demands.town.demand 10')" in said(result)
-    assert "Where building nothing is possible, it stays at 0 hm3" in said(result)
+    assert "No demand goes short with the works." in said(result)
     assert "In the other future, the works save" in said(result)
     assert "no plan to compare with" in [text.get_text() for text in reports.plot_net_benefit(result).axes[0].texts]
 
