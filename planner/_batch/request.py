@@ -41,7 +41,7 @@ def axes_of(
 def check_request(axes: list[Axis], max_runs: int, solver: str, workers: int | None, scheduler: Any) -> None:
     if (runs := math.prod(len(axis.values) for axis in axes)) > max_runs:
         raise ScenarioError(
-            f"this sweep has {runs:,} runs, and the limit is {max_runs:,}; "
+            f"this study has {runs:,} runs, and the limit is {max_runs:,}; "
             "vary less, or raise the limit with --max-runs (max_runs in Python)"
         )
     if solver not in solvers.METHODS:

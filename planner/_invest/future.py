@@ -31,6 +31,7 @@ class Figures(NamedTuple):
     shortage: float = np.nan
     ranked_shortage: float = np.nan
     end_value: float = 0.0
+    missed: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +141,8 @@ class Future:
             return Figures()
         plan, ranked = subject.plan, [one.name for one in subject.scenario.demands if one.rank is not None]
         short = float(plan["shortage"].sum()), float(plan["shortage"].sel(demand=ranked).sum())
-        return Figures(plan.attrs["objective"], *short, plan.attrs.get("end_value", 0.0))
+        missed = sum(float(abs(plan[name]).sum()) for name in plan.data_vars if str(name).startswith("missed_"))
+        return Figures(plan.attrs["objective"], *short, plan.attrs.get("end_value", 0.0), missed)
 
     def diagnose(self, sizes: Floats) -> None:
         """Raise the error that says why there is no plan with these works."""

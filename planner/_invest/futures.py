@@ -7,7 +7,7 @@ import numpy as np
 
 import solvers
 from planner._batch.cluster import DaskEngine
-from planner._batch.grid import Grid
+from planner._batch.grid import SCALE, SET, Grid
 from planner._batch.outcome import Change, Outcome
 from planner._batch.workers import LocalEngine
 from planner._errors import InfeasibleError
@@ -15,6 +15,8 @@ from planner._invest.future import Asking, Future
 from planner._parts.flow import Floats
 from planner._progress import progress_bar
 from scenarios import ScenarioError
+
+_SIGNS = {SCALE: " ×", SET: " ="}
 
 
 class Lost(ScenarioError):
@@ -26,7 +28,9 @@ class Futures:
 
     def __init__(self, grid: Grid, engine: LocalEngine | DaskEngine, solver: str, progress: bool) -> None:
         self._grid, self._engine, self._job, self._progress = grid, engine, Asking(grid.base, solver), progress
-        coordinates = [(name, own.values) for name, own in grid.coordinates().items()]
+        coordinates = [
+            (name + _SIGNS.get(own.attrs["varied"], ""), own.values) for name, own in grid.coordinates().items()
+        ]
         self.names = [
             ", ".join(f"{name} {values[at]}" for (name, values), at in zip(coordinates, place, strict=True)) or "base"
             for place in np.ndindex(grid.shape)

@@ -94,6 +94,10 @@ class _Study:
     def carry_out(self, sizes_only: bool) -> None:
         futures, sizing, operated = self._futures, self._sizing, self._check_futures()
         best = self._best = sizing.best() or self._explain()
+        if not (sizes_only or sizing.exact):
+            # Where cuts are not exact, a size that is to be shown nearby may prove better.
+            appraisal.nearby(sizing, best, self._up_to)
+            best = self._best = sizing.best() or best
         self._exact = sizing.exact
         for values in appraisal.plans(futures, best.sizes, operated):
             self._values |= values
@@ -167,6 +171,10 @@ class _Study:
         for prefix, name in (("future", "net_benefit"), ("operated", "operated_net_benefit")):
             if f"{prefix}_objective_unbuilt" in values:
                 values[name] = values[f"{prefix}_objective_unbuilt"] - values[f"{prefix}_objective"] - capital
+        if missing := np.count_nonzero(values.get("operated_missed", 0)):
+            said.append(
+                f"as operated, hard limits are missed in {missing} of the futures; a run of built.yaml shows which"
+            )
         if not proved:
             said.append("the basin is not linear, so the sizes are only locally best, and the lower bound is no proof")
         elif self._finished and not objective - bound <= PROMISED * abs(objective) + 1e-9 * cost.sum():

@@ -21,6 +21,7 @@ _OF_PLANS = {
     "objective": (_MONEY, "cost plus penalty"),
     "shortage": (_VOLUME, "shortage of all demands"),
     "ranked_shortage": (_VOLUME, "shortage of the demands that have a rank"),
+    "missed": (_VOLUME, "volume by which hard limits are missed"),
     "end_value": (_MONEY, "worth of the water left"),
 }
 #: Sizes are in each option's own unit. Money is present value, and NaN stands for no plan.
@@ -86,7 +87,7 @@ def charts(result: xr.Dataset) -> Iterator[Chart]:
     if builds and outcomes(result, operated=True):
         note = (
             "The same works, run with the scenario's own triggers, foresight and sharing. With limited foresight a "
-            "hard limit may be missed, which these figures do not count; 'planner run' on built.yaml shows any."
+            "hard limit may be missed, which these figures do not count; a warning then says so."
         )
         yield Chart("operated_net_benefit", f"{title}, as operated", partial(plot_net_benefit, operated=True), note)
     if (regret := regrets(result)) is not None and np.nan_to_num(regret).any():

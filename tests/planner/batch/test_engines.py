@@ -13,6 +13,7 @@ import xarray as xr
 import planner
 from planner._batch import cluster as engines
 from planner._batch import sweep as study
+from planner._batch.cluster import DaskEngine
 from planner._batch.outcome import FAILED, SOLVED, Outcome
 from planner._batch.workers import LocalEngine
 from tests.planner.batch.test_sweep import DEMAND, INFLOW, ROOT, write_basin
@@ -99,7 +100,7 @@ def test_dask_gives_the_identical_result_though_a_worker_is_killed(cluster, seri
 
 def test_dask_workers_need_none_of_the_files(cluster, tmp_path, monkeypatch):
     (tmp_path / "other").mkdir()
-    basin, real = write_basin(tmp_path), study.DaskEngine.run
+    basin, real = write_basin(tmp_path), DaskEngine.run
     write_basin(tmp_path / "other", dry=3)
 
     def run(engine, job, tasks):
@@ -107,7 +108,7 @@ def test_dask_workers_need_none_of_the_files(cluster, tmp_path, monkeypatch):
             file.unlink()
         return real(engine, job, tasks)
 
-    monkeypatch.setattr(study.DaskEngine, "run", run)
+    monkeypatch.setattr(DaskEngine, "run", run)
     monkeypatch.chdir(tmp_path)
     inflows = [{"file": name, "column": "trace_dry"} for name in ("flows.csv", "other/flows.csv")]
     result = planner.sweep(basin, vary={INFLOW: inflows}, scheduler=cluster.scheduler_address)

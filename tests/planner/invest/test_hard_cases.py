@@ -47,7 +47,9 @@ def test_a_future_that_has_no_plan_forces_the_building():
 
 def test_the_diagnosis_names_the_future_the_limit_and_the_step():
     basin = valley({"min_supply": 1})
-    with pytest.raises(planner.InfeasibleError, match=r"(?s)built in full.*demand 30'.*min_supply.*2020-10") as caught:
+    with pytest.raises(
+        planner.InfeasibleError, match=r"(?s)built in full.*demand = 30'.*min_supply.*2020-10"
+    ) as caught:
         planner.invest(basin, vary={DEMAND: [10, 30]}, workers=1)
     assert caught.value.limits[0].item == "town"
     with pytest.raises(planner.InfeasibleError, match=r"(?s)budget is too small: it takes 2,000 EUR.*min_supply"):
@@ -121,7 +123,7 @@ def test_dask_and_local_workers_give_the_same_result():
         (valley(options={}), {}, "nothing to decide"),
         (valley(), {"budget": -1}, "the budget is -1"),
         (valley(), {"vary": {"options.raise.cost": [5000, 1]}}, "one choice is made for all"),
-        (valley(), {"vary": {DEMAND: [1, -1]}}, "in the future 'demands.town.demand -1'"),
+        (valley(), {"vary": {DEMAND: [1, -1]}}, "in the future 'demands.town.demand = -1'"),
     ],
 )
 def test_a_bad_request_is_explained(basin, asked, words):

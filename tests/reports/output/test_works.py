@@ -56,7 +56,7 @@ def test_one_future_by_hand(one):
 
 def test_several_futures_by_hand(three):
     assert "pay for themselves in 2 of the 3 futures" in said(three)
-    assert "greatest in 'demands.town.demand 3', at 2,000 EUR" in said(three)
+    assert "greatest in 'demands.town.demand = 3', at 2,000 EUR" in said(three)
     assert [bar.get_width() for bar in reports.plot_regret(three).axes[0].patches] == pytest.approx([2000, 0, 840])
     assert table(three, "own_choices").frame.iloc[:, 0].tolist() == pytest.approx([0, 20 / 3, 26 / 3])
 
@@ -85,7 +85,7 @@ def test_ranks_explain_a_loss():
 
 def test_works_that_a_future_needs_have_no_net_benefit_there():
     result = invest({"demands.town.min_supply": "50%"}, vary={"demands.town.demand": [3, 10]})
-    assert "hard limits cannot be kept in 1 of the 2 futures ('demands.town.demand 10')" in said(result)
+    assert "hard limits cannot be kept in 1 of the 2 futures ('demands.town.demand = 10')" in said(result)
     assert "No demand goes short with the works." in said(result)
     assert "In the other future, the works save" in said(result)
     assert "no plan to compare with" in [text.get_text() for text in reports.plot_net_benefit(result).axes[0].texts]
