@@ -2,6 +2,7 @@
 
 import argparse
 import tracemalloc
+import warnings
 from functools import partial
 
 import numpy as np
@@ -65,6 +66,7 @@ def as_one_network(basin: planner.Scenario, factors: np.ndarray) -> solvers.Netw
 
 
 def main(years: int, futures: list[int], seed: int) -> None:
+    warnings.simplefilter("ignore", planner.ScenarioWarning)  # The dams rise past the ends of their straight areas.
     planner.invest(with_options(5, seed), sizes_only=True)  # Compiling is not timed.
     heading("Futures", "Trials", "Sizes, s", "HiGHS, s", "Times faster", "With the whole appraisal, s", "Memory, MB")
     basin = with_options(years, seed)

@@ -74,7 +74,7 @@ def main(years: int) -> None:
     heading("Case", "Days with a shortage", "`planner.run`, s", "Pywr, s", "Times faster")
     for number, case in enumerate(CASES):
         basin, arrays = cascade(case, years)
-        ours, plan = timed(partial(planner.run, basin), 3 if number < 5 else 1)
+        ours, plan = timed(partial(planner.run, basin), 5)
         peer = ask_peer("pywr-cascade", **arrays) if number < 4 else None
         if peer:
             # Pywr gives tied demands no fair shares, which leaves its water in other reservoirs.
