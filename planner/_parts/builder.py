@@ -194,11 +194,12 @@ class Builder:
         what would arrive after the last period leaves the basin. Unless the water `stays` at its node, the arcs are
         closed in the steps in which that node can send nothing on.
         """
+        leads_to = self._named.get(id(head)) if lag else None
         if lag:
             head = np.append(head[lag:], np.full(min(lag, head.size), solvers.OUTSIDE))
         floors = lower if isinstance(lower, list) else [lower]
         bounds, most = [0.0, *map(_value, floors)], _value(upper)
-        shape = Block(self.item, role, periods or self.steps, tier, lag, called, way)
+        shape = Block(self.item, role, periods or self.steps, tier, lag, called, way, leads_to=leads_to)
         flow = self._add(shape, tail=tail, head=head, lower=bounds[-1], upper=most, **settings)
         beside = {key: settings[key] for key in ("cost", "gain") if key in settings} | {"tail": tail, "head": head}
         ways: list[tuple[Any, Kind, Values, Values]] = [(level, Kind.LEVEL, 0, np.inf), (level, Kind.LEVEL, -np.inf, 0)]

@@ -65,6 +65,8 @@ class Block:
     span: slice = field(default_factory=lambda: slice(None))
     #: Tells apart the arcs by which an item's limits give way.
     tag: tuple[Any, ...] = ()
+    #: With a lag, the basin node that the arcs lead to, even if the horizon ends before any arrives.
+    leads_to: str | None = None
 
     @property
     def steps(self) -> Ints:

@@ -27,7 +27,7 @@ def leaving_reservoirs(model: Model) -> Floats:
     lakes, users, tail = (
         place[net.tail[[block.arcs.start for block in blocks]]] for blocks in (stores, model.delivery_blocks, moved)
     )
-    head = place[net.head[[block.arcs.start for block in moved]]]
+    head = place[[model.at(one.leads_to)[0] if one.leads_to else net.head[one.arcs.start] for one in moved]]
 
     def reached(start: Ints, end: Ints, *seeds: Ints) -> NDArray[np.bool_]:
         label = np.full(len(model.nodes) + 1, np.inf)

@@ -126,3 +126,17 @@ def test_an_exported_network_counts_the_worth_of_what_is_left():
     plan = planner.run(basin)
     assert (plan.objective, plan.end_value) == pytest.approx((1000, 6000))
     assert solvers.solve(planner.expand(basin).network).objective == pytest.approx(-5000)
+
+
+def test_a_rule_that_changes_nothing_breaks_ties_alike_beside_a_delay():
+    """Its steps are solved alone, where the canal's water is never seen to arrive."""
+    basin = lake(foresight={"window": 1}, links={"lake -> town": {}, "lake -> pond": {"delay": 2, "capacity": 3}})
+    basin["reservoirs"] = {
+        "lake": {"capacity": 10, "initial": 10, "inflow": 20},
+        "pond": {"capacity": 99, "initial": 0},
+    }
+    with pytest.warns(planner.ScenarioWarning, match="delay"):
+        basin = planner.load(basin)
+    assert_same_plan(
+        planner.run(basin), planner.run(basin, rule=lambda state: {"links.lake -> town.capacity": 99 + state.step})
+    )
