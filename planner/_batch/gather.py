@@ -15,7 +15,7 @@ import xarray as xr
 
 import reports
 from planner._batch.outcome import Outcome
-from planner._network.dataset import dataset
+from planner._network.dataset import UNSET, dataset
 from scenarios import Scenario, ScenarioWarning
 
 #: A result keeps this many different warnings, and as many remarks.
@@ -43,8 +43,6 @@ _IMPLIED = {
         for kind in ("time", "annual", "volumetric")
     },
 }
-#: What a label is in a run that does not have it.
-_UNSET = {"link_delay": 0, "return_delay": 0, "loss_to": "", "supply_period": "horizon"}
 
 Variables = Mapping[str, xr.Variable]
 #: A study's further variables, from the variables and the labels of all its runs.
@@ -252,4 +250,4 @@ def _label_of_each(labels: dict[str, Any], name: str, dim: str) -> dict[Any, Any
     """One layout's label of each of its items along `dim`."""
     if name in labels:
         return dict(zip(labels[dim][1], labels[name][1], strict=True))
-    return dict.fromkeys(labels[dim][1], _UNSET[name]) if name in _UNSET and dim in labels else {}
+    return dict.fromkeys(labels[dim][1], UNSET[name]) if name in UNSET and dim in labels else {}

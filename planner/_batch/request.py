@@ -44,12 +44,17 @@ def check_request(axes: list[Axis], max_runs: int, solver: str, workers: int | N
             f"this study has {runs:,} runs, and the limit is {max_runs:,}; "
             "vary less, or raise the limit with --max-runs (max_runs in Python)"
         )
+    check_means(solver, workers)
+    if workers is not None and scheduler is not None:
+        raise ScenarioError("workers are processes on this machine, and a scheduler has its own; give one of the two")
+
+
+def check_means(solver: str, workers: int | None) -> None:
+    """Refuse at once what every run would stumble on."""
     if solver not in solvers.METHODS:
         raise solvers.Unsupported(f"there is no method {solver!r}; choose from {', '.join(solvers.METHODS)}")
     if workers is not None and workers < 1:
         raise ScenarioError(f"the number of workers must be at least 1, not {workers}")
-    if workers is not None and scheduler is not None:
-        raise ScenarioError("workers are processes on this machine, and a scheduler has its own; give one of the two")
 
 
 def engine_for(grid: Grid, workers: int | None, scheduler: Any) -> LocalEngine | DaskEngine:

@@ -8,7 +8,7 @@ import numpy as np
 import solvers
 from planner._batch.cluster import DaskEngine
 from planner._batch.grid import SCALE, SET, Grid
-from planner._batch.outcome import Change, Outcome
+from planner._batch.outcome import Outcome
 from planner._batch.workers import LocalEngine
 from planner._errors import InfeasibleError
 from planner._invest.future import Asking, Future
@@ -37,9 +37,6 @@ class Futures:
         ]
         self.last: list[solvers.Cuts | None] = [None] * grid.size
 
-    def change(self, number: int) -> Change:
-        return self._grid.change(number) if self._grid.axes else Change()
-
     def ask(
         self,
         words: str,
@@ -50,7 +47,7 @@ class Futures:
         """Each future's answer, in order. Of several errors the first future's is raised, with its name."""
         numbers, answers = range(self._grid.size) if only is None else only, {}
         own = arguments if callable(arguments) else lambda _: arguments
-        tasks = ((number, (method, self.change(number), own(number))) for number in numbers)
+        tasks = ((number, (method, self._grid.change(number), own(number))) for number in numbers)
         with progress_bar(words, len(numbers), self._progress) as advance:
             try:
                 for number, answer in self._engine.run(self._job, tasks):

@@ -163,7 +163,6 @@ class _Study:
         base, best, values, said = self._base, self._best, dict(self._values), self._said
         assert best is not None
         capital, (cost, fixed), history = self._sizing.capital(best.sizes), capital_costs(base), self._sizing.history
-        proved = self._exact
         objective, bound = best.total, best.bound
         if "future_objective" in values:
             objective = capital + float(values["future_objective"].mean())
@@ -175,7 +174,7 @@ class _Study:
             said.append(
                 f"as operated, hard limits are missed in {missing} of the futures; a run of built.yaml shows which"
             )
-        if not proved:
+        if not self._exact:
             said.append("the basin is not linear, so the sizes are only locally best, and the lower bound is no proof")
         elif self._finished and not objective - bound <= PROMISED * abs(objective) + 1e-9 * cost.sum():
             said.append(f"the search ended {objective - bound:,.6g} {base.currency} above its lower bound")
@@ -196,7 +195,10 @@ class _Study:
             "future": self._futures.names,
         }
         notes = {"capital": capital, "objective": objective, "lower_bound": bound, "solver": solver}
-        notes |= {"optimality": "proved" if proved and self._finished else "local", "finished": int(self._finished)}
+        notes |= {
+            "optimality": "proved" if self._exact and self._finished else "local",
+            "finished": int(self._finished),
+        }
         notes |= whereabouts(base)
         notes |= {"budget": self._budget} if np.isfinite(self._budget) else {}
         if "operated_objective" in values:

@@ -17,9 +17,10 @@ from scenarios import Reading, Scenario, ScenarioWarning
 
 #: The labels that a plan has even where the basin has no such part.
 _ALWAYS = "reservoir downstream link link_from link_to source demand supply_rule return_to"
-#: Those that it has only where some part differs from this.
-_ONLY_IF_USED = {"loss_to": "", "link_delay": 0, "return_delay": 0, "supply_period": "horizon"}
-_ONLY_IF_USED |= {"limit": "", "limit_kind": "", "limit_terms": ""}
+#: The labels of parts that do without a setting.
+UNSET = {"loss_to": "", "link_delay": 0, "return_delay": 0, "supply_period": "horizon"}
+#: Those that a plan has only where some part differs from this.
+_ONLY_IF_USED = UNSET | {"limit": "", "limit_kind": "", "limit_terms": ""}
 _ONLY_IF_USED |= {"trigger": "", "trigger_watch": "", "trigger_terms": None}
 _READING = [entry.name for entry in fields(Reading)]
 

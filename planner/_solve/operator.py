@@ -59,9 +59,11 @@ def directed(window: Scenario, acts: Bools, changes: tuple[Change, ...]) -> Scen
 
 def check_bounds(window: Scenario, acting: Bools, by_rule: bool) -> None:
     """Raise `ScenarioError` where what was set leaves a floor above its ceiling."""
+    if not (by_rule or acting.any()):
+        return
     crossed = [(f"links.{one.name}", "min_flow", "capacity", one.min_flow > one.capacity) for one in window.links]
     crossed += [(f"limits.{one.name}", "min", "max", one.min > one.max) for one in window.limits]
-    for path, floor, ceiling, steps in crossed if by_rule or acting.any() else ():
+    for path, floor, ceiling, steps in crossed:
         if steps.any():
             who = [f"the trigger '{one.name}'" for one, acts in zip(window.triggers, acting, strict=True) if acts]
             raise ScenarioError(
@@ -78,7 +80,7 @@ def foreseen(scenario: Scenario, why: str = "this study has perfect foresight") 
     return warning(replace(scenario, triggers=()), f"triggers are set aside, since {why}: {names}")
 
 
-def warning(scenario: Scenario, text: str) -> Scenario:
+def warning(scenario: Scenario, text: str, stacklevel: int = 4) -> Scenario:
     """The scenario with one more warning, which is issued too."""
-    warnings.warn(text, ScenarioWarning, stacklevel=4)
+    warnings.warn(text, ScenarioWarning, stacklevel=stacklevel)
     return replace(scenario, warnings=(*scenario.warnings, Problem(text)))

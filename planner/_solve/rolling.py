@@ -90,7 +90,7 @@ class _Run:
                 self._length = min(max(GROWTH * (keep - first), SHORTEST if keep == first + sound else 1), LONGEST)
                 self._tries = TRIES
                 operator.keep(acts, changes, first, keep)
-                return self._kept(Settled(model, solution), keep)
+                return self._kept(Settled(model, solution), now.about, keep)
         # Such steps come in spells, through which one short roll each is enough to find the end.
         self._length, self._tries = SHORTEST // GROWTH, 1
         return 0
@@ -99,10 +99,8 @@ class _Run:
         """Keeps the first steps of one window."""
         first, operator, foresight = self.first, self.operator, self._foresight
         stop = min(first + foresight.window, self._steps)
-        keep, window = (
-            stop if stop == self._steps else first + foresight.commit,
-            self.stitching.past.window(first, stop),
-        )
+        keep = stop if stop == self._steps else first + foresight.commit
+        window = self.stitching.past.window(first, stop)
         acting, changes = operator.acting(window, first), operator.changes(first, stop)
         window = directed(window, acting, changes)
         check_bounds(window, acting, bool(changes))
@@ -113,10 +111,10 @@ class _Run:
         if operator.rule:
             operator.rule.show(found.model, found.solution.flow, first)
         operator.keep(acting[:, None], changes, first, keep)
-        return self._kept(found, keep)
+        return self._kept(found, found.about, keep)
 
-    def _kept(self, found: Settled, keep: int) -> int:
-        self.stitching.add(found, self.first, keep)
+    def _kept(self, found: Settled, about: Estimate, keep: int) -> int:
+        self.stitching.add(found, about, self.first, keep)
         self._window, self.first, count = (found, self.first), keep, keep - self.first
         return count
 

@@ -26,9 +26,9 @@ class Stitching:
         self._found: list[tuple[int, bool, bool]] = []
         self._pieces, self.past = Pieces(self._steps), Past(scenario)
 
-    def add(self, found: Settled, first: int, keep: int) -> None:
-        """Keep the steps of a window's plan from `first` up to `keep`."""
-        model, count, about = found.model, keep - first, found.about
+    def add(self, found: Settled, about: Estimate, first: int, keep: int) -> None:
+        """Keep the steps of a window's plan from `first` up to `keep`. `about` is `found.about`."""
+        model, count = found.model, keep - first
         self._pieces.add(model, found.solution, np.arange(model.scenario.horizon.steps) < count, first)
         lakes = {lake.name: about.storages(lake) for lake in model.scenario.reservoirs}
         start, end = ({name: own[at] for name, own in lakes.items()} for at in (0, 1))

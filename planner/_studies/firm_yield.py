@@ -18,13 +18,13 @@ from planner._parts.estimate import Estimate
 from planner._parts.flow import Floats
 from planner._solve.best import WarmStart
 from planner._solve.firm import extreme_yield, swapped, with_firm
-from planner._solve.operator import foreseen
+from planner._solve.operator import foreseen, warning
 from planner._solve.rounds import Settled
 from planner._studies.run import best_plan
 from planner._studies.service_level import Service
 from planner._studies.service_yield import service_yield
 from planner._tolerances import AS_ASKED, NEGLIGIBLE
-from scenarios import Demand, Problem, Reservoir, Scenario, ScenarioError, ScenarioWarning
+from scenarios import Demand, Reservoir, Scenario, ScenarioError, ScenarioWarning
 
 MOST_POINTS = 1000
 #: The shares by which a yield on curves is lowered in turn, until a plan delivers it.
@@ -76,9 +76,8 @@ def firm_yield(
         return service_yield(scenario, firm, service, _in_a_year(scenario, firm.demand), int(points), solver)
     sized, sizes = _sizes(scenario, firm, reservoir, capacities, int(points))
     if scenario.foresight is not None:
-        message = Problem("firm yield is found with perfect foresight, so the scenario's `foresight` is set aside")
-        warnings.warn(str(message), ScenarioWarning, stacklevel=2)
-        scenario = replace(scenario, foresight=None, warnings=(*scenario.warnings, message))
+        message = "firm yield is found with perfect foresight, so the scenario's `foresight` is set aside"
+        scenario = warning(replace(scenario, foresight=None), message, stacklevel=3)
 
     with in_basin_terms(with_firm(scenario, firm)):
         network, found = extreme_yield(scenario, firm, solver)

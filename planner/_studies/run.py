@@ -1,5 +1,8 @@
 """The best plan."""
 
+from collections.abc import Callable
+from functools import partial
+
 import xarray as xr
 
 import solvers
@@ -56,30 +59,41 @@ def best_plan(
             scenario = warning(
                 scenario, "the rule is set aside, since foresight is perfect; remove 'foresight: perfect'"
             )
-    with in_basin_terms(scenario):
-        if foresight is None:
+        with in_basin_terms(scenario):
             found = best_flow(scenario, solver, warm_start, about)
             return Subject(plan_of(found), found.model, found.solution.flow)
-        found = rolling_flow(scenario, foresight, solver, rule)
-    missed, said = misses(found.model, found.solution.flow)
+    found = stepped(scenario, foresight, solver, rule)
     # Triggers and rules move the limits, so other decisions might have met them.
-    if said and rule is None and not scenario.triggers:
-        _check_possible(scenario, solver)
-    plan = warned(plan_of(found, missed), said, stacklevel=4)
-    plan.attrs["foresight"] = f"window {foresight.window}, commit {foresight.commit}"
+    moved = rule is not None or scenario.triggers
+    plan = stepped_plan(found, foresight, None if moved else partial(_check_possible, scenario, solver))
     if rule is not None:
         plan.attrs["rule"] = getattr(rule, "__name__", type(rule).__name__)
     return Subject(plan, found.model, found.solution.flow, foresight)
 
 
-def plan_of(found: Settled, more: dict[str, xr.Variable] | None = None) -> xr.Dataset:
+def stepped(scenario: Scenario, foresight: Foresight, solver: str, rule: Rule | None = None) -> Settled:
+    """The flow of an operator who sees only a window ahead. Raises `InfeasibleError` where there is none."""
+    with in_basin_terms(scenario):
+        return rolling_flow(scenario, foresight, solver, rule)
+
+
+def stepped_plan(found: Settled, foresight: Foresight, check_possible: Callable[[], None] | None) -> xr.Dataset:
+    """The Dataset of such a flow. If it misses any limits, `check_possible` may first refuse them."""
+    missed, said = misses(found.model, found.solution.flow)
+    if said and check_possible:
+        check_possible()
+    plan = warned(plan_of(found, missed, stacklevel=6), said, stacklevel=5)
+    return plan.assign_attrs(foresight=f"window {foresight.window}, commit {foresight.commit}")
+
+
+def plan_of(found: Settled, more: dict[str, xr.Variable] | None = None, stacklevel: int = 5) -> xr.Dataset:
     """The Dataset of a settled flow, which says how good the plan is known to be."""
     unmet, said = unmet_losses(found.model, found.solution.flow)
     plan = fold(found.model, found.solution, (more or {}) | unmet)
     plan.attrs |= {"optimality": "proved"} if found.proved else {"optimality": "local", "rounds": found.rounds}
     if not found.settled:
         said.append(f"the plan did not settle in {found.rounds} rounds; it is exact, but a better one may lie close by")
-    return warned(plan, said, stacklevel=5) if said else plan
+    return warned(plan, said, stacklevel) if said else plan
 
 
 def _check_possible(scenario: Scenario, solver: str) -> None:

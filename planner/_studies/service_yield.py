@@ -10,18 +10,15 @@ import numpy as np
 import xarray as xr
 
 import solvers
-from planner._diagnosis.explain import in_basin_terms
 from planner._errors import InfeasibleError
-from planner._network.dataset import dataset, warned
+from planner._network.dataset import dataset
 from planner._parts.flow import Floats
 from planner._progress import progress_bar
 from planner._solve.firm import swapped
-from planner._solve.misses import misses
 from planner._solve.operator import warning
-from planner._solve.rolling import rolling_flow
 from planner._solve.rounds import Settled
 from planner._studies.factor_search import FactorSearch
-from planner._studies.run import best_plan, plan_of
+from planner._studies.run import best_plan, stepped, stepped_plan
 from planner._studies.service_level import Record, Service
 from scenarios import Demand, Foresight, Scenario, ScenarioWarning
 
@@ -41,7 +38,7 @@ def service_yield(
     scenario = replace(scenario, foresight=foresight)
 
     def trial(factor: float) -> Record:
-        return service.record(_stepped(_scaled(scenario, demand, factor), foresight, solver))
+        return service.record(stepped(_scaled(scenario, demand, factor), foresight, solver))
 
     search = FactorSearch(trial, *_range(scenario, demand))
     factor = _largest(search, scenario, service)
@@ -112,11 +109,6 @@ def _setters(scenario: Scenario, demand: str) -> list[str]:
 
 def _scaled(scenario: Scenario, demand: Demand, factor: float) -> Scenario:
     return replace(scenario, demands=swapped(scenario.demands, replace(demand, demand=factor * demand.demand)))
-
-
-def _stepped(scenario: Scenario, foresight: Foresight, solver: str) -> Settled:
-    with in_basin_terms(scenario):
-        return rolling_flow(scenario, foresight, solver)
 
 
 def _range(scenario: Scenario, demand: Demand) -> tuple[float, float, float]:
@@ -190,14 +182,15 @@ def _confirmed(
     scenario: Scenario, demand: Demand, factor: float, service: Service, foresight: Foresight, solver: str
 ) -> tuple[Settled, xr.Dataset]:
     """A new run at this factor, and its whole plan. Raises `Uncertified` unless it gives the service."""
-    found = _stepped(_scaled(scenario, demand, factor), foresight, solver)
-    missed, said = misses(found.model, found.solution.flow)
-    if said and not scenario.triggers:
-        # `run` refuses limits that no decisions could meet. Here the demand's own floor is not one of them.
+
+    def check_possible() -> None:
+        """`run` refuses limits that no decisions could meet. Here the demand's own floor is not one of them."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ScenarioWarning)
             best_plan(_scaled(scenario, replace(demand, min_supply=0.0), factor), solver)
-    plan = warned(plan_of(found, missed), said, stacklevel=5)
+
+    found = stepped(_scaled(scenario, demand, factor), foresight, solver)
+    plan = stepped_plan(found, foresight, None if scenario.triggers else check_possible)
     if not service.met_by(service.record(found)):
         raise solvers.Uncertified(f"{factor:g} times the demand of '{demand.name}' fails when it is run again")
-    return found, plan.assign_attrs(foresight=f"window {foresight.window}, commit {foresight.commit}")
+    return found, plan

@@ -9,7 +9,7 @@ import xarray as xr
 
 from reports._analysis.joint_limit_words import WORTH_NOTE, binding_words, limit_headings, limit_records, worth_caveats
 from reports._analysis.joint_limits import has_limits
-from reports._analysis.runs import by_run, run_dims, solved
+from reports._analysis.runs import by_run, item_arrays, item_frame, solved
 from reports._analysis.table import Table
 from reports._result.dataset import names_of
 from reports._result.variables import LIMIT_METRICS
@@ -89,12 +89,9 @@ def _others(result: xr.Dataset) -> Iterator[str]:
 
 def run_limits_table(result: xr.Dataset, *, shown: bool) -> Table:
     """A row for each limit in each run that has it. Unless it is `shown`, it is for the files only."""
-    dims, words = ["limit", *run_dims(result)], limit_headings(result)
-    words["total_limit_flow"] = f"Counted in all ({result.attrs['volume_unit']})"
-    names = [{"limit": "Limit", "policy": "Policy"}.get(dim, dim) for dim in dims]
-    index = pd.MultiIndex.from_product([result[dim].values for dim in dims], names=names)
+    words = limit_headings(result) | {"total_limit_flow": f"Counted in all ({result.attrs['volume_unit']})"}
     order = sorted([*LIMIT_METRICS, "total_limit_flow"], key=lambda name: name.endswith("worth"))
-    frame = pd.DataFrame({words[name]: result[name].transpose(*dims).values.ravel() for name in order}, index)
+    frame = item_frame(result, "limit", {name: words[name] for name in order})
     frame = frame.dropna(subset=words["periods_in_force"]).dropna(axis="columns", how="all")
     note = " ".join([_NOTE, *worth_caveats(result)])
     shares = [words["binding_share"]]
@@ -129,8 +126,4 @@ def limit_spread_table(result: xr.Dataset) -> Table:
 
 def sweep_limits_summary(result: xr.Dataset) -> dict[str, Any]:
     """Each limit's figures as arrays over the runs, under the key `limits` if there is any."""
-    if not has_limits(result):
-        return {}
-    arrays = {name: result[name].transpose("limit", *run_dims(result)).values for name in LIMIT_METRICS}
-    names = names_of(result, "limit")
-    return {"limits": {limit: {name: own[at] for name, own in arrays.items()} for at, limit in enumerate(names)}}
+    return {"limits": item_arrays(result, "limit", LIMIT_METRICS)} if has_limits(result) else {}

@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ import xarray as xr
 from reports._analysis.energy_words import FIRM_NOTE, NET_NOTE, energy_headings
 from reports._analysis.restrictions import CUT, FAILED, RESTRICTION_NOTE
 from reports._analysis.table import Table
-from reports._result.dataset import missed_variables
+from reports._result.dataset import missed_variables, names_of
 from reports._result.variables import (
     BEYOND,
     BEYOND_METRICS,
@@ -197,3 +197,19 @@ def missed_limits(result: xr.Dataset, noun: str, plural: str = "") -> Iterator[s
     missed = sum(per_run(result, name).fillna(0).values for name in missed_variables(result, "total_"))
     if runs := np.count_nonzero(missed):
         yield f"Hard limits were missed for lack of foresight in {count(runs, noun, plural)}."
+
+
+def item_frame(result: xr.Dataset, dim: str, headings: Mapping[str, str]) -> pd.DataFrame:
+    """A row for each item along `dim` in each run, and a column for each variable that has a heading."""
+    dims = [dim, *run_dims(result)]
+    names = [one.capitalize() if one in (dim, "policy") else one for one in dims]
+    index = pd.MultiIndex.from_product([result[one].values for one in dims], names=names)
+    return pd.DataFrame(
+        {words: result[name].transpose(*dims).values.ravel() for name, words in headings.items()}, index
+    )
+
+
+def item_arrays(result: xr.Dataset, dim: str, names: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """For each item along `dim`, these variables as arrays over the runs."""
+    arrays = {name: result[name].transpose(dim, *run_dims(result)).values for name in names}
+    return {item: {name: own[at] for name, own in arrays.items()} for at, item in enumerate(names_of(result, dim))}

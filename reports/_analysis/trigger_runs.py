@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from reports._analysis.runs import by_run, run_dims, solved
+from reports._analysis.runs import by_run, item_arrays, item_frame, solved
 from reports._analysis.table import Table
 from reports._analysis.trigger_words import NAMED, SHARES, TRIGGER_NOTE, one_year_in, trigger_headings
 from reports._analysis.triggers import has_triggers
@@ -69,10 +69,7 @@ def _others(result: xr.Dataset) -> Iterator[str]:
 
 def run_triggers_table(result: xr.Dataset, *, shown: bool) -> Table:
     """A row for each trigger in each run that has it. Unless it is `shown`, it is for the files only."""
-    dims, words = ["trigger", *run_dims(result)], trigger_headings(result)
-    names = [{"trigger": "Trigger", "policy": "Policy"}.get(dim, dim) for dim in dims]
-    index = pd.MultiIndex.from_product([result[dim].values for dim in dims], names=names)
-    frame = pd.DataFrame({words[name]: result[name].transpose(*dims).values.ravel() for name in words}, index)
+    frame = item_frame(result, "trigger", words := trigger_headings(result))
     frame, shares = frame.dropna(subset=words["spells"]), [words[name] for name in SHARES]
     title, details = "How often the triggers act", [words["acting_years"]]
     return Table("triggers", title, frame, TRIGGER_NOTE, shares, page=shown, terminal=shown, details=details)
@@ -106,7 +103,4 @@ def trigger_spread_table(result: xr.Dataset) -> Table:
 
 def sweep_triggers_summary(result: xr.Dataset) -> dict[str, Any]:
     """Each trigger's figures as arrays over the runs, under the key `triggers` if there is any."""
-    if not has_triggers(result):
-        return {}
-    arrays = {name: result[name].transpose("trigger", *run_dims(result)).values for name in TRIGGER_METRICS}
-    return {"triggers": {name: {key: own[at] for key, own in arrays.items()} for at, name in enumerate(_names(result))}}
+    return {"triggers": item_arrays(result, "trigger", TRIGGER_METRICS)} if has_triggers(result) else {}

@@ -24,7 +24,7 @@ from reports._analysis.works import (
     regrets,
 )
 from reports._result.dataset import names_of
-from reports._result.words import count, listed, money, number, percent, volume
+from reports._result.words import count, listed, money, number, percent, quoted, volume
 
 #: A sentence speaks of this many options, and leaves the rest to the tables.
 _MOST_NAMED = 3
@@ -315,4 +315,4 @@ def _change(result: xr.Dataset, before: float, after: float) -> str:
 
 
 def _quoted(names: Iterable[str]) -> str:
-    return listed((f"'{name}'" for name in names), _MOST_NAMED)
+    return quoted(names, _MOST_NAMED)

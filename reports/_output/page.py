@@ -122,14 +122,15 @@ def page(result: xr.Dataset, tables: Sequence[Table], pictures: Sequence[Picture
     """The page, in UTF-8."""
     import jinja2
 
+    told = list(notices(result))
     context = {
         "title": result.attrs.get("title", ""),
         "subtitle": subtitle(result),
         "description": result.attrs.get("description", ""),
         "findings": list(study_of(result).findings(result)),
         "review": advice(result),
-        "notices": list(notices(result)),
-        "notes": [*notices(result), *cautions(result)],
+        "notices": told,
+        "notes": [*told, *cautions(result)],
         "figures": pictures,
         "tables": _shown(table for table in tables if table.page),
         "inputs": _shown(input_tables(result)),

@@ -26,6 +26,7 @@ from reports._plots.style import (
     time_axis,
 )
 from reports._result.dataset import chosen, names_of, one_plan
+from reports._result.words import count
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -155,7 +156,7 @@ def _bounds(axes: "Axes", edges: Any, counted: Periods, groups: NDArray[np.intp]
 
 def _say_how_often(axes: "Axes", counted: Periods, noun: str, missed: NDArray[np.bool_]) -> None:
     times, out_of = counted.binding.sum(), counted.in_force.sum()
-    words = f"binds in {times:,} of {out_of:,} {noun}{'s' * int(out_of != 1)}" if times else "never binds"
+    words = f"binds in {times:,} of {count(out_of, noun)}" if times else "never binds"
     if misses := np.logical_or.reduceat(missed, counted.firsts).sum():
         words += f", missed in {misses:,}"
     axes.set_title(axes.get_title("left"), loc="left", pad=15)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from reports._analysis.triggers import spells
 from reports._plots.style import (
     AMBER,
     BLUE,
@@ -91,7 +92,7 @@ def plot_service(result: xr.Dataset, ax: "Axes | None" = None) -> "Figure":
     figure, axes = canvas(ax, height=0.8 + 0.35 * len(rows))
     edges = time_axis(axes, result)
     for at, (_, steps, colour) in enumerate(rows):
-        starts, stops = edges[np.flatnonzero(np.diff(steps, prepend=False, append=False))].reshape(-1, 2).T
+        starts, stops = (edges[turns] for turns in spells(steps))
         # The edge keeps a single day in a century visible.
         axes.broken_barh(list(zip(starts, stops - starts, strict=True)), (at - 0.3, 0.6), color=colour, lw=0.5)
     name_ticks(axes.yaxis, [name for name, *_ in rows])

@@ -91,3 +91,8 @@ def printable(text: Any, *, layout: bool = False) -> str:
     if layout:
         return _UNPRINTABLE.sub(lambda found: found[0] if found[0] in "\t\n" else " ", str(text))
     return _UNPRINTABLE.sub(" ", str(text))
+
+
+def quoted(names: Iterable[Any], most: int = 5) -> str:
+    """As `listed`, with each name in quotes."""
+    return listed((f"'{name}'" for name in names), most)

@@ -15,7 +15,7 @@ from reports._analysis.table import Table
 from reports._plots.rule_curves import MOST_PANELS, OPERATIONS, plot_rule_curves, plot_rule_shortage, plot_rule_storage
 from reports._result.dataset import names_of
 from reports._result.variables import END, SUM, Variable
-from reports._result.words import MONTHS, count, listed, money, number, percent, volume
+from reports._result.words import MONTHS, count, listed, money, number, percent, quoted, volume
 from reports._studies.study import Chart, Study
 
 #: Objectives that differ by less than this share are equal.
@@ -159,7 +159,7 @@ def _left_out(result: xr.Dataset) -> Iterator[str]:
         total = np.sum(list(ranked.values()), axis=0)
         short = f"It is {_three(result, total)}." if total.any() else "There is none in the test years."
         yield (
-            f"Ranked demands ({_quoted(list(ranked))}) come before any value, so the rules never cut them, but do cut "
+            f"Ranked demands ({quoted(list(ranked))}) come before any value, so the rules never cut them, but do cut "
             f"priced uses to protect them. Their shortage is not in the score. {short}"
         )
     if result["missed"].values.any():
@@ -175,20 +175,16 @@ def _left_out(result: xr.Dataset) -> Iterator[str]:
 def _treatments(result: xr.Dataset) -> Iterator[str]:
     if triggers := json.loads(result.attrs["trigger_names"]):
         yield (
-            f"Triggers ({_quoted(triggers)}) act both with and without the rules. They are set aside in learning and "
+            f"Triggers ({quoted(triggers)}) act both with and without the rules. They are set aside in learning and "
             "under perfect foresight, which therefore has neither their cuts nor any supply that they switch on."
         )
     if (levelled := result["supply_rule"].values != "free").any():
         yield (
-            f"Equal or proportionate supply ({_quoted(result['demand'].values[levelled].tolist())}) takes a new level "
+            f"Equal or proportionate supply ({quoted(result['demand'].values[levelled].tolist())}) takes a new level "
             "in each step of a run without foresight, so perfect foresight is scored with free supply too."
         )
     if valued := json.loads(result.attrs["values_set_aside"]):
-        yield f"The scenario's own values ({_quoted(valued)}) are set aside in all runs, and {RULES} replaces them."
-
-
-def _quoted(names: list[str]) -> str:
-    return listed(f"'{name}'" for name in names)
+        yield f"The scenario's own values ({quoted(valued)}) are set aside in all runs, and {RULES} replaces them."
 
 
 def tables(result: xr.Dataset) -> Iterator[Table]:

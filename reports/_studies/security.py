@@ -12,7 +12,7 @@ from reports._plots.schematic import plot_schematic
 from reports._plots.style import AMBER, BLUE, GREY, canvas, legend, per_step, stepped, styled, time_axis, with_unit
 from reports._result.dataset import names_of, step_labels
 from reports._result.variables import SUM, Variable
-from reports._result.words import count, listed, number, percent
+from reports._result.words import count, number, percent, quoted
 from reports._studies.study import Chart, Study
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ def findings(result: xr.Dataset) -> Iterator[str]:
         )
     if single.any():
         mains = _ever(result, "only_route")
-        which = f"one main, {_quoted(mains)}" if len(mains) == 1 else f"a single main ({_quoted(mains)})"
+        which = f"one main, {quoted(mains)}" if len(mains) == 1 else f"a single main ({quoted(mains)})"
         yield (
             f"The secure supply to '{town}' is zero {_when(result, single)}, because everything passes through "
             f"{which}, which may carry only a share of it. It needs another route."
@@ -70,7 +70,7 @@ def findings(result: xr.Dataset) -> Iterator[str]:
         links = _ever(result.isel(time=too_few), "limiting")
         yield (
             f"The secure supply to '{town}' is zero {_when(result, too_few)}, because everything passes through "
-            f"{_quoted(links)}, whose shares do not add up to the whole supply and any losses after them. "
+            f"{quoted(links)}, whose shares do not add up to the whole supply and any losses after them. "
             "It needs another route, or larger shares."
         )
     if cut_off.any():
@@ -89,8 +89,8 @@ def findings(result: xr.Dataset) -> Iterator[str]:
         yield f"The {'secure ' * shared}supply to '{town}' is {amount}.{others}"
         part = result.isel(time=limited)
         links, nodes = _ever(part, "limiting"), _ever(part, "limiting_node")
-        causes = [f"the link{'s' * (len(links) > 1)} {_quoted(links)}"] * bool(links)
-        causes += [f"the water available at {_quoted(nodes)}"] * bool(nodes)
+        causes = [f"the link{'s' * (len(links) > 1)} {quoted(links)}"] * bool(links)
+        causes += [f"the water available at {quoted(nodes)}"] * bool(nodes)
         yield f"It is limited by {', and by '.join(causes)}."
     yield _against_demand(result)
 
@@ -111,10 +111,6 @@ def _ever(result: xr.Dataset, flag: str) -> list[str]:
     """The links or nodes for which a flag is ever set, the most often first."""
     times, names = result[flag].values.sum(axis=0), names_of(result, str(result[flag].dims[1]))
     return [names[at] for at in np.argsort(-times, kind="stable") if times[at]]
-
-
-def _quoted(names: list[str]) -> str:
-    return listed(f"'{name}'" for name in names)
 
 
 def _when(result: xr.Dataset, steps: np.ndarray) -> str:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import reduce
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -118,5 +117,5 @@ def _warn_of_split_groups(basin: Basin, trigger: Trigger, setting: Setting) -> N
 
 
 def _listed(names: list[str]) -> str:
-    shown = [f"'{name}'" for name in islice(names, 4)] + [f"{len(names) - 4} more"] * (len(names) > 4)
+    shown = [f"'{name}'" for name in names[:4]] + [f"{len(names) - 4} more"] * (len(names) > 4)
     return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))

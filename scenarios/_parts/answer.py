@@ -14,10 +14,9 @@ from scenarios._document.problems import Invalid, Problem, ScenarioError
 from scenarios._document.setting import Findings, Setting, describe
 from scenarios._parts.change import Change
 from scenarios._parts.changeable import Changeable, changeables, settings_within
-from scenarios._parts.part import LARGEST
 from scenarios._series.reader import Context
 from scenarios._values.horizon import Floats
-from scenarios._values.quantities import NO_LIMIT
+from scenarios._values.quantities import LARGEST, NO_LIMIT
 from scenarios._values.units import split_quantity
 
 

@@ -12,9 +12,8 @@ from scenarios._document.problems import Invalid, nearest
 from scenarios._document.setting import Setting
 from scenarios._series.form import Series
 from scenarios._series.reader import Context
+from scenarios._values.quantities import LARGEST
 
-#: No basin comes near this, and below it no product of a price and a volume overflows.
-LARGEST = 1e60
 #: In the metadata of a field whose size is checked where it is read.
 MAY_BE_INFINITE = "may_be_infinite"
 #: A way that water can take from one node to another. None is the world outside the basin.

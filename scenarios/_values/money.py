@@ -9,13 +9,11 @@ from scenarios._document.form import Schema
 from scenarios._document.problems import Invalid
 from scenarios._document.setting import Setting
 from scenarios._values.horizon import Floats, Horizon, months_after
-from scenarios._values.quantities import DIGITS, UNITS, Factor, Quantity
+from scenarios._values.quantities import DIGITS, LARGEST, UNITS, Factor, Quantity
 from scenarios._values.units import Kind, same_currency, split_quantity
 
 #: Below this factor, a step's money is lost in the rounding of the first year's.
 LEAST_FACTOR = 1e-8
-#: No sum comes near this, and any number of them can be added.
-_LARGEST_SUM = 1e60
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,7 @@ class Money(Quantity):
             raise Invalid(f"'{text}' is not the scenario's currency, and nothing is converted; give it in {currency}")
         if number < 0:
             raise Invalid(f"cannot be negative, but is {setting.value}; give what is paid, or 0")
-        if number > _LARGEST_SUM:
+        if number > LARGEST:
             raise Invalid(f"is {number:.3g}, which is too large to compute with; give it in {currency}")
         return number
 

@@ -14,6 +14,8 @@ from scenarios._values.units import HM3, PERCENT, Kind, Unit, Units, parse_unit,
 
 #: Two volumes that differ by less than this share are the same volume, written in different units.
 SAME_VOLUME = 1e-12
+#: No basin comes near this, and below it no product of a price and a volume overflows.
+LARGEST = 1e60
 NO_LIMIT = ("inf", ".inf", "unlimited")
 OVER_100_PERCENT = r"(?!100(\.0*)?\s*%)[1-9]\d\d[\d.]*\s*%"
 DIGITS = r"(\d[\d_]*\.?\d*|\.\d+)"

@@ -42,7 +42,7 @@ class Table(NamedTuple):
 
 def table_of(aims: Sequence[Aim], arcs: int) -> tuple[Table, Bools]:
     """The aims as arrays, and the arcs that any of them curves."""
-    aims = [aim for aim in aims if aim.kind == "priced" or aim.at_end is not None or aim.weights.any()]
+    aims = [aim for aim in aims if aim.kind == "priced" or aim.weights.any()]
     rows: list[Floats] = []
     first, curved = [], np.zeros(arcs, dtype=bool)
     for aim in aims:

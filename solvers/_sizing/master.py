@@ -61,9 +61,7 @@ def best_by_cuts(trials: Sequence[Trial], question: Question, spent: Capital) ->
 
     count, futures, levels = question.least.size, len(trials[0].cuts), len(question.held) + question.weighed
     unit, capital = units_of(trials)[:levels], question.capital
-    scale = (
-        max(unit[-1] * question.weighed if levels else 0.0, capital.of(np.ones(count)) * (not question.weighed)) or 1.0
-    )
+    scale = (unit[-1] if question.weighed else capital.of(np.ones(count))) or 1.0
     # The columns are the sizes, whether each is built, and each future's objectives in their units.
     own = 2 * count + np.arange(futures * levels).reshape(futures, levels)
     rows: list[tuple[Any, Any, float]] = [([k, count + k], [-1.0, 1.0], 0.0) for k in range(count)]

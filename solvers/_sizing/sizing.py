@@ -5,6 +5,7 @@ This is the multicut method of Birge and Louveaux, "A multicut algorithm for two
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -70,6 +71,7 @@ class Sizing:
         """The mean of each objective at these sizes."""
         if sizes.tobytes() not in self._trials:
             self._trials[sizes.tobytes()] = Trial(sizes, [replace(own, bases=()) for own in self._evaluate(sizes)])
+            vars(self).pop("_units", None)  # They are of all the trials.
         return self._trials[sizes.tobytes()].values
 
     def best(self) -> Sized | None:
@@ -171,7 +173,7 @@ class Sizing:
     def _noise(self, total: float) -> float:
         return GAP * abs(total) + NEAR * self._units[-1] / 10
 
-    @property
+    @cached_property
     def _units(self) -> Floats:
         return units_of(list(self._trials.values()))
 

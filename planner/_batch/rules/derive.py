@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-import solvers
+from planner._batch.request import check_means
 from planner._batch.rules.curves import by_month, rule_curves, uses_of
 from planner._batch.rules.folds import tested
 from planner._batch.rules.scoring import OPERATIONS, Score
@@ -37,7 +37,9 @@ def derive_rules(
     `rules.yaml`. The result does not depend on `workers`, by default one a core.
     """
     scenario = as_scenario(basin)
-    _check_request(scenario, solver, workers)
+    if not scenario.reservoirs:
+        raise ScenarioError("the basin has no reservoir, so there is no stored water for rules to value; add one")
+    check_means(solver, workers)
     folds = folds_of(scenario.horizon, train)
     # One step of foresight brings warnings of its own, such as of delays.
     stepwise = scenario.modified(set={"foresight": one_step(scenario)})
@@ -49,15 +51,6 @@ def derive_rules(
         found = tested(level, folds, solver, workers or cores(), progress)
     scores = {span: own for fold in found for span, own in fold.scores.items()}
     return _result(scenario, stepwise, folds, found[-1].values, scores)
-
-
-def _check_request(scenario: Scenario, solver: str, workers: int | None) -> None:
-    if not scenario.reservoirs:
-        raise ScenarioError("the basin has no reservoir, so there is no stored water for rules to value; add one")
-    if solver not in solvers.METHODS:
-        raise solvers.Unsupported(f"there is no method {solver!r}; choose from {', '.join(solvers.METHODS)}")
-    if workers is not None and workers < 1:
-        raise ScenarioError(f"the number of workers must be at least 1, not {workers}")
 
 
 def _result(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from planner._batch.rules.learning import STAGES, learn
-from planner._batch.rules.scoring import OPERATIONS, Score, foreseeing, score_of, stepped, without_values
+from planner._batch.rules.scoring import OPERATIONS, Score, foreseeing, score_of, step_by_step, without_values
 from planner._batch.rules.table import Values
 from planner._batch.rules.years import Fold, Span, stretch_of
 from planner._batch.workers import LocalEngine
@@ -59,7 +59,11 @@ class _Job:
 
         try:
             values, bare = learn(scenario, fold.train, self.solver, pool, show), without_values(scenario)
-            ways = (stepped, bare), (stepped, scenario.modified(set=values.settings(scenario))), (foreseeing, bare)
+            ways = (
+                (step_by_step, bare),
+                (step_by_step, scenario.modified(set=values.settings(scenario))),
+                (foreseeing, bare),
+            )
             runs = {span: [pool.submit(scored, *way, span) for way in ways] for span in fold.test}
             return Tested(values, {span: [run.result() for run in own] for span, own in runs.items()}, bool(self.show))
         finally:

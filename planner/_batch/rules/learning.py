@@ -15,7 +15,7 @@ from itertools import pairwise
 import numpy as np
 
 from planner._batch.rules.months import Month, Stack
-from planner._batch.rules.scoring import stepped, unruled
+from planner._batch.rules.scoring import step_by_step, unruled
 from planner._batch.rules.table import Values, tabled
 from planner._batch.rules.worth import LEVELS, ZONES, Levels, Worth, from_tangents
 from planner._batch.rules.years import Span, stretch_of
@@ -108,7 +108,7 @@ def _openings(stretch: Scenario) -> Ints:
 
 def _months(levels: Levels, dearest: float, solver: str, stretch: Scenario) -> list[Month]:
     """Each month starts with the licences, limits and water under way that a run with no rules leaves it."""
-    found, past, steps = stepped(stretch, solver), Past(stretch), stretch.horizon.steps
+    found, past, steps = step_by_step(stretch, solver), Past(stretch), stretch.horizon.steps
     past.add(found.model, found.solution.flow, 0, steps)
     plan, sent = fold(found.model, found.solution), {}
     for name in found.model.bends.turbines:
@@ -123,7 +123,7 @@ def _months(levels: Levels, dearest: float, solver: str, stretch: Scenario) -> l
 
 def _fullness(levels: Levels, solver: str, stretch: Scenario) -> Floats:
     """The share of all live storage that is filled at the start of each month."""
-    found = stepped(stretch, solver)
+    found = step_by_step(stretch, solver)
     held = np.sum([found.model.bends.stored[lake.name](found.solution.flow) for lake in stretch.reservoirs], axis=0)
     held = np.append(sum(lake.initial for lake in stretch.reservoirs), held)[_openings(stretch)]
     return np.asarray(np.clip((held - levels.floor.sum()) / ((levels.top - levels.floor).sum() or 1.0), 0, 1))

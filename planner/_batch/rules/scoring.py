@@ -13,7 +13,7 @@ from planner._solve.misses import misses
 from planner._solve.rolling import rolling_flow
 from planner._solve.rounds import Settled
 from planner._solve.stepping import freely_supplied
-from planner._studies.run import plan_of
+from planner._studies.run import plan_of, stepped
 from scenarios import Foresight, Scenario
 
 OPERATIONS = "without", "rules", "perfect"
@@ -29,10 +29,9 @@ class Score(NamedTuple):
     proved: bool
 
 
-def stepped(stretch: Scenario, solver: str) -> Settled:
+def step_by_step(stretch: Scenario, solver: str) -> Settled:
     """The plan of an operator who sees one step, and follows the stretch's values and triggers."""
-    with in_basin_terms(stretch):
-        return rolling_flow(stretch, Foresight(1, 1), solver)
+    return stepped(stretch, Foresight(1, 1), solver)
 
 
 def foreseeing(stretch: Scenario, solver: str) -> Settled:
