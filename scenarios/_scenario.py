@@ -141,7 +141,7 @@ class Scenario(Basin):
         They are then no longer on offer. Nothing is read again, so it is quick. Raises `ValueError`.
         """
         shares = checked_shares(self, shares)
-        draft = replace(self._draft, document=noting_works(self._draft.document, self, shares))
+        draft = replace(self._draft, document=noting_works(self._draft.document, self, shares), source=None)
         return replace(self, **with_works(self, shares), _draft=draft)
 
     def read_changes(self, mapping: Mapping[str, Any], steps: slice) -> tuple[Change, ...]:

@@ -1,6 +1,7 @@
 """Planning with limited foresight, on a rolling horizon."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import solvers
@@ -69,7 +70,11 @@ class _Run:
         """Keeps nothing where the next step does not settle in a few rolls."""
         first, operator = self.first, self.operator
         stop = min(first + self._length, self._steps)
-        stretch, changes = self.stitching.past.window(first, stop), operator.changes(first, stop)
+        stretch = self.stitching.past.window(first, stop)
+        # A rule answers for one step, and is taken to go on so until it is asked again.
+        changes = tuple(
+            replace(one, values=one.values.repeat(stop - first)) for one in operator.changes(first, first + 1)
+        )
         for _ in range(self._tries):
             about = Estimate(stepwise=True)
             if self._roll:

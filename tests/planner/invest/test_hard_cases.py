@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 import xarray as xr
+import yaml
 
 import planner
+import reports
 from planner._batch.outcome import FAILED, Outcome
 from planner._invest.future import Asking
 from tests.planner.batch.test_engines import local_cluster
@@ -129,3 +131,11 @@ def test_dask_and_local_workers_give_the_same_result():
 def test_a_bad_request_is_explained(basin, asked, words):
     with pytest.raises(planner.ScenarioError, match=words):
         planner.invest(basin, workers=1, **asked)
+
+
+def test_built_yaml_keeps_works_that_were_built_in_python(tmp_path):
+    (path := tmp_path / "basin.yaml").write_text(yaml.safe_dump(valley()), encoding="utf-8")
+    result = planner.invest(planner.load(path).built({"raise": 0.1}), sizes_only=True)
+    reports.write_results(result, tmp_path / "out", report=False)
+    plan = planner.run(tmp_path / "out" / "built.yaml")
+    assert (float(plan.capacity.max()), plan.objective + result.capital) == pytest.approx((30, result.objective))

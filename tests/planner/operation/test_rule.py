@@ -140,3 +140,15 @@ def test_a_rule_that_changes_nothing_breaks_ties_alike_beside_a_delay():
     assert_same_plan(
         planner.run(basin), planner.run(basin, rule=lambda state: {"links.lake -> town.capacity": 99 + state.step})
     )
+
+
+def test_a_list_has_a_value_for_each_step_of_the_window():
+    plan = planner.run(lake(), rule=lambda state: {"demands.town.demand": [state.step // 2]})
+    assert plan.delivered.values[:, 0] == pytest.approx([0, 0, 1, 1, 2, 2])
+    with pytest.raises(planner.ScenarioError, match="has 6 values, but the window has 1 step"):
+        planner.run(lake(), rule=lambda _: {"demands.town.demand": [1] * 6})
+
+
+def test_a_rate_is_read_for_the_length_of_each_step():
+    plan = planner.run(lake(), rule=lambda _: {"demands.town.demand": "0.1 hm3/d"})
+    assert plan.delivered.values[:, 0] == pytest.approx([3.1, 2.9, 3.1, 3.0, 3.1, 3.0])
